@@ -1,0 +1,5 @@
+//! Tokens and declarations; older dialects and effects lowered to what the compiler takes.
+
+mod types;
+
+pub use types::*;

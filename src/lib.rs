@@ -1,0 +1,6 @@
+//! A hot-reloading HLSL shader lab on Vulkan.
+
+pub mod hlsl;
+pub mod layout;
+pub mod scene;
+pub mod source;

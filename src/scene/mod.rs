@@ -1,0 +1,1 @@
+//! Lights, camera, materials, meshes, images and `lab.toml`: plain data.

@@ -1,0 +1,182 @@
+//! A message about a place in a user's file, and how it is printed.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use super::display_path;
+
+/// How much a [`Diagnostic`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    /// Worth knowing; nothing is wrong.
+    Note,
+    /// The result may not be what the user meant.
+    Warning,
+    /// There is no result.
+    Error,
+}
+
+impl Severity {
+    /// The lower-case word for reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+/// A place in a file. It carries its text, so it stays right after the file changes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Location {
+    pub path: PathBuf,
+    /// From 1; 0 stands for the file as a whole.
+    pub line: u32,
+    /// From 1, in characters.
+    pub column: u32,
+    /// The line's text, or a part of it if the line is very long.
+    pub excerpt: String,
+    /// The bytes of `excerpt` to underline.
+    pub highlight: std::ops::Range<usize>,
+}
+
+impl Location {
+    /// The file as a whole.
+    pub fn file(path: &Path) -> Self {
+        Self { path: path.to_owned(), ..Self::default() }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&plain(&display_path(&self.path)))?;
+        if self.line > 0 { write!(f, ":{}", self.line) } else { Ok(()) }
+    }
+}
+
+/// A further remark on a [`Diagnostic`]: a second place, a rule or a cure.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Note {
+    pub message: String,
+    pub location: Option<Box<Location>>,
+}
+
+/// Something to tell the user, with its place and cause.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub location: Option<Box<Location>>,
+    pub notes: Vec<Note>,
+}
+
+impl Diagnostic {
+    pub fn new(severity: Severity, message: impl Into<String>) -> Self {
+        Self { severity, message: message.into(), location: None, notes: Vec::new() }
+    }
+
+    pub fn error(message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, message)
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
+    pub fn note(message: impl Into<String>) -> Self {
+        Self::new(Severity::Note, message)
+    }
+
+    pub fn at(mut self, location: Location) -> Self {
+        self.location = Some(Box::new(location));
+        self
+    }
+
+    pub fn in_file(self, path: &Path) -> Self {
+        self.at(Location::file(path))
+    }
+
+    pub fn help(mut self, message: impl Into<String>) -> Self {
+        self.notes.push(Note { message: message.into(), location: None });
+        self
+    }
+
+    pub fn also_at(mut self, location: Location, message: impl Into<String>) -> Self {
+        self.notes.push(Note { message: message.into(), location: Some(Box::new(location)) });
+        self
+    }
+
+    /// Adds "did you mean" if one of `known` is close to `typed`.
+    pub fn suggest<'a>(self, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(typed, known) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The message with its source lines, in ANSI colours if `styled`.
+    pub fn render(&self, styled: bool) -> String {
+        let level = match self.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Note => Level::NOTE,
+        };
+        let title = Group::with_title(level.primary_title(plain(&self.message)));
+        let mut groups = vec![with_place(title, self.location.as_deref())];
+        for note in &self.notes {
+            let message = note.message.lines().map(plain).collect::<Vec<_>>().join("\n");
+            if note.location.is_some() {
+                let title = Group::with_title(Level::NOTE.secondary_title(message));
+                groups.push(with_place(title, note.location.as_deref()));
+            } else if let Some(last) = groups.pop() {
+                groups.push(last.element(Level::HELP.message(message)));
+            }
+        }
+        if styled { Renderer::styled() } else { Renderer::plain() }.render(&groups)
+    }
+}
+
+fn with_place<'a>(group: Group<'a>, location: Option<&'a Location>) -> Group<'a> {
+    let Some(location) = location else { return group };
+    let path = plain(&display_path(&location.path));
+    if location.line == 0 {
+        return group.element(Origin::path(path));
+    }
+    let plain_length = |end: usize| location.excerpt.get(..end).map_or(0, |text| plain(text).len());
+    let highlight = plain_length(location.highlight.start)..plain_length(location.highlight.end);
+    let snippet = Snippet::source(plain(&location.excerpt)).line_start(location.line as usize).path(path);
+    group.element(snippet.annotation(AnnotationKind::Primary.span(highlight)))
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+/// Makes a user's text safe to show on one line: control codes become visible symbols.
+pub fn plain(text: &str) -> String {
+    let visible = |c: char| match c {
+        '\t' => c,
+        '\0'..='\x1f' => char::from_u32(0x2400 + c as u32).unwrap_or('?'),
+        '\x7f'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().map(visible).collect()
+}
+
+/// The known name closest to a mistyped one, if any is close.
+pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed: String = typed.to_lowercase().chars().take(128).collect();
+    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&typed, &name.to_lowercase()), name));
+    scored.filter(|(score, _)| *score > 0.75).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
+}
