@@ -22,10 +22,20 @@ pub enum Packing {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     /// A vector, or for length 1 a scalar.
-    Vector { scalar: Scalar, length: u32 },
+    Vector {
+        scalar: Scalar,
+        length: u32,
+    },
     /// `stride` separates the stored vectors.
-    Matrix { matrix: Matrix, stride: u32 },
-    Array { element: Box<Shape>, count: u32, stride: u32 },
+    Matrix {
+        matrix: Matrix,
+        stride: u32,
+    },
+    Array {
+        element: Box<Shape>,
+        count: u32,
+        stride: u32,
+    },
     Struct(Arc<Record>),
 }
 

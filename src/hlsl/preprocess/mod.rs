@@ -1,0 +1,261 @@
+//! The C preprocessor, on tokens that remember where the user wrote them.
+
+mod macros;
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use self::macros::Macros;
+use super::parse::{Names, Parser};
+use super::token::{Kind, Token, tokenize};
+use super::{Order, constant};
+use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, extension};
+
+pub const MAX_INCLUDE_DEPTH: usize = 64;
+
+/// What `-I` and `-D` say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub include_folders: Vec<PathBuf>,
+    pub defines: Vec<(String, String)>,
+}
+
+/// A shader after its directives and macros.
+#[derive(Clone, Debug, Default)]
+pub struct Stream {
+    pub sources: Sources,
+    pub tokens: Vec<Token>,
+    /// Each `#pragma pack_matrix`, with the first token that it governs.
+    pub matrix_orders: Vec<(usize, Order)>,
+}
+
+impl Stream {
+    /// Preprocesses `file` on its own and adds its tokens at the end.
+    pub fn append(&mut self, file: SourceFile, options: &Options, reader: &mut Reader) -> Result<(), Diagnostic> {
+        let mut preprocessor = Preprocessor {
+            stream: self,
+            options,
+            reader,
+            macros: Macros::default(),
+            lexed: HashMap::new(),
+            once: HashSet::new(),
+            open_files: Vec::new(),
+        };
+        let predefined = preprocessor.lex(SourceFile::new("<defines>", predefined(&file.path, options)))?;
+        preprocessor.run(&predefined)?;
+        let file = preprocessor.lex(file)?;
+        preprocessor.run(&file)
+    }
+}
+
+fn predefined(path: &Path, options: &Options) -> String {
+    let mut text = "#define HLSL_LAB 1\n#define lab_watch lab_watch\n".to_owned();
+    // What MonoGame defines when it builds an effect for Direct3D 11.
+    if extension(path).starts_with("fx") && !options.defines.iter().any(|(name, _)| name == "OPENGL") {
+        text += "#define MGFX 1\n#define HLSL 1\n#define SM4 1\n";
+    }
+    for (name, value) in &options.defines {
+        text += &format!("#define {name} {value}").replace('\n', " ");
+        text.push('\n');
+    }
+    text
+}
+
+struct Lexed {
+    file: u32,
+    tokens: Vec<Token>,
+}
+
+/// One open `#if`.
+struct Branch {
+    span: Span,
+    is_active: bool,
+    /// No later `#elif` or `#else` may be taken.
+    is_decided: bool,
+    has_else: bool,
+}
+
+struct Preprocessor<'a> {
+    stream: &'a mut Stream,
+    options: &'a Options,
+    reader: &'a mut Reader,
+    macros: Macros,
+    lexed: HashMap<PathBuf, Rc<Lexed>>,
+    once: HashSet<PathBuf>,
+    open_files: Vec<PathBuf>,
+}
+
+impl Preprocessor<'_> {
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.stream.sources.error(span, message)
+    }
+
+    fn lex(&mut self, file: SourceFile) -> Result<Rc<Lexed>, Diagnostic> {
+        let path = file.path.clone();
+        let file = self.stream.sources.add(Arc::new(file));
+        let lexed = Rc::new(Lexed { file, tokens: tokenize(&self.stream.sources, file)? });
+        self.lexed.insert(path, lexed.clone());
+        Ok(lexed)
+    }
+
+    fn run(&mut self, lexed: &Lexed) -> Result<(), Diagnostic> {
+        self.open_files.push(self.stream.sources.file(lexed.file).path.clone());
+        let mut branches: Vec<Branch> = Vec::new();
+        let mut rest = lexed.tokens.as_slice();
+        while let Some(first) = rest.first() {
+            let is_directive = |token: &Token| token.starts_line && token.is("#");
+            let ends = |token: &Token| if is_directive(first) { token.starts_line } else { is_directive(token) };
+            let (piece, after) = rest.split_at(rest[1..].iter().position(ends).map_or(rest.len(), |end| end + 1));
+            rest = after;
+            self.macros.spend(piece.len(), first.span, &self.stream.sources)?;
+            if is_directive(first) {
+                self.directive(&piece[1..], &mut branches)?;
+            } else if branches.last().is_none_or(|branch| branch.is_active) {
+                let tokens = self.macros.expand(piece, &self.stream.sources)?;
+                if let Some(stray) = tokens.iter().find(|token| token.kind == Kind::Stray || token.is("#")) {
+                    return Err(self.error(stray.span, describe_stray(&stray.text)));
+                }
+                self.stream.tokens.extend(tokens);
+            }
+        }
+        self.open_files.pop();
+        branches.last().map_or(Ok(()), |branch| Err(self.error(branch.span, "this condition has no `#endif`")))
+    }
+
+    fn directive(&mut self, line: &[Token], branches: &mut Vec<Branch>) -> Result<(), Diagnostic> {
+        let Some((name, operands)) = line.split_first() else { return Ok(()) };
+        let is_active = branches.last().is_none_or(|branch| branch.is_active);
+        match &*name.text {
+            "if" | "ifdef" | "ifndef" => {
+                let holds = is_active && self.condition(name, operands)?;
+                branches.push(Branch {
+                    span: name.span,
+                    is_active: holds,
+                    is_decided: holds || !is_active,
+                    has_else: false,
+                });
+            }
+            "elif" | "else" | "endif" => {
+                let Some(branch) = branches.pop().filter(|branch| !branch.has_else || name.is("endif")) else {
+                    return Err(self.error(name.span, format!("this `#{}` has no `#if` to belong to", name.text)));
+                };
+                if !name.is("endif") {
+                    let holds = !branch.is_decided && (name.is("else") || self.condition(name, operands)?);
+                    let is_decided = holds || branch.is_decided;
+                    branches.push(Branch { is_active: holds, is_decided, has_else: name.is("else"), ..branch });
+                }
+            }
+            _ if !is_active => {}
+            "define" => self.macros.define(name, operands, &self.stream.sources)?,
+            "undef" => self.macros.undefine(&self.macro_name(name, operands)?),
+            "include" => self.include(name, operands)?,
+            "pragma" => self.pragma(operands),
+            "error" => return Err(self.error(name.span, format!("#error {}", macros::spell(operands)))),
+            "line" | "warning" => {}
+            other => {
+                let known = ["if", "ifdef", "ifndef", "elif", "else", "endif", "define", "undef", "include", "pragma"];
+                return Err(self.error(name.span, format!("unknown directive `#{other}`")).suggest(other, known));
+            }
+        }
+        Ok(())
+    }
+
+    fn macro_name(&self, directive: &Token, operands: &[Token]) -> Result<Arc<str>, Diagnostic> {
+        let name = operands.first().filter(|name| name.kind == Kind::Name).map(|name| name.text.clone());
+        name.ok_or_else(|| self.error(directive.span, format!("`{}` needs a macro's name", directive.text)))
+    }
+
+    fn condition(&mut self, directive: &Token, operands: &[Token]) -> Result<bool, Diagnostic> {
+        if directive.is("ifdef") || directive.is("ifndef") {
+            return Ok(self.macros.is_defined(&self.macro_name(directive, operands)?) == directive.is("ifdef"));
+        }
+        let truth = |holds: bool, span: Span| Token::new(Kind::Number, if holds { "1" } else { "0" }, span);
+        let mut tokens = Vec::new();
+        let mut rest = operands;
+        while let Some((token, after)) = rest.split_first() {
+            rest = after;
+            if token.is("defined") {
+                let bracket = usize::from(matches!(rest, [open, _, close, ..] if open.is("(") && close.is(")")));
+                tokens.push(truth(self.macros.is_defined(&self.macro_name(token, &rest[bracket..])?), token.span));
+                rest = &rest[1 + 2 * bracket..];
+            } else {
+                tokens.push(token.clone());
+            }
+        }
+        let mut tokens = self.macros.expand(&tokens, &self.stream.sources)?;
+        for token in tokens.iter_mut().filter(|token| token.kind == Kind::Name) {
+            *token = truth(token.is("true"), token.span);
+        }
+        if tokens.is_empty() {
+            return Err(self.error(directive.span, "the condition is missing"));
+        }
+        let names = Names::default();
+        let expression = Parser::over(&self.stream.sources, &tokens, &names).whole_expression()?;
+        let value = constant::evaluate(&expression, &tokens, &|_| None).and_then(|value| value.first());
+        value.map(|number| number != 0.0).ok_or_else(|| self.error(directive.span, "this condition has no value"))
+    }
+
+    fn pragma(&mut self, operands: &[Token]) {
+        match operands {
+            [once, ..] if once.is("once") => self.once.extend(self.open_files.last().map(|path| identity(path))),
+            [pack, _, order, ..] if pack.is("pack_matrix") => {
+                let order = if order.is("row_major") { Order::RowMajor } else { Order::ColumnMajor };
+                self.stream.matrix_orders.push((self.stream.tokens.len(), order));
+            }
+            _ => {}
+        }
+    }
+
+    fn include(&mut self, directive: &Token, operands: &[Token]) -> Result<(), Diagnostic> {
+        let span = operands.first().unwrap_or(directive).span;
+        let written = match operands.first() {
+            Some(first) if first.kind == Kind::Name => {
+                macros::spell(&self.macros.expand(operands, &self.stream.sources)?)
+            }
+            _ => macros::spell(operands),
+        };
+        let between = |open: char, close: char| Some(written.strip_prefix(open)?.split_once(close)?.0);
+        let Some(name) = between('"', '"').or_else(|| between('<', '>')).filter(|name| !name.trim().is_empty()) else {
+            return Err(self.error(span, "`#include` needs a file name in quotes"));
+        };
+        // Like fxc: beside this file, then beside each file that led here, then the -I folders.
+        let beside = self.open_files.iter().rev().filter_map(|path| path.parent());
+        let folders = beside.chain(self.options.include_folders.iter().map(PathBuf::as_path));
+        let Some(path) = self.reader.find(name, folders) else {
+            let missing = self.error(span, format!("cannot find the include `{name}`"));
+            return Err(missing.help("put it beside this file, or name its folder with -I"));
+        };
+        if !self.once.is_empty() && self.once.contains(&identity(&path)) {
+            return Ok(());
+        }
+        if self.open_files.len() >= MAX_INCLUDE_DEPTH {
+            let deep = self.error(span, format!("includes nest more than {MAX_INCLUDE_DEPTH} deep"));
+            return Err(deep.help("headers that include each other need `#pragma once` or a guard"));
+        }
+        // Each look-up touches the disk, so it counts for more than its few tokens.
+        self.macros.spend(200, span, &self.stream.sources)?;
+        let lexed = match self.lexed.get(&path) {
+            Some(lexed) => lexed.clone(),
+            None => {
+                let file = self.reader.text(&path).map_err(|failure| failure.at(self.stream.sources.locate(span)))?;
+                self.lex(file)?
+            }
+        };
+        self.run(&lexed)
+    }
+}
+
+/// The same for every path to one file.
+fn identity(path: &Path) -> PathBuf {
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+fn describe_stray(text: &str) -> String {
+    match text.chars().next().unwrap_or_default() {
+        '"' => "this string is never closed".to_owned(),
+        '#' => "a directive must start its line".to_owned(),
+        other => format!("unexpected character `{other}` (U+{:04X})", other as u32),
+    }
+}

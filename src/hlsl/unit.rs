@@ -1,0 +1,67 @@
+//! One shader file with all that it includes, preprocessed and parsed.
+
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use super::parse::{self, Names};
+use super::preprocess::Stream;
+use super::{Declarations, Options};
+use crate::source::{Diagnostic, Reader, SourceFile, Sources, absolute};
+
+#[derive(Debug)]
+pub struct Unit {
+    pub path: PathBuf,
+    pub warnings: Vec<Diagnostic>,
+    pub(super) stream: Stream,
+    pub(super) names: Names,
+    declarations: Declarations,
+}
+
+impl Unit {
+    pub fn load(path: &Path, options: &Options, reader: &mut Reader) -> Result<Self, Diagnostic> {
+        Self::from_file(reader.text(&absolute(path))?, options, reader)
+    }
+
+    pub fn from_text(name: &str, text: &str) -> Result<Self, Diagnostic> {
+        Self::from_file(SourceFile::new(name, text.to_owned()), &Options::default(), &mut Reader::default())
+    }
+
+    pub fn from_file(file: SourceFile, options: &Options, reader: &mut Reader) -> Result<Self, Diagnostic> {
+        let path = file.path.clone();
+        let mut stream = Stream::default();
+        stream.append(file, options, reader)?;
+        Self::parse(path, stream)
+    }
+
+    /// This unit between two pieces of the lab's own HLSL, which the user's macros do not reach.
+    pub fn between(&self, before: &str, after: &str) -> Result<Self, Diagnostic> {
+        let mut stream = Stream { sources: self.stream.sources.clone(), ..Stream::default() };
+        let append = |stream: &mut Stream, text: &str| {
+            stream.append(SourceFile::new("<lab>", text.to_owned()), &Options::default(), &mut Reader::default())
+        };
+        append(&mut stream, before)?;
+        let shift = stream.tokens.len();
+        stream.matrix_orders.extend(self.stream.matrix_orders.iter().map(|(at, order)| (at + shift, *order)));
+        stream.tokens.extend_from_slice(&self.stream.tokens);
+        append(&mut stream, after)?;
+        Self::parse(self.path.clone(), stream)
+    }
+
+    fn parse(path: PathBuf, mut stream: Stream) -> Result<Self, Diagnostic> {
+        parse::flatten_namespaces(&mut stream);
+        let (declarations, names, warnings) = parse::declarations(&stream)?;
+        Ok(Self { path, warnings, stream, names, declarations })
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.stream.sources
+    }
+}
+
+impl Deref for Unit {
+    type Target = Declarations;
+
+    fn deref(&self) -> &Declarations {
+        &self.declarations
+    }
+}
