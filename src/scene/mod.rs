@@ -1,1 +1,4 @@
 //! Lights, camera, materials, meshes, images and `lab.toml`: plain data.
+
+pub mod image;
+pub mod mesh;

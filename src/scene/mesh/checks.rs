@@ -1,0 +1,55 @@
+//! What the tests expect of every mesh.
+
+use glam::{Vec2, Vec3};
+
+use super::{Mesh, Vertex, load};
+use crate::source::{Diagnostic, Reader};
+
+/// Writes the files into a new folder and loads the first.
+pub fn load_files(files: &[(&str, &[u8])]) -> Result<(Mesh, Vec<Diagnostic>), Diagnostic> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let mut reader = Reader::default();
+    let loaded = load(&folder.path().join(files[0].0), &mut reader);
+    for (name, _) in files {
+        assert!(reader.dependencies.paths().any(|path| path.ends_with(name)), "{name} would not reload");
+    }
+    loaded
+}
+
+pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [Vertex; 3]> {
+    mesh.indices.as_chunks::<3>().0.iter().map(|face| face.map(|index| mesh.vertices[index as usize]))
+}
+
+/// Holds for whatever loads, however odd the file.
+pub fn assert_sound(mesh: &Mesh) {
+    assert!(!mesh.indices.is_empty() && mesh.indices.len().is_multiple_of(3));
+    assert!(mesh.indices.iter().all(|index| (*index as usize) < mesh.vertices.len()));
+    assert!(bytemuck::cast_slice::<_, f32>(&mesh.vertices).iter().all(|value| value.is_finite()));
+    for vertex in &mesh.vertices {
+        let [normal, tangent, binormal] =
+            [vertex.normal, vertex.tangent, vertex.binormal].map(|v| Vec3::from_slice(&v));
+        assert!(normal.is_normalized() && tangent.is_normalized() && binormal.is_normalized(), "{vertex:?}");
+        assert!(binormal.abs_diff_eq(normal.cross(tangent) * vertex.tangent[3], 1e-4), "{vertex:?}");
+        assert!(vertex.point().abs().max_element() <= 1.0001, "{vertex:?}");
+    }
+}
+
+/// The winding agrees with the normals, and the tangents and binormals with the UVs.
+pub fn assert_faces_agree(mesh: &Mesh) {
+    for corners @ [a, b, c] in triangles(mesh) {
+        let (first, second) = (b.point() - a.point(), c.point() - a.point());
+        let [first_uv, second_uv] = [b, c].map(|to| Vec2::from_slice(&to.uv) - Vec2::from_slice(&a.uv));
+        let area = first_uv.perp_dot(second_uv);
+        let along_u = (first * second_uv.y - second * first_uv.y) / area;
+        let along_v = (second * first_uv.x - first * second_uv.x) / area;
+        for corner in corners {
+            let pairs = [(corner.normal, first.cross(second)), (corner.tangent, along_u), (corner.binormal, along_v)];
+            for (stored, expected) in pairs {
+                assert!(Vec3::from_slice(&stored).dot(expected.normalize()) > 0.7, "{corner:?} against {expected}");
+            }
+        }
+    }
+}
