@@ -2,5 +2,6 @@
 
 pub mod hlsl;
 pub mod layout;
+pub mod live;
 pub mod scene;
 pub mod source;

@@ -5,12 +5,14 @@ mod diagnostic;
 mod file;
 mod paths;
 mod reader;
+mod state;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Location, Note, Severity, nearest, plain};
 pub use file::{MAX_TEXT_BYTES, SourceFile, Sources, Span, read_bytes};
 pub use paths::{absolute, display_path, extension, find_ignoring_case, write_atomically};
 pub use reader::{Dependencies, Reader};
+pub use state::{FileId, FileState};
 
 /// Folds a name so that `light_color`, `LightColor` and `LIGHTCOLOR` compare equal.
 pub fn fold_name(name: &str) -> String {

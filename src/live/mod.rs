@@ -1,0 +1,3 @@
+//! Watching, the include graph, rebuilding and the last good program.
+
+pub mod watch;
