@@ -100,7 +100,7 @@ impl Primitive {
 }
 
 const HELIX: Tube = Tube { path: helix, closed: false, radius: 0.2, rings: 81, sides: 12, repeats: 12.0 };
-const KNOT: Tube = Tube { path: trefoil, closed: true, radius: 0.55, rings: 144, sides: 14, repeats: 9.0 };
+const KNOT: Tube = Tube { path: trefoil, closed: true, radius: 0.55, rings: 100, sides: 10, repeats: 9.0 };
 
 fn meridian(v: f32) -> (Vec2, Vec2) {
     // The sine of the nearer pole's angle is exactly 0 at both poles.
@@ -151,7 +151,7 @@ mod tests {
             assert_faces_agree(&mesh);
             assert!(mesh.vertices.iter().all(|vertex| vertex.tangent[3] == 1.0), "{shape:?}");
             assert!((mesh.bounds.0 + mesh.bounds.1).length() < 1e-4, "{shape:?}");
-            assert!(mesh.indices.len() / 3 <= if shape == Primitive::Knot { 4100 } else { 2000 }, "{shape:?}");
+            assert!(mesh.indices.len() / 3 <= 2000, "{shape:?}");
             assert_eq!(Primitive::from_name(&shape.name().to_uppercase().replace('-', "_")), Some(shape));
         }
         assert_eq!(Primitive::from_name("teapot"), None);
