@@ -25,6 +25,12 @@ pub fn display_path(path: &Path) -> String {
     }
 }
 
+/// Where the lab keeps what it can rebuild: `HLSL_LAB_CACHE`, or the platform's folder. It may not exist yet.
+pub fn cache_folder() -> Option<PathBuf> {
+    let chosen = std::env::var_os("HLSL_LAB_CACHE").filter(|folder| !folder.is_empty());
+    chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("hlsl-lab")))
+}
+
 /// The extension in lower case, or an empty string.
 pub fn extension(path: &Path) -> String {
     path.extension().map(|text| text.to_string_lossy().to_lowercase()).unwrap_or_default()

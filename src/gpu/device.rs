@@ -1,0 +1,189 @@
+//! The logical device, its one queue and its allocator.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+
+use ash::{khr, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
+use winit::window::Window;
+
+use super::adapter::{self, Adapter};
+use super::cache::PipelineCache;
+use super::instance::Instance;
+use super::{AdapterInfo, Features, GpuError, ImageDesc, ImageUsage, Result, leaks, lock};
+
+/// The allocator's defaults are 256 and 64 MB, far more than a scene here usually needs.
+const DEVICE_BLOCK_BYTES: u64 = 32 << 20;
+const HOST_BLOCK_BYTES: u64 = 16 << 20;
+
+#[derive(Clone, Default)]
+pub struct GpuDesc<'a> {
+    /// Part of a device's name, in any letter case. Without it, the best device is chosen.
+    pub device: Option<&'a str>,
+    /// The window that a [`Swapchain`](super::Swapchain) will draw to.
+    pub window: Option<Arc<Window>>,
+    /// Turns the validation layer on, as does `HLSL_LAB_VALIDATE=1`.
+    pub validation: bool,
+}
+
+/// A failure that [`Gpu::inject`] can stage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// Every later submit and acquire fails, until there is a new [`Gpu`].
+    DeviceLost,
+    /// The next acquire fails, and that swapchain stays lost.
+    SurfaceLost,
+}
+
+/// A Vulkan device. It may be used from any thread.
+pub struct Gpu {
+    // Fields drop in this order: memory, then the device, then the instance.
+    pub(super) allocator: Arc<Mutex<Allocator>>,
+    pub(super) cache: PipelineCache,
+    device: Device,
+    pub(super) instance: Arc<Instance>,
+    pub(super) adapter: Adapter,
+    /// Vulkan lets only one thread at a time use a queue.
+    pub(super) queue: Mutex<vk::Queue>,
+    pub(super) handle_count: AtomicUsize,
+    device_lost: AtomicBool,
+    surface_lost: AtomicBool,
+}
+
+struct Device(ash::Device);
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // SAFETY: every object of the device holds the `Gpu`, so none is left, and no work is running.
+        unsafe { self.0.destroy_device(None) };
+    }
+}
+
+impl Gpu {
+    pub fn new(desc: &GpuDesc) -> Result<Arc<Self>> {
+        let validate = desc.validation || std::env::var_os("HLSL_LAB_VALIDATE").is_some_and(|value| value == "1");
+        let instance = Instance::new(desc.window.clone(), validate)?;
+        let adapter = adapter::choose(&instance, desc.device)?;
+        let family = adapter.abilities.queue_family;
+        let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
+        let extensions: Vec<_> = desc.window.iter().map(|_| khr::swapchain::NAME.as_ptr()).collect();
+        let device = Device(adapter.abilities.features.enable(|info| {
+            let info = info.queue_create_infos(&queues).enabled_extension_names(&extensions);
+            // SAFETY: the adapter was checked for this family, these features and these extensions.
+            unsafe { instance.raw.create_device(adapter.raw, &info, None) }
+        })?);
+        // SAFETY: the device was created with this queue.
+        let queue = unsafe { device.0.get_device_queue(family, 0) };
+        let allocator = Arc::new(Mutex::new(Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: device.0.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(DEVICE_BLOCK_BYTES, HOST_BLOCK_BYTES),
+        })?));
+        if validate {
+            leaks::watch_until_exit(&allocator);
+        }
+        Ok(Arc::new(Self {
+            allocator,
+            cache: PipelineCache::load(&device.0, &adapter.properties)?,
+            device,
+            instance,
+            adapter,
+            queue: Mutex::new(queue),
+            handle_count: AtomicUsize::new(0),
+            device_lost: AtomicBool::new(false),
+            surface_lost: AtomicBool::new(false),
+        }))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.adapter.info.name
+    }
+
+    pub fn info(&self) -> &AdapterInfo {
+        &self.adapter.info
+    }
+
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.adapter.properties.limits
+    }
+
+    pub fn features(&self) -> &Features {
+        &self.adapter.abilities.features
+    }
+
+    /// What images of this format can do, such as be filtered or blended.
+    pub fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
+        // SAFETY: the adapter belongs to this instance.
+        unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
+            .optimal_tiling_features
+    }
+
+    /// The sample counts that a target of this format may have, from the lowest.
+    pub fn sample_counts(&self, format: vk::Format) -> Vec<u32> {
+        let support = ImageDesc::new("", format, [1, 1], ImageUsage::Target).support(self);
+        let counts = support.map_or(0, |support| support.sample_counts.as_raw());
+        (0..u32::BITS).map(|bit| 1 << bit).filter(|count| counts & count != 0).collect()
+    }
+
+    /// How many Vulkan objects and allocations are alive. It stays level unless something leaks.
+    pub fn live_objects(&self) -> usize {
+        self.handle_count.load(Ordering::Relaxed) + lock(&self.allocator).generate_report().allocations.len()
+    }
+
+    /// Stages a failure, so that recovery can be tested.
+    pub fn inject(&self, fault: Fault) {
+        match fault {
+            Fault::DeviceLost => self.device_lost.store(true, Ordering::Relaxed),
+            Fault::SurfaceLost => self.surface_lost.store(true, Ordering::Relaxed),
+        }
+    }
+
+    /// Writes the pipeline cache now. Dropping the device also does.
+    pub fn save_pipeline_cache(&self) {
+        if self.ensure_not_lost().is_ok() {
+            self.cache.save(self.raw());
+        }
+    }
+
+    pub(super) fn raw(&self) -> &ash::Device {
+        &self.device.0
+    }
+
+    /// Waits for all submitted work. On a lost device, where nothing runs any more, it returns at once.
+    pub(super) fn wait_idle(&self) {
+        let queue = lock(&self.queue);
+        // SAFETY: the queue is locked.
+        let _ = self.note_loss(unsafe { self.raw().queue_wait_idle(*queue) });
+    }
+
+    /// Remembers a lost device, since Vulkan lets later calls on one seem to succeed.
+    pub(super) fn note_loss<T>(&self, result: Result<T, vk::Result>) -> Result<T> {
+        if matches!(result, Err(vk::Result::ERROR_DEVICE_LOST)) {
+            self.device_lost.store(true, Ordering::Relaxed);
+        }
+        Ok(result?)
+    }
+
+    pub(super) fn ensure_not_lost(&self) -> Result<()> {
+        if self.device_lost.load(Ordering::Relaxed) { Err(GpuError::DeviceLost) } else { Ok(()) }
+    }
+
+    pub(super) fn take_injected_surface_loss(&self) -> bool {
+        self.surface_lost.swap(false, Ordering::Relaxed)
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        self.save_pipeline_cache();
+        // SAFETY: pipelines are created through a `&Gpu`, so none is being created.
+        unsafe { self.raw().destroy_pipeline_cache(self.cache.raw, None) };
+        if self.instance.is_validated() {
+            leaks::report(&lock(&self.allocator));
+        }
+    }
+}

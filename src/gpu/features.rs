@@ -1,0 +1,86 @@
+//! The device features that the lab needs, and those that it takes when they are there.
+
+use ash::vk;
+
+/// The features that are enabled on a device. In `core`, a field is `vk::TRUE` or `vk::FALSE`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    pub core: vk::PhysicalDeviceFeatures,
+    pub demote_to_helper_invocation: bool,
+    pub robust_image_access: bool,
+    pub draw_parameters: bool,
+    pub mirror_once: bool,
+}
+
+impl Features {
+    /// What to enable on a Vulkan 1.3 device, or the names of the required features that it lacks.
+    pub(super) fn choose(instance: &ash::Instance, device: vk::PhysicalDevice) -> Result<Self, Vec<&'static str>> {
+        let mut v11 = vk::PhysicalDeviceVulkan11Features::default();
+        let mut v12 = vk::PhysicalDeviceVulkan12Features::default();
+        let mut v13 = vk::PhysicalDeviceVulkan13Features::default();
+        let mut all =
+            vk::PhysicalDeviceFeatures2::default().push_next(&mut v11).push_next(&mut v12).push_next(&mut v13);
+        // SAFETY: the device belongs to this instance, and its version knows these structures.
+        unsafe { instance.get_physical_device_features2(device, &mut all) };
+        let offered = all.features;
+        let required = [
+            ("dynamicRendering", v13.dynamic_rendering),
+            ("synchronization2", v13.synchronization2),
+            ("scalarBlockLayout", v12.scalar_block_layout),
+            ("robustBufferAccess", offered.robust_buffer_access),
+            ("fragmentStoresAndAtomics", offered.fragment_stores_and_atomics),
+            ("samplerAnisotropy", offered.sampler_anisotropy),
+            ("independentBlend", offered.independent_blend),
+        ];
+        let missing: Vec<_> = required.iter().filter(|(_, has)| *has == vk::FALSE).map(|(name, _)| *name).collect();
+        if !missing.is_empty() {
+            return Err(missing);
+        }
+        macro_rules! as_offered {
+            ($($feature:ident),+) => {
+                vk::PhysicalDeviceFeatures { $($feature: offered.$feature,)+ ..Default::default() }
+            };
+        }
+        Ok(Self {
+            core: as_offered!(
+                robust_buffer_access,
+                fragment_stores_and_atomics,
+                sampler_anisotropy,
+                independent_blend,
+                shader_float64,
+                shader_int64,
+                fill_mode_non_solid,
+                image_cube_array,
+                shader_clip_distance,
+                shader_cull_distance,
+                sample_rate_shading,
+                geometry_shader,
+                shader_image_gather_extended,
+                full_draw_index_uint32,
+                vertex_pipeline_stores_and_atomics,
+                shader_uniform_buffer_array_dynamic_indexing,
+                shader_storage_buffer_array_dynamic_indexing,
+                shader_sampled_image_array_dynamic_indexing
+            ),
+            demote_to_helper_invocation: v13.shader_demote_to_helper_invocation == vk::TRUE,
+            robust_image_access: v13.robust_image_access == vk::TRUE,
+            draw_parameters: v11.shader_draw_parameters == vk::TRUE,
+            mirror_once: v12.sampler_mirror_clamp_to_edge == vk::TRUE,
+        })
+    }
+
+    /// Calls `create` with a device description that enables these features.
+    pub(super) fn enable<T>(&self, create: impl FnOnce(vk::DeviceCreateInfo<'_>) -> T) -> T {
+        let mut v11 = vk::PhysicalDeviceVulkan11Features::default().shader_draw_parameters(self.draw_parameters);
+        let mut v12 = vk::PhysicalDeviceVulkan12Features::default()
+            .scalar_block_layout(true)
+            .sampler_mirror_clamp_to_edge(self.mirror_once);
+        let mut v13 = vk::PhysicalDeviceVulkan13Features::default()
+            .dynamic_rendering(true)
+            .synchronization2(true)
+            .shader_demote_to_helper_invocation(self.demote_to_helper_invocation)
+            .robust_image_access(self.robust_image_access);
+        let info = vk::DeviceCreateInfo::default().enabled_features(&self.core);
+        create(info.push_next(&mut v11).push_next(&mut v12).push_next(&mut v13))
+    }
+}

@@ -1,0 +1,150 @@
+//! The frames in flight.
+
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::commands::Commands;
+use super::descriptors::DescriptorPools;
+use super::ring::Ring;
+use super::submission::Fence;
+use super::timestamps::Timestamps;
+use super::tracker::Tracker;
+use super::{Frame, Gpu, PassTime, Result, Submission, lock};
+
+pub(super) const FRAMES_IN_FLIGHT: usize = 2;
+
+/// Lets the host record one frame while the device draws another. Dropping it waits for both.
+pub struct Frames {
+    /// In the order of their last use, the oldest first.
+    slots: [Slot; FRAMES_IN_FLIGHT],
+    times: Vec<PassTime>,
+}
+
+impl Frames {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        Ok(Self { slots: [Slot::new(gpu)?, Slot::new(gpu)?], times: Vec::new() })
+    }
+
+    /// Starts a frame. It waits only when two earlier ones are both unfinished.
+    pub fn begin(&mut self) -> Result<Frame<'_>> {
+        if self.slots.iter().all(|slot| slot.submission.is_some()) {
+            self.slots[0].wait()?;
+        }
+        self.poll()?;
+        // The newest free slot is the warmest, and a program that waits for each frame only ever fills one.
+        let free = self.slots.iter().rposition(|slot| slot.submission.is_none()).unwrap_or(0);
+        self.slots[free..].rotate_left(1);
+        let [.., slot] = &mut self.slots;
+        slot.begin()?;
+        Ok(Frame { slot })
+    }
+
+    /// Frees what finished frames were keeping, and says whether all are finished. Never blocks.
+    pub fn poll(&mut self) -> Result<bool> {
+        for slot in &mut self.slots {
+            let Some(submission) = &slot.submission else { continue };
+            if !submission.is_done()? {
+                return Ok(false);
+            }
+            slot.submission = None;
+            slot.tracker.release_all();
+            let times = slot.timestamps.take()?;
+            if !times.is_empty() {
+                self.times = times;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Waits for every submitted frame, and frees what they were keeping.
+    pub fn wait_idle(&mut self) -> Result<()> {
+        self.slots.iter().try_for_each(Slot::wait)?;
+        self.poll().map(drop)
+    }
+
+    /// The named passes of the newest finished frame that had any. Never blocks.
+    pub fn pass_times(&mut self) -> Result<&[PassTime]> {
+        self.poll()?;
+        Ok(&self.times)
+    }
+}
+
+/// Everything that one frame needs. It is reused once the fence of `submission` has signalled.
+pub(super) struct Slot {
+    pub gpu: Arc<Gpu>,
+    /// Recorded at submission and run first: brings images into the layouts that `commands` expects.
+    opening: Commands,
+    pub commands: Commands,
+    pub descriptors: DescriptorPools,
+    pub ring: Ring,
+    pub timestamps: Timestamps,
+    pub tracker: Tracker,
+    pub submission: Option<Submission>,
+}
+
+impl Slot {
+    fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        Ok(Self {
+            gpu: gpu.clone(),
+            opening: Commands::new(gpu)?,
+            commands: Commands::new(gpu)?,
+            descriptors: DescriptorPools::new(gpu),
+            ring: Ring::new(gpu),
+            timestamps: Timestamps::new(gpu)?,
+            tracker: Tracker::new(gpu),
+            submission: None,
+        })
+    }
+
+    fn wait(&self) -> Result<()> {
+        self.submission.as_ref().map_or(Ok(()), Submission::wait)
+    }
+
+    fn begin(&mut self) -> Result<()> {
+        self.wait()?;
+        self.submission = None;
+        self.ring.rewind();
+        self.timestamps.clear();
+        // SAFETY: the slot's last frame has finished.
+        unsafe {
+            self.opening.restart()?;
+            self.commands.restart()?;
+            self.descriptors.reset()
+        }
+    }
+
+    /// Submits what was recorded. `signal` is signalled when it has run.
+    ///
+    /// # Safety
+    /// The slot must be recording, outside a pass. The semaphores must be unsignalled and outlive the work.
+    pub unsafe fn submit(&mut self, signal: &[vk::Semaphore]) -> Result<Submission> {
+        self.gpu.ensure_not_lost()?;
+        let submission = Submission(Arc::new(Fence::new(&self.gpu)?));
+        let (device, buffers) = (self.gpu.raw(), [self.opening.raw, self.commands.raw]);
+        let info = vk::SubmitInfo::default().command_buffers(&buffers).signal_semaphores(signal);
+        let queue = lock(&self.gpu.queue);
+        let opening = self.tracker.opening_transitions()?;
+        // SAFETY: the caller's promise. The queue is locked, so no other frame changes a layout meanwhile,
+        // and the tracker keeps all that the commands use until the fence has signalled.
+        unsafe {
+            self.opening.barrier(&opening);
+            self.timestamps.copy_results(&self.commands);
+            self.commands.barrier(&[]);
+            buffers.iter().try_for_each(|buffer| device.end_command_buffer(*buffer))?;
+            self.gpu.note_loss(device.queue_submit(*queue, &[info], submission.0.raw()))?;
+        }
+        self.submission = Some(submission.clone());
+        self.tracker.submitted(&submission);
+        drop(queue);
+        self.tracker.release_presentable();
+        Ok(submission)
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        // The wait fails on a lost device, whose objects may be destroyed at once.
+        let _ = self.wait();
+    }
+}

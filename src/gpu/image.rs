@@ -1,0 +1,256 @@
+//! Textures and render targets, each with one view of the whole.
+
+use std::sync::{Arc, Mutex};
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+
+use super::error::ensure;
+use super::memory::Memory;
+use super::owned::Owned;
+use super::swapchain::Chain;
+use super::{Gpu, GpuError, Result, format};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ImageKind {
+    D1,
+    D1Array {
+        layers: u32,
+    },
+    D2,
+    D2Array {
+        layers: u32,
+    },
+    /// Six layers: +X, -X, +Y, -Y, +Z, -Z.
+    Cube,
+    CubeArray {
+        cubes: u32,
+    },
+    D3 {
+        depth: u32,
+    },
+}
+
+impl ImageKind {
+    pub fn layers(self) -> u32 {
+        match self {
+            Self::D1 | Self::D2 | Self::D3 { .. } => 1,
+            Self::D1Array { layers } | Self::D2Array { layers } => layers,
+            Self::Cube => 6,
+            Self::CubeArray { cubes } => cubes.saturating_mul(6),
+        }
+    }
+
+    fn is_cube(self) -> bool {
+        matches!(self, Self::Cube | Self::CubeArray { .. })
+    }
+
+    fn types(self) -> (vk::ImageType, vk::ImageViewType) {
+        use vk::{ImageType as Type, ImageViewType as View};
+        match self {
+            Self::D1 => (Type::TYPE_1D, View::TYPE_1D),
+            Self::D1Array { .. } => (Type::TYPE_1D, View::TYPE_1D_ARRAY),
+            Self::D2 => (Type::TYPE_2D, View::TYPE_2D),
+            Self::D2Array { .. } => (Type::TYPE_2D, View::TYPE_2D_ARRAY),
+            Self::Cube => (Type::TYPE_2D, View::CUBE),
+            Self::CubeArray { .. } => (Type::TYPE_2D, View::CUBE_ARRAY),
+            Self::D3 { .. } => (Type::TYPE_3D, View::TYPE_3D),
+        }
+    }
+}
+
+/// What an image is for. All can be copied to and from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImageUsage {
+    Texture,
+    /// A colour or depth target, as the format says.
+    Target,
+    /// A target that later passes sample.
+    SampledTarget,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ImageDesc<'a> {
+    /// Shown in errors and leak reports.
+    pub name: &'a str,
+    pub format: vk::Format,
+    pub size: [u32; 2],
+    pub usage: ImageUsage,
+    pub kind: ImageKind,
+    pub mips: u32,
+    pub samples: u32,
+}
+
+impl<'a> ImageDesc<'a> {
+    /// A 2D image with one mip and one sample.
+    pub fn new(name: &'a str, format: vk::Format, size: [u32; 2], usage: ImageUsage) -> Self {
+        Self { name, format, size, usage, kind: ImageKind::D2, mips: 1, samples: 1 }
+    }
+
+    /// The size of one layer of a mip.
+    pub(super) fn extent(&self, mip: u32) -> vk::Extent3D {
+        let depth = if let ImageKind::D3 { depth } = self.kind { depth } else { 1 };
+        let [width, height, depth] = [self.size[0], self.size[1], depth].map(|side| (side >> mip).max(side.min(1)));
+        vk::Extent3D { width, height, depth }
+    }
+
+    fn create_info(&self) -> vk::ImageCreateInfo<'static> {
+        use vk::ImageUsageFlags as Usage;
+        let target =
+            if format::is_depth(self.format) { Usage::DEPTH_STENCIL_ATTACHMENT } else { Usage::COLOR_ATTACHMENT };
+        let usage = match self.usage {
+            ImageUsage::Texture => Usage::SAMPLED,
+            ImageUsage::Target => target,
+            ImageUsage::SampledTarget => target | Usage::SAMPLED,
+        };
+        vk::ImageCreateInfo::default()
+            .flags(if self.kind.is_cube() { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { Default::default() })
+            .image_type(self.kind.types().0)
+            .format(self.format)
+            .extent(self.extent(0))
+            .mip_levels(self.mips)
+            .array_layers(self.kind.layers())
+            .samples(vk::SampleCountFlags::from_raw(self.samples))
+            .usage(usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST)
+    }
+
+    /// The device's limits for images of this format, kind and usage, if it has such images.
+    pub(super) fn support(&self, gpu: &Gpu) -> Option<vk::ImageFormatProperties> {
+        format::texel_bytes(self.format)?;
+        let vk::ImageCreateInfo { format, image_type, tiling, usage, flags, .. } = self.create_info();
+        let (instance, adapter) = (&gpu.instance.raw, gpu.adapter.raw);
+        // SAFETY: the adapter belongs to this instance, and the format is a core one.
+        unsafe {
+            instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
+        }
+        .ok()
+    }
+
+    fn check(&self, gpu: &Gpu) -> Result<()> {
+        let Self { name, format, kind, mips, samples, .. } = *self;
+        let device = gpu.name();
+        let Some(support) = self.support(gpu) else {
+            return Err(GpuError::Unsupported(format!("{device} cannot hold `{name}` in the format {format:?}")));
+        };
+        let (vk::Extent3D { width, height, depth }, layers) = (self.extent(0), kind.layers());
+        ensure!(![width, height, depth, layers].contains(&0), Unsupported, "`{name}` has no pixels");
+        let vk::Extent3D { width: max_width, height: max_height, depth: max_depth } = support.max_extent;
+        let fits = width <= max_width && height <= max_height;
+        ensure!(fits, Unsupported, "`{name}` is {width}x{height}; {device} allows {max_width}x{max_height}");
+        for (count, max) in [(depth, max_depth), (layers, support.max_array_layers)] {
+            ensure!(count <= max, Unsupported, "`{name}` has {count} layers; {device} allows {max}");
+        }
+        ensure!(!kind.is_cube() || width == height, Unsupported, "the faces of the cube `{name}` are not square");
+        let has_kind = !matches!(kind, ImageKind::CubeArray { .. }) || gpu.features().core.image_cube_array == vk::TRUE;
+        ensure!(has_kind, Unsupported, "`{name}` is an array of cubes, which {device} lacks");
+        let max_mips = support.max_mip_levels.min(width.max(height).max(depth).ilog2() + 1);
+        ensure!((1..=max_mips).contains(&mips), Unsupported, "`{name}` has {mips} mips; its size allows {max_mips}");
+        let has_samples = samples.is_power_of_two() && support.sample_counts.as_raw() & samples != 0;
+        ensure!(has_samples, Unsupported, "{device} cannot give `{name}` {samples} samples per pixel");
+        let is_target = self.usage != ImageUsage::Texture;
+        ensure!(!is_target || kind == ImageKind::D2, Misuse, "the target `{name}` is not 2D");
+        ensure!(mips == 1 || (!is_target && samples == 1), Misuse, "`{name}` cannot have mips");
+        let bytes = (0..mips).map(|mip| self.mip_bytes(mip) * u64::from(samples)).sum::<u64>();
+        if bytes > support.max_resource_size { Err(GpuError::OutOfMemory) } else { Ok(()) }
+    }
+
+    /// The bytes in all layers of one mip, tightly packed.
+    pub fn mip_bytes(&self, mip: u32) -> u64 {
+        let vk::Extent3D { width, height, depth } = self.extent(mip.min(u32::BITS - 1));
+        let texel = format::texel_bytes(self.format).unwrap_or(0);
+        [width, height, depth, self.kind.layers()].into_iter().map(u64::from).fold(texel, u64::saturating_mul)
+    }
+
+    pub(super) fn whole_range(&self) -> vk::ImageSubresourceRange {
+        vk::ImageSubresourceRange::default()
+            .aspect_mask(format::aspect(self.format))
+            .level_count(self.mips)
+            .layer_count(self.kind.layers())
+    }
+}
+
+pub struct Image {
+    pub(super) view: Owned<vk::ImageView>,
+    pub(super) raw: vk::Image,
+    backing: Backing,
+    name: String,
+    desc: ImageDesc<'static>,
+    pub(super) usage: vk::ImageUsageFlags,
+    /// The layout that all submitted work leaves the image in.
+    pub(super) layout: Mutex<vk::ImageLayout>,
+}
+
+enum Backing {
+    Allocated { _image: Owned<vk::Image>, _memory: Memory },
+    Swapchain { _chain: Arc<Chain> },
+}
+
+impl Image {
+    /// An image whose content is undefined until it is drawn to or [uploaded](super::Frame::upload).
+    pub fn new(gpu: &Arc<Gpu>, desc: &ImageDesc) -> Result<Arc<Self>> {
+        desc.check(gpu)?;
+        let info = desc.create_info();
+        // SAFETY: the description was checked against the device, and frames keep the images that they use.
+        let image = unsafe { Owned::new(gpu, gpu.raw().create_image(&info, None)) }?;
+        let raw = image.raw;
+        // SAFETY: the image is alive.
+        let requirements = unsafe { gpu.raw().get_image_memory_requirements(raw) };
+        let memory = Memory::new(gpu, desc.name, requirements, MemoryLocation::GpuOnly, false)?;
+        // SAFETY: the memory meets the image's requirements, and lives as long.
+        unsafe { gpu.raw().bind_image_memory(raw, memory.allocation.memory(), memory.allocation.offset()) }?;
+        Self::with_view(gpu, desc, info.usage, raw, Backing::Allocated { _image: image, _memory: memory })
+    }
+
+    /// The images of a swapchain that was created with this description and usage.
+    pub(super) fn of_chain(chain: &Arc<Chain>, desc: &ImageDesc, usage: vk::ImageUsageFlags) -> Result<Vec<Arc<Self>>> {
+        let wrap = |raw| Self::with_view(&chain.gpu, desc, usage, raw, Backing::Swapchain { _chain: chain.clone() });
+        chain.images()?.into_iter().map(wrap).collect()
+    }
+
+    fn with_view(
+        gpu: &Arc<Gpu>,
+        desc: &ImageDesc,
+        usage: vk::ImageUsageFlags,
+        raw: vk::Image,
+        backing: Backing,
+    ) -> Result<Arc<Self>> {
+        let info = vk::ImageViewCreateInfo::default()
+            .image(raw)
+            .view_type(desc.kind.types().1)
+            .format(desc.format)
+            .subresource_range(desc.whole_range());
+        // SAFETY: `desc` describes the image, which `backing` keeps for longer than the view.
+        let view = unsafe { Owned::new(gpu, gpu.raw().create_image_view(&info, None)) }?;
+        let (name, desc) = (desc.name.to_owned(), ImageDesc { name: "", ..*desc });
+        Ok(Arc::new(Self { view, raw, backing, name, desc, usage, layout: Mutex::new(vk::ImageLayout::UNDEFINED) }))
+    }
+
+    pub fn desc(&self) -> ImageDesc<'_> {
+        ImageDesc { name: &self.name, ..self.desc }
+    }
+
+    pub fn size(&self) -> [u32; 2] {
+        self.desc.size
+    }
+
+    pub fn format(&self) -> vk::Format {
+        self.desc.format
+    }
+
+    pub fn samples(&self) -> u32 {
+        self.desc.samples
+    }
+
+    pub(super) fn is_presentable(&self) -> bool {
+        matches!(self.backing, Backing::Swapchain { .. })
+    }
+}
+
+impl Drop for Image {
+    fn drop(&mut self) {
+        // Submitted frames do not keep these, or a dropped swapchain would go on occupying its window.
+        if self.is_presentable() {
+            self.view.gpu.wait_idle();
+        }
+    }
+}
