@@ -2,3 +2,15 @@
 
 pub mod image;
 pub mod mesh;
+
+mod camera;
+mod light;
+mod object;
+mod settings;
+mod swarm;
+
+pub use camera::*;
+pub use light::*;
+pub use object::*;
+pub use settings::*;
+pub use swarm::*;

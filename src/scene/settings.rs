@@ -1,0 +1,166 @@
+//! All that a `lab.toml` holds. Paths here are absolute; the file stores them relative to itself.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use glam::Vec3;
+
+use super::{Camera, Handedness, Lamp, Material, Object, Swarm, Textures};
+
+/// A value that the user gives a shader variable.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Setting {
+    Switch(bool),
+    /// In the order of an HLSL initialiser. One number spreads over a vector.
+    Numbers(Vec<f64>),
+}
+
+impl Setting {
+    pub fn numbers(&self) -> Vec<f64> {
+        match self {
+            Self::Switch(on) => vec![f64::from(*on)],
+            Self::Numbers(numbers) => numbers.clone(),
+        }
+    }
+}
+
+/// Values by the path of a shader variable, such as `gain` or `lights[1].Color`.
+pub type Values = BTreeMap<String, Setting>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum Renderer {
+    #[default]
+    Forward,
+    Deferred,
+    Clustered,
+}
+
+impl Renderer {
+    pub const ALL: [Self; 3] = [Self::Forward, Self::Deferred, Self::Clustered];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Forward => "forward",
+            Self::Deferred => "deferred",
+            Self::Clustered => "clustered",
+        }
+    }
+}
+
+/// A program that the user spells out, rather than leaving the lab to find it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ProgramChoice {
+    /// If empty, the files or the technique give the name.
+    pub name: String,
+    pub vertex: Option<PathBuf>,
+    pub vertex_entry: Option<String>,
+    pub pixel: Option<PathBuf>,
+    pub pixel_entry: Option<String>,
+    /// A file with techniques or with both stages, in place of `vertex` and `pixel`.
+    pub effect: Option<PathBuf>,
+    /// Without it, each of the effect's techniques is a program.
+    pub technique: Option<String>,
+    pub defines: BTreeMap<String, String>,
+    /// These win over the scene's values.
+    pub values: Values,
+}
+
+/// What is drawn. Undo works on this.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scene {
+    /// If unset, right for Direct3D 9 effects and left for all else.
+    pub handedness: Option<Handedness>,
+    pub background: Vec3,
+    /// If unset, the shader's initial value or the reference scene's.
+    pub ambient: Option<Vec3>,
+    pub material: Material,
+    pub objects: Vec<Object>,
+    /// The lab chose the objects and the user has not edited them, so they are not stored.
+    pub objects_are_automatic: bool,
+    /// A program in which none of these shines gets automatic ones.
+    pub lights: Vec<Lamp>,
+    /// Set by `lights = []`: no automatic lights either.
+    pub unlit: bool,
+    pub swarm: Option<Swarm>,
+    pub values: Values,
+    /// By the path of a shader variable, the name of what feeds it, such as `-light[0].direction`.
+    pub bindings: BTreeMap<String, String>,
+    pub textures: Textures,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        Self {
+            handedness: None,
+            background: Vec3::splat(0.16),
+            ambient: None,
+            material: Material::default(),
+            objects: Vec::new(),
+            objects_are_automatic: true,
+            lights: Vec::new(),
+            unlit: false,
+            swarm: None,
+            values: Values::new(),
+            bindings: BTreeMap::new(),
+            textures: Textures::new(),
+        }
+    }
+}
+
+/// Whether an `only` list lets a program in.
+pub fn admits(only: &[String], program: &str) -> bool {
+    only.is_empty() || only.iter().any(|name| name.eq_ignore_ascii_case(program))
+}
+
+impl Scene {
+    /// The lamps that belong to a program, on or off, with their indices in `lights`.
+    pub fn lights_of<'a>(&'a self, program: &'a str) -> impl Iterator<Item = (usize, &'a Lamp)> + Clone {
+        self.lights.iter().enumerate().filter(move |(_, lamp)| admits(&lamp.only, program))
+    }
+
+    /// The objects that belong to a program, visible or not, with their indices in `objects`.
+    pub fn objects_of<'a>(&'a self, program: &'a str) -> impl Iterator<Item = (usize, &'a Object)> + Clone {
+        self.objects.iter().enumerate().filter(move |(_, object)| admits(&object.only, program))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub title: String,
+    /// A sentence or two on what to try.
+    pub about: String,
+    pub include: Vec<PathBuf>,
+    pub defines: BTreeMap<String, String>,
+    pub hosts: Vec<PathBuf>,
+    /// The host struct for each HLSL struct or cbuffer.
+    pub pairs: BTreeMap<String, String>,
+    /// If empty, the lab finds the programs in the folder.
+    pub programs: Vec<ProgramChoice>,
+    /// The name of the program to start with.
+    pub program: Option<String>,
+    pub renderer: Renderer,
+    /// Samples per pixel: 1, 2, 4 or 8.
+    pub msaa: u32,
+    /// If unset, the camera frames the objects.
+    pub camera: Option<Camera>,
+    pub scene: Scene,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            title: String::new(),
+            about: String::new(),
+            include: Vec::new(),
+            defines: BTreeMap::new(),
+            hosts: Vec::new(),
+            pairs: BTreeMap::new(),
+            programs: Vec::new(),
+            program: None,
+            renderer: Renderer::Forward,
+            msaa: 1,
+            camera: None,
+            scene: Scene::default(),
+        }
+    }
+}
