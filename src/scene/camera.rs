@@ -52,7 +52,8 @@ impl Camera {
     /// A camera in front of and above a box, as near as shows all of it.
     pub fn framing(corners: &[Vec3], aspect: f32, handedness: Handedness) -> Self {
         let (low, high) = corners.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), p| (low.min(*p), high.max(*p)));
-        let camera = Self { target: if corners.is_empty() { Vec3::ZERO } else { (low + high) / 2.0 }, ..Self::default() };
+        let camera =
+            Self { target: if corners.is_empty() { Vec3::ZERO } else { (low + high) / 2.0 }, ..Self::default() };
         let back = handedness.from_left(Vec3::new(-0.22, 0.36, -1.0)).normalize();
         let side = Vec3::Y.cross(back).normalize();
         let slope = (camera.fov / 2.0).to_radians().tan() * 0.92;
@@ -74,12 +75,14 @@ impl Camera {
         let far = self.far.unwrap_or(reach * 4.0).max(near * 1.001);
         let (fov, aspect, ahead) = (self.fov.to_radians(), size.x / size.y, self.position + forward * distance);
         let (view, projection) = match handedness {
-            Handedness::Left => {
-                (lh::view::look_at_mat4(self.position, ahead, up), lh::proj::directx::perspective(fov, aspect, near, far))
-            }
-            Handedness::Right => {
-                (rh::view::look_at_mat4(self.position, ahead, up), rh::proj::directx::perspective(fov, aspect, near, far))
-            }
+            Handedness::Left => (
+                lh::view::look_at_mat4(self.position, ahead, up),
+                lh::proj::directx::perspective(fov, aspect, near, far),
+            ),
+            Handedness::Right => (
+                rh::view::look_at_mat4(self.position, ahead, up),
+                rh::proj::directx::perspective(fov, aspect, near, far),
+            ),
         };
         Viewpoint { position: self.position, forward, view, projection, near, far, size }
     }

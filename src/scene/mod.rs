@@ -1,5 +1,6 @@
 //! Lights, camera, materials, meshes, images and `lab.toml`: plain data.
 
+pub mod file;
 pub mod image;
 pub mod mesh;
 
@@ -10,6 +11,7 @@ mod settings;
 mod swarm;
 
 pub use camera::*;
+pub use file::LabFile;
 pub use light::*;
 pub use object::*;
 pub use settings::*;

@@ -98,7 +98,15 @@ impl Object {
     /// The seven objects of the reference scene, as they stand in a left-handed world.
     pub fn reference() -> Vec<Self> {
         use Primitive::{Cube, Cylinder, DoubleQuad, Helix, Quad, Sphere, Torus};
-        let tilts = [(Cube, 0.0), (Cylinder, 0.0), (Helix, 0.0), (Sphere, 0.0), (Torus, -35.0), (Quad, 40.0), (DoubleQuad, 40.0)];
+        let tilts = [
+            (Cube, 0.0),
+            (Cylinder, 0.0),
+            (Helix, 0.0),
+            (Sphere, 0.0),
+            (Torus, -35.0),
+            (Quad, 40.0),
+            (DoubleQuad, 40.0),
+        ];
         let placed = |(i, (shape, pitch)): (usize, (Primitive, f32))| Self {
             position: Vec3::X * (i as f32 - 3.0) * 3.0,
             rotation: Vec3::X * pitch,
@@ -118,6 +126,10 @@ impl Object {
 
     pub fn world(&self) -> Mat4 {
         let [pitch, yaw, roll] = self.rotation.to_array().map(f32::to_radians);
-        Mat4::from_scale_rotation_translation(self.scale, Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll), self.position)
+        Mat4::from_scale_rotation_translation(
+            self.scale,
+            Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll),
+            self.position,
+        )
     }
 }
