@@ -4,5 +4,6 @@ pub mod gpu;
 pub mod hlsl;
 pub mod layout;
 pub mod live;
+pub mod project;
 pub mod scene;
 pub mod source;

@@ -1,5 +1,6 @@
 //! Projects: `lab.toml` and the examples.
 
+mod examples;
 mod lab_toml;
 mod merge;
 mod round_trip;

@@ -1,0 +1,3 @@
+//! Projects: the examples, and the programs of a folder.
+
+pub mod examples;
