@@ -150,8 +150,8 @@ impl Frame<'_> {
         // SAFETY: the frame is recording outside a pass and keeps the targets, which were checked.
         // Dropping the `Pass` ends both the rendering and the timer.
         let timer = unsafe {
-            slot.commands.barrier(&transitions);
             let timer = slot.timestamps.begin(&slot.commands, desc.name);
+            slot.commands.barrier(&transitions);
             slot.gpu.raw().cmd_begin_rendering(slot.commands.raw, &info);
             timer
         };

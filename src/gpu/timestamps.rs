@@ -55,6 +55,8 @@ impl Timestamps {
         unsafe {
             commands.device().cmd_reset_query_pool(commands.raw, self.pool.raw, query, 2);
             self.write(commands, query);
+            // Otherwise lavapipe stamps each tile as it reaches it, and times only the pass's last tile.
+            commands.barrier(&[]);
         }
         Some(query + 1)
     }

@@ -117,6 +117,26 @@ fn a_dispatch_feeds_a_pass_which_feeds_another() {
 }
 
 #[test]
+fn a_pass_is_charged_for_all_its_pixels() {
+    with_gpu(|gpu, frames| {
+        let busy = "void main() { color = gl_FragCoord; for (int i = 0; i < 50; i++) color = sin(color); }";
+        let (pipeline, large, tiny) = (cover(gpu, busy, &[]), target(gpu, [1024, 1024]), target(gpu, [1, 1]));
+        // The first frame also pays for the driver's compiling.
+        for _ in 0..2 {
+            let mut frame = frames.begin()?;
+            for image in [&tiny, &large, &large] {
+                fill(&mut frame, image, &pipeline, &[])?;
+            }
+            frame.submit_and_wait()?;
+        }
+        // Equal work, after another target and after the same one. Mistimed, the second is a hundredth of the first.
+        let times = frames.pass_times()?;
+        assert!(20 * times[2].duration > times[1].duration, "{times:?}");
+        Ok(())
+    });
+}
+
+#[test]
 fn the_ring_and_the_descriptor_pools_grow_and_then_stay_level() {
     with_gpu(|gpu, frames| {
         let pipeline = cover(gpu, TINT, &[binding(0, BindingKind::Uniform)]);
