@@ -3,6 +3,7 @@
 mod constant;
 mod declarations;
 mod expression;
+pub mod lower;
 mod parse;
 mod preprocess;
 mod signature;

@@ -182,7 +182,12 @@ impl Parser<'_> {
         Ok(arguments)
     }
 
+    /// Lets a local constant size the arrays after it.
+    pub fn define_constant(&mut self, name: std::sync::Arc<str>, value: Value) {
+        self.local_constants.insert(name, value);
+    }
+
     pub fn value_of(&self, expression: &Expression) -> Option<Value> {
-        constant::evaluate(expression, self.tokens, &|name| self.names.constants.get(name).cloned())
+        constant::evaluate(expression, self.tokens, &|name| self.local_constants.get(name).or(self.names.constants.get(name)).cloned())
     }
 }

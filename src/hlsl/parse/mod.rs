@@ -34,13 +34,14 @@ pub struct Parser<'a> {
     tokens: &'a [Token],
     matrix_orders: &'a [(usize, Order)],
     names: Cow<'a, Names>,
+    local_constants: HashMap<Arc<str>, Value>,
     depth: u32,
     pub at: usize,
 }
 
 impl<'a> Parser<'a> {
     pub fn over(sources: &'a Sources, tokens: &'a [Token], names: &'a Names) -> Self {
-        Self { sources, tokens, matrix_orders: &[], names: Cow::Borrowed(names), depth: 0, at: 0 }
+        Self { sources, tokens, matrix_orders: &[], names: Cow::Borrowed(names), local_constants: HashMap::new(), depth: 0, at: 0 }
     }
 
     /// A parser for some of a stream's tokens.

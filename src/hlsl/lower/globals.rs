@@ -1,0 +1,170 @@
+//! Writes the top-level declarations.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use super::text::{declare, declare_stored, joined, mark, spell, verbatim};
+use super::{Entry, Interface, LIGHT_BUFFER, Local, Lowering, SAMPLER_TEXTURES, buffer_name};
+use crate::hlsl::{Field, Flow, Function, Item, ObjectKind, Storage, Struct, Type, Variable};
+use crate::source::Diagnostic;
+
+impl<'a> Lowering<'a> {
+    /// The whole text but for the helpers.
+    pub(super) fn program(&mut self, entry: &Entry) -> Result<(String, Interface), Diagnostic> {
+        let unit = self.unit;
+        let needed = self.needed_names(entry);
+        // Code comes first, as it decides which uniforms need a writable copy.
+        for (index, item) in unit.items.iter().enumerate() {
+            let text = match item {
+                Item::Function(function) if needed.contains(&*unit.functions[*function].name) => {
+                    self.function(&unit.functions[*function])
+                }
+                Item::Struct(definition) => self.structure(definition),
+                _ => continue,
+            };
+            self.texts.insert(index, text);
+        }
+        let (wrapper, interface) = self.wrapper(entry)?;
+        let mut text = String::new();
+        for (index, item) in unit.items.iter().enumerate() {
+            text += &self.texts.remove(&index).unwrap_or_default();
+            match item {
+                Item::Typedef { name, ty, span } if ty.is_data() => {
+                    let _ = write!(text, "{}typedef {};", mark(*span), declare(ty, name));
+                }
+                Item::Variable(variable) => text += &self.global(&unit.variables[*variable], &needed),
+                Item::Buffer(buffer) => text += &self.buffer(*buffer),
+                Item::Struct(definition) => {
+                    if self.recipe.light_loop.is_some_and(|own| own.element == Type::Struct(definition.clone())) {
+                        let _ = write!(text, "StructuredBuffer<{}> {LIGHT_BUFFER};", definition.name);
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok((text + &wrapper, interface))
+    }
+
+    /// What the entry point reaches, and the functions that no entry point of the unit reaches.
+    fn needed_names<'e>(&self, entry: &'e Entry) -> HashSet<&'e str>
+    where
+        'a: 'e,
+    {
+        let unit = self.unit;
+        let compiled = unit.techniques.iter().flat_map(|technique| &technique.passes).flat_map(|pass| &pass.shaders);
+        let entries = unit.staged_functions().map(|(function, _)| &*function.name);
+        let owned = unit.names_reached(entries.chain(compiled.map(|(_, call)| &*call.entry)));
+        let is_checked = |function: &Function| {
+            let path = &unit.sources().file(function.span.file).path;
+            self.recipe.checked_elsewhere.is_some_and(|sources| sources.contains(path))
+        };
+        let orphans = unit.functions.iter().filter(|own| !owned.contains(&*own.name) && !is_checked(own));
+        let arguments = entry.call(unit).into_iter().flat_map(|call| &call.arguments);
+        let roots = [Some(&*entry.name), self.recipe.before, self.recipe.after].into_iter().flatten();
+        let roots = roots.chain(self.recipe.records_watches.then_some("lab_note"));
+        let roots = roots.chain(self.recipe.light_loop.map(|_| "lab_light_index"));
+        let roots = roots.chain(arguments.flat_map(|range| unit.names_in(range)));
+        unit.names_reached(roots.chain(orphans.map(|function| &*function.name)))
+    }
+
+    fn structure(&mut self, definition: &'a Struct) -> String {
+        let mut text = format!("{}struct {} {{", mark(definition.span), definition.name);
+        for field in &definition.fields {
+            let _ = write!(text, "{}{};", mark(field.span), declare_stored(&field.ty, &field.name));
+        }
+        for method in &definition.methods {
+            text += &verbatim(&self.tokens[method.clone()]);
+        }
+        text + "};"
+    }
+
+    fn buffer(&mut self, index: usize) -> String {
+        let buffer = &self.unit.buffers[index];
+        let members = || self.unit.variables[buffer.variables.clone()].iter().filter(|own| own.is_uniform_data());
+        if members().next().is_none() {
+            return String::new();
+        }
+        let (stored, copies): (String, String) = members().map(|member| self.uniform(member)).unzip();
+        format!("{}cbuffer {} {{{stored}}};{copies}", mark(buffer.span), buffer_name(index))
+    }
+
+    /// A uniform's declaration, and that of its copy if the shader writes to it, as effects may.
+    fn uniform(&self, variable: &Variable) -> (String, String) {
+        let (place, name) = (mark(variable.span), &variable.name);
+        if !self.written_uniforms.contains(name) {
+            return (format!("{place}{};", declare_stored(&variable.ty, name)), String::new());
+        }
+        let original = format!("{name}_lab_uniform");
+        let copy = format!("static {} = {original};", declare_stored(&variable.ty, name));
+        (format!("{place}{};", declare_stored(&variable.ty, &original)), copy)
+    }
+
+    fn global(&mut self, variable: &Variable, needed: &HashSet<&str>) -> String {
+        let (place, name, ty) = (mark(variable.span), &*variable.name, &variable.ty);
+        if variable.is_uniform_data() {
+            let (stored, copy) = self.uniform(variable);
+            return stored + &copy;
+        }
+        let is_effect_state = ty.object().is_some_and(|object| object.kind == ObjectKind::EffectState);
+        let is_elsewhere = name == LIGHT_BUFFER || variable.storage == Storage::GroupShared;
+        if is_effect_state || is_elsewhere || !ty.is_data() && !needed.contains(name) {
+            return String::new();
+        }
+        if !ty.is_data() {
+            return self.with_textures(ty, name).iter().map(|declared| format!("{place}{declared};")).collect();
+        }
+        let parsed = variable.initializer.clone().and_then(|tokens| self.parser(tokens).assignment().ok());
+        let (value, is_constant) = match parsed {
+            Some(initializer) => {
+                let value = self.initial_value(&initializer, ty);
+                (format!(" = {}", value.text), value.is_constant)
+            }
+            None => (zero_initializer(ty), false),
+        };
+        let constant = if is_constant && variable.storage == Storage::StaticConst { "const " } else { "" };
+        format!("{place}static {constant}{}{value};", declare(ty, name))
+    }
+
+    /// Whether a value of this type is a sampler that travels with its textures.
+    pub(super) fn is_split(&self, ty: &Type) -> bool {
+        self.splits_samplers && ty.object().is_some_and(|object| &*object.keyword == "SamplerState")
+    }
+
+    /// The declarations that stand for one variable or parameter.
+    fn with_textures(&self, ty: &Type, name: &str) -> Vec<String> {
+        let texture = |(ending, keyword): &(&str, &str)| format!("{keyword} {name}{ending}{}", ty.dimensions());
+        let textures = SAMPLER_TEXTURES.iter().filter(|_| self.is_split(ty)).map(texture);
+        textures.chain([declare(ty, name)]).collect()
+    }
+
+    fn function(&mut self, function: &'a Function) -> String {
+        let local = |field: &Field| {
+            let local = Local { name: field.name.clone(), ty: field.ty.clone(), is_constant: false, is_loop_variable: false };
+            (field.name.clone(), local)
+        };
+        let mut parameters = Vec::new();
+        for parameter in &function.parameters {
+            let flow = match parameter.flow {
+                Flow::In => "",
+                Flow::Out => "out ",
+                Flow::InOut => "inout ",
+            };
+            let default = parameter.default.clone().and_then(|tokens| self.parser(tokens).assignment().ok());
+            let default = default.map(|value| format!(" = {}", self.initial_value(&value, &parameter.field.ty).text));
+            let declared = joined(self.with_textures(&parameter.field.ty, &parameter.field.name));
+            parameters.push(format!("{flow}{declared}{}", default.unwrap_or_default()));
+        }
+        let (place, returns) = (mark(function.span), spell(&function.returns));
+        let heading = format!("{place}{returns} {}({})", function.name, joined(parameters));
+        let Some(body) = function.body.clone() else { return heading + ";" };
+        self.scopes = vec![function.parameters.iter().map(|parameter| local(&parameter.field)).collect()];
+        let body = self.statement(&mut self.parser(body));
+        self.scopes.clear();
+        heading + &body
+    }
+}
+
+/// ` = (T)0`. Arrays are cleared in the SPIR-V instead.
+pub fn zero_initializer(ty: &Type) -> String {
+    if matches!(ty, Type::Array(..)) || !ty.is_data() { String::new() } else { format!(" = ({})0", spell(ty)) }
+}

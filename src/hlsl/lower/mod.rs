@@ -1,0 +1,183 @@
+//! Rewrites a parsed shader as the plain HLSL that shaderc compiles the way Direct3D would.
+//!
+//! Declarations are written afresh from the parse, without semantics, registers or matrix orders:
+//! a generated entry point carries the semantics, and the layout is patched into the SPIR-V.
+
+mod calls;
+mod expression;
+mod globals;
+mod matrices;
+mod reach;
+mod statement;
+mod text;
+mod wrapper;
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+pub use self::reach::LightLoop;
+pub use self::text::Listing;
+pub use self::wrapper::{Interface, RUNAWAY_ALPHA, Slot};
+use super::parse::Parser;
+use super::token::Token;
+use super::{Function, ShaderCall, Stage, Type, Unit};
+use crate::source::{Diagnostic, Location, Sources};
+
+/// The name of the generated entry point.
+pub const ENTRY: &str = "lab_main";
+
+/// The structured buffer that stands in for the array of a [`LightLoop`].
+pub const LIGHT_BUFFER: &str = "lab_lights";
+
+/// Turns of all loops without a plain counter, in one invocation, after which they count as endless.
+pub const LOOP_BUDGET: u32 = 16_384;
+
+/// One function of a unit, as the shader of one stage.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Entry {
+    pub name: Arc<str>,
+    pub stage: Stage,
+    /// The technique and pass whose `compile` line gives its uniform arguments.
+    pub pass: Option<(usize, usize)>,
+}
+
+impl Entry {
+    fn call<'a>(&self, unit: &'a Unit) -> Option<&'a ShaderCall> {
+        let (technique, pass) = self.pass?;
+        unit.techniques.get(technique)?.passes.get(pass)?.shader(self.stage)
+    }
+}
+
+/// What to build around an entry point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Recipe<'a> {
+    /// A function to call first. Like `after`, it takes and gives values by semantic.
+    pub before: Option<&'a str>,
+    /// A function to call last, which may take and replace the entry point's outputs.
+    pub after: Option<&'a str>,
+    /// Passes each `lab_watch` to `void lab_note(uint watch, float4 value, uint length)`.
+    pub records_watches: bool,
+    /// Makes the loop read [`LIGHT_BUFFER`], through `lab_light_index` and up to `lab_light_count`.
+    pub light_loop: Option<&'a LightLoop>,
+    /// Functions that nothing calls are compiled too, so that their errors show, unless they lie in these.
+    pub checked_elsewhere: Option<&'a Sources>,
+    /// The vertex shader has guarded loops, and this pixel shader shows when one ran away.
+    pub shows_vertex_runaway: bool,
+}
+
+/// One `lab_watch(expression)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Watch {
+    pub location: Location,
+    pub text: String,
+}
+
+#[derive(Debug)]
+pub struct Lowered {
+    pub listing: Listing,
+    pub interface: Interface,
+    pub watches: Vec<Watch>,
+    pub guards_loops: bool,
+    /// Statements that did not parse and were passed on as written. If the compiler refuses one too,
+    /// these say why more clearly than it does.
+    pub doubts: Vec<Diagnostic>,
+}
+
+pub fn lower(unit: &Unit, entry: &Entry, recipe: &Recipe) -> Result<Lowered, Diagnostic> {
+    let mut lowering = Lowering::new(unit, recipe);
+    let (wrapper, interface) = lowering.program(entry)?;
+    if let Some(error) = lowering.error {
+        return Err(error);
+    }
+    let helpers: String = lowering.helpers.into_iter().collect();
+    Ok(Lowered {
+        listing: Listing::new(&(helpers + &wrapper)),
+        interface,
+        watches: lowering.watches,
+        guards_loops: lowering.guards_loops,
+        doubts: lowering.doubts,
+    })
+}
+
+/// The texture that a Direct3D 9 sampler stands for is a variable of this name and one of these endings.
+pub const SAMPLER_TEXTURES: [(&str, &str); 3] =
+    [("_lab_2d", "Texture2D"), ("_lab_3d", "Texture3D"), ("_lab_cube", "TextureCube")];
+
+/// The name under which the unit's buffer of this index is compiled; its own may clash or be missing.
+pub fn buffer_name(index: usize) -> String {
+    format!("lab_cbuffer_{index}")
+}
+
+#[derive(Clone)]
+struct Local {
+    /// Differs from the user's name where a loop's variable would clash.
+    name: Arc<str>,
+    ty: Type,
+    is_constant: bool,
+    is_loop_variable: bool,
+}
+
+struct Lowering<'a> {
+    unit: &'a Unit,
+    recipe: &'a Recipe<'a>,
+    tokens: &'a [Token],
+    overloads: HashMap<&'a str, Vec<&'a Function>>,
+    /// The unit calls `tex2D` or its kin, so each sampler travels with its textures.
+    splits_samplers: bool,
+    scopes: Vec<HashMap<Arc<str>, Local>>,
+    depth: u32,
+    renames: u32,
+    /// Small functions that the rewritten code calls, each once.
+    helpers: std::collections::BTreeSet<String>,
+    written_uniforms: HashSet<Arc<str>>,
+    /// The lowered text of each function and struct, by its index among the unit's items.
+    texts: BTreeMap<usize, String>,
+    watches: Vec<Watch>,
+    guards_loops: bool,
+    doubts: Vec<Diagnostic>,
+    error: Option<Diagnostic>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(unit: &'a Unit, recipe: &'a Recipe<'a>) -> Self {
+        let mut overloads: HashMap<&str, Vec<&Function>> = HashMap::new();
+        for function in &unit.functions {
+            overloads.entry(&function.name).or_default().push(function);
+        }
+        let tokens = &unit.stream.tokens;
+        let samples_by_name = |pair: &[Token]| pair[1].is("(") && calls::legacy_lookup(&pair[0].text).is_some();
+        Self {
+            unit,
+            recipe,
+            tokens,
+            overloads,
+            splits_samplers: tokens.windows(2).any(samples_by_name),
+            scopes: Vec::new(),
+            depth: 0,
+            renames: 0,
+            helpers: Default::default(),
+            written_uniforms: HashSet::new(),
+            texts: BTreeMap::new(),
+            watches: Vec::new(),
+            guards_loops: false,
+            doubts: Vec::new(),
+            error: None,
+        }
+    }
+
+    fn parser(&self, tokens: std::ops::Range<usize>) -> Parser<'a> {
+        Parser::within(&self.unit.stream, &self.unit.names, tokens)
+    }
+
+    fn word(&self, token: usize) -> &'a str {
+        &self.tokens[token].text
+    }
+
+    fn local(&self, name: &str) -> Option<&Local> {
+        self.scopes.iter().rev().find_map(|scope| scope.get(name))
+    }
+
+    fn fail(&mut self, token: usize, message: String) {
+        self.error.get_or_insert_with(|| self.unit.sources().error(self.tokens[token].span, message));
+    }
+}

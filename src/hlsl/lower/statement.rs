@@ -1,0 +1,228 @@
+//! Rewrites the statements of a function's body.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::globals::zero_initializer;
+use super::text::{declare, mark, verbatim};
+use super::{LOOP_BUDGET, Local, Lowering};
+use crate::hlsl::expression::{Expression, Form};
+use crate::hlsl::parse::{MAX_NESTING, Parsed, Parser};
+use crate::hlsl::{Scalar, Type};
+
+impl Lowering<'_> {
+    /// One statement. What does not parse is passed on as written, for the compiler to judge.
+    pub(super) fn statement(&mut self, parser: &mut Parser) -> String {
+        while parser.peek(0) == "[" && parser.skip_bracketed().is_ok() {}
+        let (start, scopes) = (parser.at, self.scopes.len());
+        if self.depth >= MAX_NESTING {
+            self.fail(start.min(self.tokens.len() - 1), format!("this nests more than {MAX_NESTING} deep"));
+            while !parser.is_done() {
+                parser.at += 1;
+            }
+            return String::new();
+        }
+        self.depth += 1;
+        let place = mark(parser.span());
+        let lowered = self.parsed_statement(parser);
+        self.depth -= 1;
+        lowered.map(|text| place + &text).unwrap_or_else(|doubt| {
+            self.doubts.push(doubt);
+            self.scopes.truncate(scopes);
+            parser.at = start;
+            if parser.skip_to(&[";", "}"]).is_ok() && !parser.eat(";") && parser.at == start && !parser.is_done() {
+                parser.at += 1;
+            }
+            verbatim(&self.tokens[start..parser.at])
+        })
+    }
+
+    fn parsed_statement(&mut self, parser: &mut Parser) -> Parsed<String> {
+        let keyword = parser.peek(0);
+        if !matches!(keyword, "{" | "if" | "for" | "while" | "do" | "switch" | "case" | "default" | "return") {
+            return self.simple_statement(parser, false);
+        }
+        parser.at += 1;
+        Ok(match keyword {
+            "{" => {
+                self.scopes.push(HashMap::new());
+                let mut text = "{".to_owned();
+                while !parser.is_done() && parser.peek(0) != "}" {
+                    text += &self.statement(parser);
+                }
+                self.scopes.pop();
+                text += &mark(parser.span());
+                parser.eat("}");
+                text + "}"
+            }
+            "if" => self.branches(parser)?,
+            "for" => self.for_loop(parser)?,
+            "while" => {
+                let condition = self.condition(parser)?;
+                format!("while ({}) {}", self.guarded(&condition), self.block(parser))
+            }
+            "do" => {
+                let body = self.block(parser);
+                parser.expect("while")?;
+                let condition = self.condition(parser)?;
+                parser.expect(";")?;
+                format!("do {body} while ({});", self.guarded(&condition))
+            }
+            "switch" => format!("switch ({}) {}", self.condition(parser)?, self.statement(parser)),
+            _ => {
+                let end = if keyword == "return" { ";" } else { ":" };
+                format!("{keyword} {}{end}", self.expression_until(parser, end)?.1)
+            }
+        })
+    }
+
+    /// A chain of `else if` is walked in a loop, so that a long one does not count as deep nesting.
+    fn branches(&mut self, parser: &mut Parser) -> Parsed<String> {
+        let mut text = String::new();
+        loop {
+            text += &format!("if ({}) {}", self.condition(parser)?, self.block(parser));
+            if !parser.eat("else") {
+                return Ok(text);
+            }
+            text += &format!("{}else ", mark(parser.span()));
+            if !parser.eat("if") {
+                return Ok(text + &self.block(parser));
+            }
+        }
+    }
+
+    /// A statement in braces and a scope of its own, as it may grow into several.
+    fn block(&mut self, parser: &mut Parser) -> String {
+        self.scopes.push(HashMap::new());
+        let text = self.statement(parser);
+        self.scopes.pop();
+        format!("{{{text}}}")
+    }
+
+    fn condition(&mut self, parser: &mut Parser) -> Parsed<String> {
+        parser.expect("(")?;
+        let condition = parser.expression()?;
+        parser.expect(")")?;
+        Ok(self.expression(&condition).text)
+    }
+
+    fn expression_until(&mut self, parser: &mut Parser, end: &str) -> Parsed<(Option<Expression>, String)> {
+        let expression = if parser.peek(0) == end { None } else { Some(parser.expression()?) };
+        parser.expect(end)?;
+        let text = expression.as_ref().map(|expression| self.expression(expression).text);
+        Ok((expression, text.unwrap_or_default()))
+    }
+
+    /// Direct3D's compiler keeps a loop's variable alive after the loop, so it is declared in front.
+    fn for_loop(&mut self, parser: &mut Parser) -> Parsed<String> {
+        parser.expect("(")?;
+        let start = self.simple_statement(parser, true)?;
+        let (test, mut condition) = self.expression_until(parser, ";")?;
+        let (step, stepping) = self.expression_until(parser, ")")?;
+        let first = parser.at;
+        let body = self.block(parser);
+        if !test.zip(step).is_some_and(|(test, step)| self.counts(&test, &step, first..parser.at)) {
+            condition = self.guarded(if condition.is_empty() { "true" } else { &condition });
+        }
+        Ok(format!("{start} for (; {condition}; {stepping}) {body}"))
+    }
+
+    /// Whether a loop steps an integer by one towards a bound that stands still, and so must end.
+    fn counts(&self, test: &Expression, step: &Expression, body: std::ops::Range<usize>) -> bool {
+        let (Form::Chain { first, rest }, Form::Unary { operator, operand }) = (&test.form, &step.form) else {
+            return false;
+        };
+        let counter = self.word(first.tokens.start);
+        let scalar = self.local(counter).and_then(|local| local.ty.scalar());
+        let approaches = match rest.as_slice() {
+            [(comparison, _)] => matches!(
+                (self.word(*comparison), self.word(*operator), scalar),
+                ("<" | "<=", "++", Some(Scalar::Int | Scalar::Uint)) | (">" | ">=", "--", Some(Scalar::Int))
+            ),
+            _ => false,
+        };
+        let tested: Vec<&str> = self.unit.names_in(&test.tokens).collect();
+        let changes = |at: usize| {
+            let (before, after) = (self.word(at - 1), self.tokens.get(at + 1).map_or("", |token| &token.text));
+            let assigns = after.ends_with('=') && !matches!(after, "==" | "!=" | "<=" | ">=");
+            tested.contains(&self.word(at)) && (assigns || [before, after].iter().any(|word| matches!(*word, "++" | "--")))
+        };
+        approaches
+            && first.tokens.len() == 1
+            && operand.tokens.len() == 1
+            && self.word(operand.tokens.start) == counter
+            && !body.into_iter().any(changes)
+    }
+
+    fn guarded(&mut self, condition: &str) -> String {
+        self.guards_loops = true;
+        self.helpers.insert(format!(
+            "static uint lab_turns = 0; bool lab_may_turn(bool c) {{ lab_turns += c ? 1 : 0; return c && lab_turns <= {LOOP_BUDGET}; }}"
+        ));
+        format!("lab_may_turn((bool)({condition}))")
+    }
+
+    /// A declaration, an expression or a jump, with its semicolon.
+    fn simple_statement(&mut self, parser: &mut Parser, starts_loop: bool) -> Parsed<String> {
+        let modifiers = parser.modifiers();
+        let is_template = matches!(parser.peek(0), "vector" | "matrix") && parser.peek(1) == "<";
+        if !(parser.starts_type() && (parser.is_name(1) || is_template)) {
+            if parser.is_name(0) && parser.is_name(1) && !matches!(parser.peek(0), "break" | "continue" | "discard") {
+                // `Lihgt x` reads better as an unknown type than as a missing semicolon.
+                if matches!(parser.peek(2), "=" | ";" | "," | "[") && self.local(parser.peek(0)).is_none() {
+                    parser.named_type(None)?;
+                }
+            }
+            return Ok(self.expression_until(parser, ";")?.1 + ";");
+        }
+        let base = parser.named_type(None)?;
+        let is_const = modifiers.has("const") | parser.eat("const");
+        let mut text = String::new();
+        loop {
+            let (name, span) = parser.name()?;
+            let (mut ty, is_open) = self.local_dimensions(parser, base.clone())?;
+            if parser.eat(":") {
+                parser.skip_to(&["=", ",", ";"])?;
+            }
+            let initializer = if parser.eat("=") { Some(parser.assignment()?) } else { None };
+            if let (true, Some(initializer), Type::Array(element, _)) = (is_open, &initializer, &ty) {
+                ty = Type::Array(element.clone(), self.element_count(initializer, element));
+            }
+            let value = initializer.as_ref().map(|initializer| self.initial_value(initializer, &ty));
+            let is_constant = is_const && value.as_ref().is_some_and(|value| value.is_constant);
+            if is_constant && let Some(value) = initializer.and_then(|own| parser.value_of(&own)?.convert(&ty)) {
+                parser.define_constant(name.clone(), value);
+            }
+            let storage = match (is_constant, modifiers.has("static") && !is_const) {
+                (true, _) => "const ",
+                (_, true) => "static ",
+                _ => "",
+            };
+            let value = value.map_or_else(|| zero_initializer(&ty), |value| format!(" = {}", value.text));
+            let name = self.define_local(name, ty.clone(), is_constant, starts_loop);
+            text += &format!("{}{storage}{}{value};", mark(span), declare(&ty, &name));
+            if !parser.eat(",") {
+                return parser.expect(";").map(|()| text);
+            }
+        }
+    }
+
+    fn local_dimensions(&mut self, parser: &mut Parser, base: Type) -> Parsed<(Type, bool)> {
+        let start = parser.at;
+        parser.dimensions(base).inspect_err(|error| {
+            // The compiler would try to build an array that is only too large.
+            if error.message.contains("more than") {
+                self.fail(start, error.message.clone());
+            }
+        })
+    }
+
+    fn define_local(&mut self, name: Arc<str>, ty: Type, is_constant: bool, is_loop_variable: bool) -> Arc<str> {
+        let Some(scope) = self.scopes.last_mut() else { return name };
+        let clashes = scope.get(&name).is_some_and(|earlier| earlier.is_loop_variable || is_loop_variable);
+        self.renames += u32::from(clashes);
+        let own = if clashes { format!("{name}_lab_{}", self.renames).into() } else { name.clone() };
+        scope.insert(name, Local { name: own.clone(), ty, is_constant, is_loop_variable });
+        own
+    }
+}
