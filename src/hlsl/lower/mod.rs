@@ -63,6 +63,8 @@ pub struct Recipe<'a> {
     pub checked_elsewhere: Option<&'a Sources>,
     /// The vertex shader has guarded loops, and this pixel shader shows when one ran away.
     pub shows_vertex_runaway: bool,
+    /// Clamps the colour to 0..1 as an 8-bit target would before blending. NaN stays, to be counted.
+    pub clamps_color: bool,
 }
 
 /// One `lab_watch(expression)`.

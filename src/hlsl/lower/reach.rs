@@ -29,6 +29,11 @@ impl Unit {
         reached
     }
 
+    /// Every name in the text, as often as it occurs.
+    pub fn names_used(&self) -> impl Iterator<Item = &str> {
+        self.names_in(&(0..self.stream.tokens.len()))
+    }
+
     pub(super) fn names_in<'a>(&'a self, range: &Range<usize>) -> impl Iterator<Item = &'a str> + use<'a> {
         self.stream.tokens[range.clone()].iter().filter(|token| token.kind == Kind::Name).map(|token| &*token.text)
     }

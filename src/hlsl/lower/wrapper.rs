@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
                 };
                 wrapper.vertex_outputs(clamps_colors).ok_or_else(lacks_position)?;
             }
-            _ => wrapper.pixel_outputs(runaway),
+            _ => wrapper.pixel_outputs(runaway, self.recipe.clamps_color),
         }
         let (place, parameters) = (mark(function.span), joined(wrapper.parameters.values()));
         Ok((format!("{place}void {ENTRY}({parameters}) {{{}}}", wrapper.body), wrapper.interface))
@@ -239,10 +239,13 @@ impl Wrapper {
         Some(())
     }
 
-    fn pixel_outputs(&mut self, runaway: Option<String>) {
+    fn pixel_outputs(&mut self, runaway: Option<String>, clamps: bool) {
         for (semantic, (port, value)) in std::mem::take(&mut self.results) {
             if semantic.name == "SV_TARGET" {
                 let mut color = widened(&value, Scalar::Float, port.length);
+                if clamps {
+                    color = format!("(isnan({color}) ? {color} : saturate({color}))");
+                }
                 if let Some(runaway) = runaway.as_ref().filter(|_| semantic.index == 0) {
                     color = format!("({runaway}) ? float4(asfloat(0x7fc00000u).xxx, {RUNAWAY_ALPHA:?}) : {color}");
                 }
