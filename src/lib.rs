@@ -1,5 +1,6 @@
 //! A hot-reloading HLSL shader lab on Vulkan.
 
+pub mod compile;
 pub mod gpu;
 pub mod hlsl;
 pub mod layout;

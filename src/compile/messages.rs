@@ -10,7 +10,9 @@ pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic
     let placed = messages.lines().find_map(|line| {
         let rest = line.strip_prefix(SOURCE_NAME)?;
         let (number, text) = match rest.strip_prefix('(') {
-            Some(rest) => rest.split_once("): error at column ").map(|(n, text)| (n, text.split_once(", ").map_or(text, |p| p.1)))?,
+            Some(rest) => rest
+                .split_once("): error at column ")
+                .map(|(n, text)| (n, text.split_once(", ").map_or(text, |p| p.1)))?,
             None => rest.strip_prefix(':')?.split_once(": error: ")?,
         };
         Some((lowered.listing.origin(number.parse().ok()?), text))
@@ -50,7 +52,8 @@ pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic
 /// A failure without a line comes from the SPIR-V validator.
 fn unplaced(messages: &str) -> String {
     if messages.contains("ImplicitLod") || messages.contains("Derivative instructions") {
-        return "only a pixel shader can use `Sample`, `tex2D`, `ddx` or `ddy`; use `SampleLevel` or `tex2Dlod`".to_owned();
+        return "only a pixel shader can use `Sample`, `tex2D`, `ddx` or `ddy`; use `SampleLevel` or `tex2Dlod`"
+            .to_owned();
     }
     let lines: Vec<&str> = messages.lines().map(str::trim).filter(|line| !line.contains("warning")).take(3).collect();
     format!("the compiler cannot translate this shader: {}", lines.join(" "))

@@ -65,7 +65,8 @@ impl Compiler {
     pub fn compile(&mut self, unit: &Unit, entry: &Entry, recipe: &Recipe) -> Result<Shader, Diagnostic> {
         let layouts = Layouts::of(unit)?;
         if let Some(large) = layouts.cbuffers.iter().find(|cbuffer| cbuffer.size > MAX_CBUFFER_BYTES) {
-            let message = format!("the cbuffer `{}` has {} bytes; Direct3D allows {MAX_CBUFFER_BYTES}", large.name, large.size);
+            let message =
+                format!("the cbuffer `{}` has {} bytes; Direct3D allows {MAX_CBUFFER_BYTES}", large.name, large.size);
             return Err(Diagnostic::error(message).at(large.location.clone()).help("a StructuredBuffer can hold more"));
         }
         let lowered = lower(unit, entry, recipe)?;

@@ -164,7 +164,9 @@ impl<'a> Flow<'a> {
         let whole = |index| self.select(operand(index), &[]);
         let type_of = |index| self.types.get(&operand(index)).copied().unwrap_or(0);
         let rest = |first| (first..instruction.operands.len()).map(operand);
-        let scaled = |value, factor| if self.is_negative(operand(factor)) == Some(true) { flipped(whole(value)) } else { whole(value) };
+        let scaled = |value, factor| {
+            if self.is_negative(operand(factor)) == Some(true) { flipped(whole(value)) } else { whole(value) }
+        };
         let mut id = instruction.result_id.unwrap_or(0);
         let value = match instruction.class.opcode {
             Op::AccessChain => {
@@ -215,7 +217,9 @@ impl<'a> Flow<'a> {
     }
 
     fn report(&self, usage: &mut Usage) {
-        let terms = |id: u32| self.values.get(&id).into_iter().flatten().take_while(|(path, _)| path.is_empty()).map(|(_, term)| term);
+        let terms = |id: u32| {
+            self.values.get(&id).into_iter().flatten().take_while(|(path, _)| path.is_empty()).map(|(_, term)| term)
+        };
         let negations = self.spirv.code().filter(|instruction| instruction.class.opcode == Op::FNegate);
         let negated: HashSet<u32> = negations.map(|negation| number(negation, 0)).collect();
         let mut vote = |matrix: u32, has_row_vector: bool| {
@@ -236,7 +240,12 @@ impl<'a> Flow<'a> {
                 }),
                 // Moving a value about is no use of it, but handing it to the next stage is.
                 Op::Store if self.spirv.global(operand(0)).is_some() => {}
-                Op::Load | Op::Store | Op::CompositeExtract | Op::CompositeInsert | Op::CompositeConstruct | Op::Phi => continue,
+                Op::Load
+                | Op::Store
+                | Op::CompositeExtract
+                | Op::CompositeInsert
+                | Op::CompositeConstruct
+                | Op::Phi => continue,
                 _ => {}
             }
             usage.used.extend(ids(instruction).flat_map(terms).map(|term| term.variable.clone()));

@@ -35,7 +35,8 @@ impl Unit {
 
     /// This unit between two pieces of the lab's own HLSL, which the user's macros do not reach.
     pub fn between(&self, before: &str, after: &str) -> Result<Self, Diagnostic> {
-        let mut stream = Stream { sources: self.stream.sources.clone(), ..Stream::default() };
+        let mut stream =
+            Stream { sources: self.stream.sources.clone(), numbers: self.stream.numbers.clone(), ..Stream::default() };
         let append = |stream: &mut Stream, text: &str| {
             stream.append(SourceFile::new("<lab>", text.to_owned()), &Options::default(), &mut Reader::default())
         };
@@ -51,6 +52,13 @@ impl Unit {
         parse::flatten_namespaces(&mut stream);
         let (declarations, names, warnings) = parse::declarations(&stream)?;
         Ok(Self { path, warnings, stream, names, declarations })
+    }
+
+    /// The macros and `static const` variables that stand for one number.
+    pub fn named_numbers(&self) -> impl Iterator<Item = (&str, f64)> {
+        let constants = self.variables.iter().filter(|variable| variable.storage == super::Storage::StaticConst);
+        let constants = constants.filter_map(|variable| Some((&*variable.name, variable.value.as_ref()?.first()?)));
+        self.stream.numbers.iter().map(|(name, value)| (&**name, *value)).chain(constants)
     }
 
     pub fn sources(&self) -> &Sources {

@@ -1,3 +1,14 @@
-//! Projects: the examples, and the programs of a folder.
+//! From paths on the command line to compiled programs.
 
+mod catalog;
 pub mod examples;
+mod fitted;
+mod pairing;
+mod paths;
+mod program;
+mod survey;
+
+pub use catalog::{Catalog, ProgramSource, StageSource, Stages};
+pub use paths::{LAB_FILE, Paths};
+pub use program::{Compiled, Pass, Program, with_entry};
+pub use survey::{Survey, entry_points, is_shader_file};

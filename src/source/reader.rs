@@ -105,6 +105,12 @@ impl Dependencies {
         self.0.iter().find(|(path, stamp)| !stamp.still_holds(path)).map(|(path, _)| path.as_path())
     }
 
+    pub fn extend(&mut self, later: &Self) {
+        for (path, stamp) in &later.0 {
+            self.0.entry(path.clone()).or_insert_with(|| stamp.clone());
+        }
+    }
+
     /// The first stamp stays: if a file changed between two reads, the result is already stale.
     fn record(&mut self, path: &Path, stamp: Stamp) {
         self.0.entry(absolute(path)).or_insert(stamp);

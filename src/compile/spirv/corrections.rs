@@ -55,7 +55,9 @@ impl Spirv {
                 (Op::Undef, _) if global.result_type.is_some_and(|ty| self.is_data(ty)) => {
                     global = Instruction::new(Op::ConstantNull, global.result_type, global.result_id, Vec::new());
                 }
-                (Op::Variable, Some((StorageClass::Private, held))) if global.operands.len() == 1 && self.is_data(held) => {
+                (Op::Variable, Some((StorageClass::Private, held)))
+                    if global.operands.len() == 1 && self.is_data(held) =>
+                {
                     let zero = self.new_id();
                     zeroed.push(Instruction::new(Op::ConstantNull, Some(held), Some(zero), Vec::new()));
                     global.operands.push(Operand::IdRef(zero));
@@ -83,7 +85,9 @@ impl Spirv {
                     for position in 1..instruction.operands.len() {
                         let index = number(&instruction, position);
                         let known = self.constant(index);
-                        if let Some(length) = self.length(ty).filter(|length| known.is_none_or(|known| known >= *length)) {
+                        if let Some(length) =
+                            self.length(ty).filter(|length| known.is_none_or(|known| known >= *length))
+                        {
                             let (index_type, clamped) = (types.get(&index).copied(), self.new_id());
                             let last = self.declare(Op::Constant, index_type, vec![Operand::LiteralBit32(length - 1)]);
                             let min = Operand::LiteralExtInstInteger(UNSIGNED_MIN);

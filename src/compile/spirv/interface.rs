@@ -39,7 +39,9 @@ impl Spirv {
                 *location = moved(*location).unwrap_or(*location);
             }
         }
-        self.remove_variables(&outputs.into_iter().filter(|(_, old)| moved(*old).is_none()).map(|(id, _)| id).collect());
+        self.remove_variables(
+            &outputs.into_iter().filter(|(_, old)| moved(*old).is_none()).map(|(id, _)| id).collect(),
+        );
     }
 
     /// The generated entry point touches its variables only with whole loads and stores.

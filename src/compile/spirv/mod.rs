@@ -20,7 +20,9 @@ pub struct Spirv {
 /// An operand that is an id or a number, else 0.
 pub fn number(instruction: &Instruction, index: usize) -> u32 {
     match instruction.operands.get(index) {
-        Some(Operand::IdRef(number) | Operand::LiteralBit32(number) | Operand::LiteralExtInstInteger(number)) => *number,
+        Some(Operand::IdRef(number) | Operand::LiteralBit32(number) | Operand::LiteralExtInstInteger(number)) => {
+            *number
+        }
         _ => 0,
     }
 }
@@ -31,7 +33,8 @@ pub fn ids(instruction: &Instruction) -> impl Iterator<Item = u32> {
 
 impl Spirv {
     pub fn parse(words: &[u32]) -> Result<Self, String> {
-        let module = rspirv::dr::load_words(words).map_err(|error| format!("the compiler's output is unreadable: {error}"))?;
+        let module =
+            rspirv::dr::load_words(words).map_err(|error| format!("the compiler's output is unreadable: {error}"))?;
         let mut spirv = Self { module, globals: HashMap::new() };
         spirv.index_globals();
         Ok(spirv)
@@ -67,10 +70,12 @@ impl Spirv {
 
     /// Each global variable with its storage class and the type that it holds.
     fn variables(&self) -> impl Iterator<Item = (u32, StorageClass, u32)> {
-        self.module.types_global_values.iter().filter(|global| global.class.opcode == Op::Variable).filter_map(|variable| {
-            let (class, ty) = self.pointee(variable.result_type?)?;
-            Some((variable.result_id?, class, ty))
-        })
+        self.module.types_global_values.iter().filter(|global| global.class.opcode == Op::Variable).filter_map(
+            |variable| {
+                let (class, ty) = self.pointee(variable.result_type?)?;
+                Some((variable.result_id?, class, ty))
+            },
+        )
     }
 
     pub fn pointee(&self, pointer_type: u32) -> Option<(StorageClass, u32)> {

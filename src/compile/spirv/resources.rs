@@ -33,15 +33,19 @@ impl Spirv {
         let names: HashMap<u32, String> = self.module.debug_names.iter().filter_map(named).collect();
         // The layouts list the loose globals, then each cbuffer, then each `ConstantBuffer`.
         let has_globals = layouts.cbuffers.first().is_some_and(|first| &*first.name == GLOBALS);
-        let block_names = has_globals.then(|| "$Global".to_owned()).into_iter().chain((0..unit.buffers.len()).map(buffer_name));
+        let block_names =
+            has_globals.then(|| "$Global".to_owned()).into_iter().chain((0..unit.buffers.len()).map(buffer_name));
         let block_names = block_names.chain(layouts.templates.iter().map(|(variable, _)| variable.to_string()));
         let cbuffers: HashMap<String, &Arc<Record>> = block_names.zip(&layouts.cbuffers).collect();
 
         let (used, mut edits, mut resources) = (self.ids_in_use(), Edits::default(), Vec::new());
-        let is_bound = |class| matches!(class, StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer);
+        let is_bound = |class| {
+            matches!(class, StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer)
+        };
         for (binding, (id, class, held)) in (0..).zip(self.variables().filter(|(_, class, _)| is_bound(*class))) {
             let (count, ty) = self.length(held).map_or((1, held), |count| (count, self.part(held, 0).0));
-            let name = [id, ty].iter().filter_map(|id| names.get(id)).find(|name| !name.is_empty()).map_or("", |name| name);
+            let name =
+                [id, ty].iter().filter_map(|id| names.get(id)).find(|name| !name.is_empty()).map_or("", |name| name);
             let name = SAMPLER_TEXTURES.iter().find_map(|(ending, _)| name.strip_suffix(ending)).unwrap_or(name);
             let kind = if class == StorageClass::UniformConstant {
                 self.handle_kind(ty)
@@ -52,7 +56,8 @@ impl Spirv {
                 edits.names.insert((ty, None), record.name.clone());
                 ResourceKind::Cbuffer(Arc::clone(record))
             } else {
-                let element = layouts.structured_buffers.iter().find(|own| &*own.name == name).map(|own| own.element.clone());
+                let element =
+                    layouts.structured_buffers.iter().find(|own| &*own.name == name).map(|own| own.element.clone());
                 if let Some(element) = &element {
                     let all = Shape::Array { element: Box::new(element.clone()), count: 1, stride: element.size() };
                     self.lay_out_member(ty, 0, 0, &all, &mut edits);
@@ -119,7 +124,12 @@ impl Spirv {
     fn apply(&mut self, edits: Edits) {
         use Decoration::{ArrayStride, Binding, ColMajor, DescriptorSet, MatrixStride, Offset, RowMajor};
         let is_ours = |operand: &Operand| {
-            matches!(operand, Operand::Decoration(ArrayStride | Binding | ColMajor | DescriptorSet | MatrixStride | Offset | RowMajor))
+            matches!(
+                operand,
+                Operand::Decoration(
+                    ArrayStride | Binding | ColMajor | DescriptorSet | MatrixStride | Offset | RowMajor
+                )
+            )
         };
         let annotations = &mut self.module.annotations;
         annotations.retain(|own| !(edits.decorations.contains_key(&target(own)) && own.operands.iter().any(is_ours)));
@@ -132,7 +142,9 @@ impl Spirv {
             }
         }
         for instruction in &mut self.module.debug_names {
-            if let (Some(name), Some(operand)) = (edits.names.get(&target(instruction)), instruction.operands.last_mut()) {
+            if let (Some(name), Some(operand)) =
+                (edits.names.get(&target(instruction)), instruction.operands.last_mut())
+            {
                 *operand = Operand::LiteralString(name.to_string());
             }
         }

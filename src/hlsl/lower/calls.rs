@@ -18,7 +18,8 @@ const MAX_MULTIPLIED_POWER: f64 = 8.0;
 /// For `tex2Dlod` and its kin: which of [`SAMPLER_TEXTURES`] it reads, its coordinates, and its ending.
 pub fn legacy_lookup(name: &str) -> Option<(usize, u32, &str)> {
     let shapes = [("tex1D", 0, 1), ("tex2D", 0, 2), ("tex3D", 1, 3), ("texCUBE", 2, 3)];
-    let found = shapes.iter().find_map(|(prefix, texture, length)| Some((*texture, *length, name.strip_prefix(prefix)?)));
+    let found =
+        shapes.iter().find_map(|(prefix, texture, length)| Some((*texture, *length, name.strip_prefix(prefix)?)));
     found.filter(|(_, _, ending)| matches!(*ending, "" | "lod" | "bias" | "proj" | "grad"))
 }
 
@@ -92,7 +93,13 @@ impl<'a> Lowering<'a> {
         joined((0..SAMPLER_TEXTURES.len()).map(|texture| texture_of(&value.text, texture)).chain([value.text.clone()]))
     }
 
-    fn legacy_sample(&mut self, token: usize, lookup: (usize, u32, &str), arguments: &[Expression], values: &[Code]) -> Code {
+    fn legacy_sample(
+        &mut self,
+        token: usize,
+        lookup: (usize, u32, &str),
+        arguments: &[Expression],
+        values: &[Code],
+    ) -> Code {
         let ((texture, length, ending), name) = (lookup, self.word(token));
         let is_sampler = values.first().and_then(|value| value.ty.as_ref()).is_some_and(|ty| self.is_split(ty));
         if !is_sampler || !matches!((ending, arguments.len()), ("" | "grad", 4) | ("" | "lod" | "bias" | "proj", 2)) {
@@ -119,8 +126,9 @@ impl<'a> Lowering<'a> {
             _ => (String::new(), format!("Sample(s, {})", at("c"))),
         };
         let keyword = SAMPLER_TEXTURES[texture].1;
-        self.helpers
-            .insert(format!("float4 lab_{name}({keyword} t, SamplerState s, {ty} c{gradients}) {{ return t.{sample}; }}"));
+        self.helpers.insert(format!(
+            "float4 lab_{name}({keyword} t, SamplerState s, {ty} c{gradients}) {{ return t.{sample}; }}"
+        ));
         let rest = joined(values[1..].iter().map(|value| value.cast(&coordinates)));
         let text = format!("lab_{name}({}, {}, {rest})", texture_of(&values[0].text, texture), values[0].text);
         Code::new(text, Some(Type::Vector(Scalar::Float, 4)))
@@ -128,7 +136,8 @@ impl<'a> Lowering<'a> {
 
     fn multiplied_out(&mut self, base: &Code, exponent: &[f64]) -> Option<Code> {
         let [power] = exponent else { return None };
-        let ty = base.ty.as_ref().filter(|ty| matches!(ty, Type::Scalar(_) | Type::Vector(..)))?.with_scalar(Scalar::Float);
+        let ty =
+            base.ty.as_ref().filter(|ty| matches!(ty, Type::Scalar(_) | Type::Vector(..)))?.with_scalar(Scalar::Float);
         if power.fract() != 0.0 || !(1.0..=MAX_MULTIPLIED_POWER).contains(power) || base.is_constant {
             return None;
         }
@@ -152,7 +161,10 @@ impl<'a> Lowering<'a> {
                 return Some(self.remainder(&values[0], &values[1], floats));
             }
             ("any" | "all", _) if met.components() == 1 => {
-                return Some(Code::new(format!("(({}) != 0)", values[0].cast(&numbers)), Some(Type::Scalar(Scalar::Bool))));
+                return Some(Code::new(
+                    format!("(({}) != 0)", values[0].cast(&numbers)),
+                    Some(Type::Scalar(Scalar::Bool)),
+                ));
             }
             ("any" | "all", _) => (met.with_scalar(Scalar::Bool), Type::Scalar(Scalar::Bool)),
             ("isnan" | "isinf" | "isfinite", _) => (floats, met.with_scalar(Scalar::Bool)),
@@ -168,7 +180,10 @@ impl<'a> Lowering<'a> {
             ("lit", _) => (float(1), float(4)),
             ("refract", _) if values.len() == 3 => {
                 let [ray, normal] = [&values[0], &values[1]].map(|value| value.cast(&floats));
-                return Some(Code::new(format!("refract({ray}, {normal}, {})", values[2].cast(&float(1))), Some(floats)));
+                return Some(Code::new(
+                    format!("refract({ray}, {normal}, {})", values[2].cast(&float(1))),
+                    Some(floats),
+                ));
             }
             ("transpose", Type::Matrix(matrix)) => {
                 let ty = Type::Matrix(Matrix { rows: matrix.columns, columns: matrix.rows, ..*matrix });
@@ -181,7 +196,8 @@ impl<'a> Lowering<'a> {
             _ => return None,
         };
         // A vector that is too short is an error in Direct3D, and must stay one.
-        if values.iter().any(|own| own.ty.as_ref().is_some_and(|ty| (2..taken.components()).contains(&ty.components()))) {
+        if values.iter().any(|own| own.ty.as_ref().is_some_and(|ty| (2..taken.components()).contains(&ty.components())))
+        {
             return None;
         }
         Some(Code::new(format!("{name}({})", joined(values.iter().map(|value| value.cast(&taken)))), Some(given)))
@@ -218,7 +234,8 @@ impl<'a> Lowering<'a> {
             self.fail(call.tokens.start, "`lab_watch` takes a scalar or a vector".to_owned());
         }
         let tokens = &self.tokens[watched.tokens.clone()];
-        let spaced = |token: &crate::hlsl::token::Token| format!("{}{}", if token.follows_space { " " } else { "" }, token.text);
+        let spaced =
+            |token: &crate::hlsl::token::Token| format!("{}{}", if token.follows_space { " " } else { "" }, token.text);
         let (first, last) = (self.tokens[call.tokens.start].span, self.tokens[call.tokens.end - 1].span);
         let span = if first.file == last.file { Span { end: last.end.max(first.end), ..first } } else { first };
         let text = tokens.iter().map(spaced).collect::<String>().trim().to_owned();
@@ -234,7 +251,9 @@ impl<'a> Lowering<'a> {
             let (name, length) = (spell(&ty), ty.components().clamp(1, 4) as u32);
             let wide = widened("v", Scalar::Float, length);
             self.helpers.insert(" void lab_note(uint watch, float4 value, uint length);".to_owned());
-            self.helpers.insert(format!("{name} lab_record(uint watch, {name} v) {{ lab_note(watch, {wide}, {length}); return v; }}"));
+            self.helpers.insert(format!(
+                "{name} lab_record(uint watch, {name} v) {{ lab_note(watch, {wide}, {length}); return v; }}"
+            ));
         }
         Code::new(format!("lab_record({number}u, {})", value.text), value.ty)
     }

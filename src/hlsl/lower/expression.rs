@@ -78,7 +78,8 @@ impl Lowering<'_> {
                     }
                     (_, yes, _) => yes.clone().filter(|ty| ty.scalar().is_none()),
                 };
-                let [yes_text, no_text] = [&yes, &no].map(|own| ty.as_ref().map_or(own.text.clone(), |ty| own.cast(ty)));
+                let [yes_text, no_text] =
+                    [&yes, &no].map(|own| ty.as_ref().map_or(own.text.clone(), |ty| own.cast(ty)));
                 let is_constant = condition.is_constant && yes.is_constant && no.is_constant;
                 Code { is_constant, ..Code::new(format!("{} ? {yes_text} : {no_text}", condition.text), ty) }
             }
@@ -101,7 +102,10 @@ impl Lowering<'_> {
 
     fn name(&mut self, name: &str, is_written: bool) -> Code {
         if let Some(local) = self.local(name) {
-            return Code { is_constant: local.is_constant, ..Code::new(local.name.to_string(), Some(local.ty.clone())) };
+            return Code {
+                is_constant: local.is_constant,
+                ..Code::new(local.name.to_string(), Some(local.ty.clone()))
+            };
         }
         if self.recipe.light_loop.is_some_and(|lights| &*lights.count == name) {
             return Code::new("lab_light_count".to_owned(), Some(Type::Scalar(Scalar::Int)));
@@ -210,7 +214,9 @@ impl Lowering<'_> {
         let arguments = self.expressions(arguments);
         let given: Option<u64> = arguments.iter().map(|own| own.ty.as_ref().map(Type::components)).sum();
         // The compiler would quietly drop or invent numbers where Direct3D's refuses.
-        if let Some(given) = given.filter(|given| ty.scalar().is_some() && *given != ty.components() && arguments.len() > 1) {
+        if let Some(given) =
+            given.filter(|given| ty.scalar().is_some() && *given != ty.components() && arguments.len() > 1)
+        {
             self.fail(token, format!("`{ty}` takes {} numbers, but is given {given}", ty.components()));
         }
         let text = format!("{}({})", spell(ty), joined(arguments.iter().map(|argument| &argument.text)));
@@ -224,7 +230,10 @@ impl Lowering<'_> {
             Some(Type::Struct(definition)) => {
                 definition.fields.iter().find(|field| &*field.name == name).map(|field| field.ty.clone())
             }
-            _ => base.scalar().zip(vector_swizzle(name)).map(|(scalar, picked)| Type::vector(scalar, picked.len() as u32)),
+            _ => base
+                .scalar()
+                .zip(vector_swizzle(name))
+                .map(|(scalar, picked)| Type::vector(scalar, picked.len() as u32)),
         };
         let is_spread = ty.as_ref().and_then(spread_matrix).is_some();
         let is_number = base.text.starts_with(|first: char| first.is_ascii_digit() || first == '.');
@@ -236,7 +245,9 @@ impl Lowering<'_> {
         let name = self.word(base.tokens.start);
         let index = self.expression(index);
         let position = match index.ty {
-            Some(Type::Scalar(scalar)) if !matches!(scalar, Scalar::Int | Scalar::Uint) => format!("(int)({})", index.text),
+            Some(Type::Scalar(scalar)) if !matches!(scalar, Scalar::Int | Scalar::Uint) => {
+                format!("(int)({})", index.text)
+            }
             _ => index.text,
         };
         if let Some(lights) = self.recipe.light_loop.filter(|own| &*own.array == name && base.tokens.len() == 1)

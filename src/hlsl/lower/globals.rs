@@ -139,7 +139,8 @@ impl<'a> Lowering<'a> {
 
     fn function(&mut self, function: &'a Function) -> String {
         let local = |field: &Field| {
-            let local = Local { name: field.name.clone(), ty: field.ty.clone(), is_constant: false, is_loop_variable: false };
+            let local =
+                Local { name: field.name.clone(), ty: field.ty.clone(), is_constant: false, is_loop_variable: false };
             (field.name.clone(), local)
         };
         let mut parameters = Vec::new();

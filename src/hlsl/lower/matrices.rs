@@ -26,7 +26,8 @@ fn all_elements(matrix: Matrix) -> impl Iterator<Item = (u32, u32)> {
 }
 
 fn picked_elements(matrix: Matrix, swizzle: &str) -> Option<Vec<(u32, u32)>> {
-    matrix_swizzle(swizzle).filter(|picked| picked.iter().all(|(row, column)| *row < matrix.rows && *column < matrix.columns))
+    matrix_swizzle(swizzle)
+        .filter(|picked| picked.iter().all(|(row, column)| *row < matrix.rows && *column < matrix.columns))
 }
 
 impl Lowering<'_> {
@@ -67,7 +68,12 @@ impl Lowering<'_> {
     }
 
     /// `m._11_22 = v`, and none for any other assignment.
-    pub(super) fn assign_to_matrix_elements(&mut self, operator: &str, target: &Expression, value: &Expression) -> Option<Code> {
+    pub(super) fn assign_to_matrix_elements(
+        &mut self,
+        operator: &str,
+        target: &Expression,
+        value: &Expression,
+    ) -> Option<Code> {
         let Form::Member { base } = &target.form else { return None };
         let swizzle = self.word(target.tokens.end - 1);
         matrix_swizzle(swizzle)?;
@@ -91,7 +97,8 @@ impl Lowering<'_> {
             Type::Vector(_, length) => Some(if is_left { (1, *length) } else { (*length, 1) }),
             _ => None,
         };
-        let Some(((rows, left_inner), (right_inner, columns))) = sides(left_type, true).zip(sides(right_type, false)) else {
+        let Some(((rows, left_inner), (right_inner, columns))) = sides(left_type, true).zip(sides(right_type, false))
+        else {
             let ty = if left_type.components() == 1 { right_type } else { left_type }.with_scalar(scalar);
             return Some(Code::new(format!("(({}) * ({}))", left.text, right.text), Some(ty)));
         };
@@ -108,7 +115,8 @@ impl Lowering<'_> {
             1 if rows > 1 && columns > 1 => {
                 let (whole, outer_rows) = (spell(&ty), joined((0..rows).map(|row| format!("a[{row}] * b"))));
                 let (column, row) = (spell(&shape(rows, 1)), spell(&shape(1, columns)));
-                self.helpers.insert(format!("{whole} lab_outer({column} a, {row} b) {{ return {whole}({outer_rows}); }}"));
+                self.helpers
+                    .insert(format!("{whole} lab_outer({column} a, {row} b) {{ return {whole}({outer_rows}); }}"));
                 format!("lab_outer({a}, {b})")
             }
             1 => format!("(({a}) * ({b}))"),

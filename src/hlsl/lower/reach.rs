@@ -29,6 +29,11 @@ impl Unit {
         reached
     }
 
+    /// The names in a function's body.
+    pub fn names_called_by(&self, function: &crate::hlsl::Function) -> impl Iterator<Item = &str> + use<'_> {
+        self.names_in(&function.body.clone().unwrap_or_default())
+    }
+
     /// Every name in the text, as often as it occurs.
     pub fn names_used(&self) -> impl Iterator<Item = &str> {
         self.names_in(&(0..self.stream.tokens.len()))
@@ -78,10 +83,12 @@ fn count_loops(unit: &Unit, body: Range<usize>, array: &str, count: &str) -> Res
     while at < words.len() {
         open = open.filter(|(_, end)| at < *end);
         at += match (&words[at..], open) {
-            (["for", "(", "int" | "uint", i, "=", "0", ";", j, "<", bound, ";", first, second, ")", next, ..], None)
-                if i == j && *bound == count && [[*i, "++"], ["++", *i]].contains(&[*first, *second]) =>
-            {
-                let mut parser = crate::hlsl::parse::Parser::within(&unit.stream, &unit.names, body.start + at + 14..body.end);
+            (
+                ["for", "(", "int" | "uint", i, "=", "0", ";", j, "<", bound, ";", first, second, ")", next, ..],
+                None,
+            ) if i == j && *bound == count && [[*i, "++"], ["++", *i]].contains(&[*first, *second]) => {
+                let mut parser =
+                    crate::hlsl::parse::Parser::within(&unit.stream, &unit.names, body.start + at + 14..body.end);
                 let inside = if *next == "{" { parser.skip_bracketed() } else { parser.skip_to(&[";"]) };
                 open = Some((i, inside.map_or(words.len(), |inside| inside.end - body.start)));
                 loops += 1;
@@ -89,7 +96,9 @@ fn count_loops(unit: &Unit, body: Range<usize>, array: &str, count: &str) -> Res
             }
             ([name, "[", index, "]", ..], Some((counter, _))) if *name == array && *index == counter => 4,
             ([".", ..], _) => 2,
-            ([name, ..], _) if *name == array || *name == count || open.is_some_and(|(counter, _)| counter == *name) => {
+            ([name, ..], _)
+                if *name == array || *name == count || open.is_some_and(|(counter, _)| counter == *name) =>
+            {
                 let place = unit.sources().locate(tokens[at].span);
                 return Err(format!(
                     "{place} uses `{name}` other than in `for (int i = 0; i < {count}; i++)` with `{array}[i]`"

@@ -145,7 +145,8 @@ impl Lowering<'_> {
         let changes = |at: usize| {
             let (before, after) = (self.word(at - 1), self.tokens.get(at + 1).map_or("", |token| &token.text));
             let assigns = after.ends_with('=') && !matches!(after, "==" | "!=" | "<=" | ">=");
-            tested.contains(&self.word(at)) && (assigns || [before, after].iter().any(|word| matches!(*word, "++" | "--")))
+            tested.contains(&self.word(at))
+                && (assigns || [before, after].iter().any(|word| matches!(*word, "++" | "--")))
         };
         approaches
             && first.tokens.len() == 1

@@ -56,7 +56,8 @@ impl<'a> Lowering<'a> {
             self.add_call(&mut wrapper, self.entry_function(after, entry)?, None)?;
         }
         // Before shader model 3, colours are clamped on their way to the pixel shader.
-        let clamps_colors = entry.call(self.unit).is_some_and(|call| matches!(call.profile.get(2..4), Some("_1" | "_2")));
+        let clamps_colors =
+            entry.call(self.unit).is_some_and(|call| matches!(call.profile.get(2..4), Some("_1" | "_2")));
         let mut runaway = self.guards_loops.then(|| format!("lab_turns > {LOOP_BUDGET}"));
         let flag = flag_port(function.span);
         if self.recipe.shows_vertex_runaway {
@@ -91,29 +92,44 @@ impl<'a> Lowering<'a> {
         })
     }
 
-    fn add_call(&mut self, wrapper: &mut Wrapper, function: &Function, entry: Option<&Entry>) -> Result<(), Diagnostic> {
+    fn add_call(
+        &mut self,
+        wrapper: &mut Wrapper,
+        function: &Function,
+        entry: Option<&Entry>,
+    ) -> Result<(), Diagnostic> {
         let sources = self.unit.sources();
         let signature = function.signature().map_err(|fault| sources.error(fault.span, fault.message))?;
         let call = entry.and_then(|entry| entry.call(self.unit));
         let mut given = call.into_iter().flat_map(|call| &call.arguments);
-        let holder = |parameter: Option<usize>| format!("lab_{}_{}", function.name, parameter.map_or(0, |index| index + 1));
+        let holder =
+            |parameter: Option<usize>| format!("lab_{}_{}", function.name, parameter.map_or(0, |index| index + 1));
         let mut arguments = Vec::new();
         for (index, parameter) in function.parameters.iter().enumerate() {
             let field = &parameter.field;
             if !parameter.is_uniform && field.ty.object().is_none() {
-                let _ = write!(wrapper.body, "{}{};", declare(&field.ty, &holder(Some(index))), zero_initializer(&field.ty));
+                let _ = write!(
+                    wrapper.body,
+                    "{}{};",
+                    declare(&field.ty, &holder(Some(index))),
+                    zero_initializer(&field.ty)
+                );
                 arguments.push(holder(Some(index)));
                 continue;
             }
             let Some(tokens) = given.next().or(parameter.default.as_ref()) else {
-                let missing = sources.error(field.span, format!("nothing gives the parameter `{}` a value", field.name));
+                let missing =
+                    sources.error(field.span, format!("nothing gives the parameter `{}` a value", field.name));
                 return Err(missing.help("pass it in the technique's `compile` line, or make it a global"));
             };
             let value = self.expression(&self.parser(tokens.clone()).whole_expression()?);
             arguments.push(self.argument(value, &field.ty));
         }
         if let (Some(call), Some(_)) = (call, given.next()) {
-            return Err(sources.error(call.span, format!("`{}` is given more arguments than it has `uniform` parameters", call.entry)));
+            return Err(sources.error(
+                call.span,
+                format!("`{}` is given more arguments than it has `uniform` parameters", call.entry),
+            ));
         }
         for port in &signature.inputs {
             let value = match wrapper.results.get(&port.semantic) {
@@ -126,7 +142,13 @@ impl<'a> Lowering<'a> {
         if function.returns != Type::Void {
             let _ = write!(wrapper.body, "{} = ", declare(&function.returns, &holder(None)));
         }
-        let _ = write!(wrapper.body, "{}{}({});", mark(call.map_or(function.span, |call| call.span)), function.name, joined(arguments));
+        let _ = write!(
+            wrapper.body,
+            "{}{}({});",
+            mark(call.map_or(function.span, |call| call.span)),
+            function.name,
+            joined(arguments)
+        );
         let mut seen = std::collections::HashSet::new();
         for port in signature.outputs {
             let name = wrapper.output_name(&port.semantic);
@@ -136,7 +158,9 @@ impl<'a> Lowering<'a> {
             let value = format!("{}{}", holder(port.parameter), port.access);
             wrapper.results.insert(name, (port, value));
         }
-        if wrapper.stage == Stage::Vertex && let Some(position) = wrapper.results.get(&Semantic::parse("POSITION")).cloned() {
+        if wrapper.stage == Stage::Vertex
+            && let Some(position) = wrapper.results.get(&Semantic::parse("POSITION")).cloned()
+        {
             wrapper.results.entry(Semantic::parse("SV_POSITION")).or_insert(position);
         }
         Ok(())
@@ -184,7 +208,9 @@ impl Wrapper {
             }
             (Stage::Vertex, "SV_INSTANCEID") => "0".to_owned(),
             // Vulkan gives 1/w.
-            (Stage::Pixel, "SV_POSITION") => format!("float4({0}.xyz, 1 / {0}.w)", self.builtin("float4", "SV_Position")),
+            (Stage::Pixel, "SV_POSITION") => {
+                format!("float4({0}.xyz, 1 / {0}.w)", self.builtin("float4", "SV_Position"))
+            }
             (Stage::Pixel, "VPOS") => format!("float4({}.xy - 0.5, 0, 1)", self.builtin("float4", "SV_Position")),
             (Stage::Pixel, "SV_ISFRONTFACE") => self.builtin("bool", "SV_IsFrontFace"),
             (Stage::Pixel, "VFACE") if port.scalar == Scalar::Bool => self.builtin("bool", "SV_IsFrontFace"),
@@ -204,7 +230,8 @@ impl Wrapper {
                         (_, Scalar::Float) => format!("{} float4", port.interpolation.join(" ")),
                         _ => "nointerpolation int4".to_owned(),
                     };
-                    self.parameters.insert(name.clone(), format!("[[vk::location({location})]] {ty} {name} : IN{location}"));
+                    self.parameters
+                        .insert(name.clone(), format!("[[vk::location({location})]] {ty} {name} : IN{location}"));
                 }
                 name
             }
@@ -213,7 +240,8 @@ impl Wrapper {
 
     fn output(&mut self, location: u32, port: &Port, scalar: Scalar, value: &str, semantic: &str) {
         let (name, ty) = (format!("lab_out{location:03}"), spell(&Type::Vector(scalar, 4)));
-        self.parameters.insert(name.clone(), format!("[[vk::location({location})]] out {ty} {name} : {semantic}{location}"));
+        self.parameters
+            .insert(name.clone(), format!("[[vk::location({location})]] out {ty} {name} : {semantic}{location}"));
         self.interface.outputs.push(Slot { location, port: port.clone() });
         let _ = write!(self.body, "{name} = {value};");
     }
@@ -230,7 +258,9 @@ impl Wrapper {
                 wide = format!("saturate({wide})");
             }
             self.output(location as u32, port, carried(port), &wide, "OUT");
-            if let Some(kind) = ["Clip", "Cull"].iter().find(|kind| port.semantic.name == format!("SV_{kind}Distance").to_uppercase()) {
+            if let Some(kind) =
+                ["Clip", "Cull"].iter().find(|kind| port.semantic.name == format!("SV_{kind}Distance").to_uppercase())
+            {
                 let ty = spell(&Type::vector(Scalar::Float, port.length));
                 let name = self.builtin(&format!("out {ty}"), &format!("SV_{kind}Distance{}", port.semantic.index));
                 let _ = write!(self.body, "{name} = {value};");

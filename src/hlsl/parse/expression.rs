@@ -188,6 +188,8 @@ impl Parser<'_> {
     }
 
     pub fn value_of(&self, expression: &Expression) -> Option<Value> {
-        constant::evaluate(expression, self.tokens, &|name| self.local_constants.get(name).or(self.names.constants.get(name)).cloned())
+        constant::evaluate(expression, self.tokens, &|name| {
+            self.local_constants.get(name).or(self.names.constants.get(name)).cloned()
+        })
     }
 }

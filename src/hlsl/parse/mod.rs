@@ -41,7 +41,15 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn over(sources: &'a Sources, tokens: &'a [Token], names: &'a Names) -> Self {
-        Self { sources, tokens, matrix_orders: &[], names: Cow::Borrowed(names), local_constants: HashMap::new(), depth: 0, at: 0 }
+        Self {
+            sources,
+            tokens,
+            matrix_orders: &[],
+            names: Cow::Borrowed(names),
+            local_constants: HashMap::new(),
+            depth: 0,
+            at: 0,
+        }
     }
 
     /// A parser for some of a stream's tokens.

@@ -29,6 +29,8 @@ pub struct Stream {
     pub tokens: Vec<Token>,
     /// Each `#pragma pack_matrix`, with the first token that it governs.
     pub matrix_orders: Vec<(usize, Order)>,
+    /// Each macro that stands for one number.
+    pub numbers: Vec<(Arc<str>, f64)>,
 }
 
 impl Stream {
@@ -148,7 +150,14 @@ impl Preprocessor<'_> {
                 }
             }
             _ if !is_active => {}
-            "define" => self.macros.define(name, operands, &self.stream.sources)?,
+            "define" => {
+                self.macros.define(name, operands, &self.stream.sources)?;
+                if let [name, number] | [name, _, number, _] = operands
+                    && let Some(value) = constant::literal(&number.text).and_then(|value| value.first())
+                {
+                    self.stream.numbers.push((name.text.clone(), value));
+                }
+            }
             "undef" => self.macros.undefine(&self.macro_name(name, operands)?),
             "include" => self.include(name, operands)?,
             "pragma" => self.pragma(operands),

@@ -1,0 +1,308 @@
+//! The list of a project's programs.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::pairing::{affinity, have_one_subject, stage_in_name, stem};
+use super::survey::{EntryPoint, Offer, shader_files};
+use super::{Paths, Survey};
+use crate::hlsl::{Options, Stage};
+use crate::scene::{ProgramChoice, Settings, Values};
+use crate::source::{Diagnostic, Reader, display_path, fold_name};
+
+const MAX_DEPTH: usize = 16;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StageSource {
+    pub path: PathBuf,
+    /// If unset, the file's one entry point for the stage, whatever it is called by then.
+    pub entry: Option<Arc<str>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stages {
+    /// A missing stage is made to fit the other.
+    Pair {
+        vertex: Option<StageSource>,
+        pixel: Option<StageSource>,
+    },
+    Technique {
+        path: PathBuf,
+        name: Arc<str>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ProgramSource {
+    pub name: String,
+    pub stages: Stages,
+    pub options: Options,
+    pub values: Values,
+}
+
+impl ProgramSource {
+    /// The files that the user would open to edit it.
+    pub fn files(&self) -> Vec<&Path> {
+        let mut files: Vec<&Path> = match &self.stages {
+            Stages::Pair { vertex, pixel } => [vertex, pixel].into_iter().flatten().map(|stage| &*stage.path).collect(),
+            Stages::Technique { path, .. } => vec![path],
+        };
+        files.dedup();
+        files
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Catalog {
+    pub programs: Vec<ProgramSource>,
+    /// Which of them looks most like a lighting shader.
+    pub best: usize,
+    /// Vertex shaders that no pixel shader took.
+    pub spare: Vec<ProgramSource>,
+    /// A note for each stage that the lab does not run.
+    pub skipped: Vec<Diagnostic>,
+    /// Files that declare things but have no entry point, and that no shader includes.
+    pub headers: Vec<PathBuf>,
+    /// The `lab.toml` files of other projects within the folders.
+    pub nested: Vec<PathBuf>,
+    pub options: Options,
+}
+
+type Offers = Vec<(PathBuf, Arc<Offer>)>;
+
+impl Catalog {
+    /// `options` are the command line's, which win over those of `settings`.
+    pub fn find(
+        paths: &Paths,
+        settings: &Settings,
+        options: &Options,
+        survey: &mut Survey,
+        reader: &mut Reader,
+    ) -> Result<Self, Diagnostic> {
+        let mut catalog = Self::default();
+        catalog.options.include_folders = [options.include_folders.as_slice(), &settings.include].concat();
+        catalog.options.defines = settings.defines.clone().into_iter().chain(options.defines.iter().cloned()).collect();
+        let mut ranks = Vec::new();
+        if paths.files.is_empty() && !settings.programs.is_empty() {
+            for choice in &settings.programs {
+                catalog.add_choice(choice, options, survey, reader);
+            }
+        } else {
+            let files = catalog.search(paths, reader)?;
+            let options = catalog.options.clone();
+            let mut offers: Offers =
+                files.into_iter().map(|path| (path.clone(), survey.offer(&path, &options, reader))).collect();
+            let mut included = std::collections::HashSet::new();
+            for (path, offer) in &offers {
+                included.extend(offer.dependencies.paths().filter(|own| own != path).map(Path::to_owned));
+            }
+            // A header may well not parse without what its includer declares.
+            offers.retain(|(path, offer)| offer.error.is_none() || !included.contains(path));
+            catalog.headers.extend(offers.iter().filter(|(_, offer)| is_header(offer)).map(|(path, _)| path.clone()));
+            catalog.headers.retain(|header| !included.contains(header));
+            let partners = partners(paths, &offers, &options, survey, reader);
+            ranks = catalog.add_offers(&offers, &partners, &options);
+        }
+        if catalog.programs.is_empty() {
+            catalog.programs = std::mem::take(&mut catalog.spare);
+        }
+        catalog.best = (0..ranks.len()).rev().max_by_key(|index| ranks[*index]).unwrap_or(0);
+        catalog.make_names_distinct(paths.home());
+        Ok(catalog)
+    }
+
+    /// The shader files. Folders with headers are searched for includes, as the engine's own list is unknown.
+    fn search(&mut self, paths: &Paths, reader: &mut Reader) -> Result<Vec<PathBuf>, Diagnostic> {
+        let mut files = paths.files.clone();
+        for folder in &paths.folders {
+            let found = shader_files(folder, MAX_DEPTH, reader)?;
+            let with_headers = found.headers.iter().chain(&found.shaders).filter_map(|file| file.parent());
+            for folder in std::iter::once(folder.as_path()).chain(with_headers) {
+                if !self.options.include_folders.iter().any(|known| known == folder) {
+                    self.options.include_folders.push(folder.to_owned());
+                }
+            }
+            self.nested.extend(found.lab_files.into_iter().filter(|file| *file != paths.lab_file));
+            self.headers.extend(found.headers);
+            files.extend(found.shaders);
+        }
+        let mut seen = std::collections::HashSet::new();
+        files.retain(|file| seen.insert(file.clone()));
+        Ok(files)
+    }
+
+    fn add_choice(&mut self, choice: &ProgramChoice, given: &Options, survey: &mut Survey, reader: &mut Reader) {
+        let mut options = self.options.clone();
+        options.defines.extend(choice.defines.clone().into_iter().chain(given.defines.iter().cloned()));
+        let stage = |path: &Option<PathBuf>, entry: &Option<String>| {
+            Some(StageSource { path: path.clone().or(choice.effect.clone())?, entry: entry.as_deref().map(Arc::from) })
+        };
+        let (vertex, pixel) = (stage(&choice.vertex, &choice.vertex_entry), stage(&choice.pixel, &choice.pixel_entry));
+        let first = self.programs.len();
+        match (&choice.effect, &choice.technique) {
+            (Some(path), Some(name)) => {
+                self.add(name.clone(), Stages::Technique { path: path.clone(), name: name.as_str().into() }, &options);
+            }
+            (Some(path), None) if choice.vertex_entry.is_none() && choice.pixel_entry.is_none() => {
+                self.add_offers(&vec![(path.clone(), survey.offer(path, &options, reader))], &Vec::new(), &options);
+            }
+            _ => {}
+        }
+        if self.programs.len() == first {
+            let name = pixel.as_ref().or(vertex.as_ref()).map(|stage| stem(&stage.path)).unwrap_or_default();
+            self.add(name, Stages::Pair { vertex, pixel }, &options);
+        }
+        let is_alone = self.programs.len() == first + 1;
+        for program in &mut self.programs[first..] {
+            program.values.clone_from(&choice.values);
+            if is_alone && !choice.name.is_empty() {
+                program.name.clone_from(&choice.name);
+            }
+        }
+    }
+
+    fn add(&mut self, name: String, stages: Stages, options: &Options) {
+        self.programs.push(ProgramSource { name, stages, options: options.clone(), values: Values::new() });
+    }
+
+    fn skip(&mut self, path: &Path, what: String, stage: Stage) {
+        let message = format!("{what} a {stage} shader, a stage that the lab does not run");
+        self.skipped.push(Diagnostic::note(message).in_file(path));
+    }
+
+    /// Returns how much each new program looks like a lighting shader.
+    fn add_offers(&mut self, offers: &Offers, partners: &Offers, options: &Options) -> Vec<u32> {
+        let guessed: Vec<Vec<EntryPoint>> =
+            offers.iter().chain(partners).map(|(path, offer)| entries(path, offer)).collect();
+        let all = || {
+            offers
+                .iter()
+                .chain(partners)
+                .zip(&guessed)
+                .flat_map(|((path, _), own)| own.iter().map(move |entry| (path, entry, own)))
+        };
+        let source = |path: &Path, entry: &EntryPoint, siblings: &[EntryPoint]| StageSource {
+            path: path.to_owned(),
+            entry: (siblings.iter().filter(|own| own.stage == entry.stage).count() > 1).then(|| entry.name.clone()),
+        };
+        let vertices: Vec<_> = all().filter(|(_, entry, _)| entry.stage == Stage::Vertex).collect();
+        let (mut ranks, mut is_taken) = (Vec::new(), vec![false; vertices.len()]);
+        for ((path, offer), siblings) in offers.iter().zip(&guessed) {
+            let soundness = if offer.error.is_none() { 1 } else { 0 };
+            for technique in &offer.techniques {
+                match technique.unsupported {
+                    Some(stage) => self.skip(path, format!("the technique `{}` has", technique.name), stage),
+                    None => {
+                        let stages = Stages::Technique { path: path.clone(), name: technique.name.clone() };
+                        self.add(technique.name.to_string(), stages, options);
+                        ranks.push(technique.lighting + soundness);
+                    }
+                }
+            }
+            for entry in siblings.iter().filter(|entry| entry.stage != Stage::Vertex) {
+                if !entry.stage.is_run() {
+                    self.skip(path, format!("`{}` is", entry.name), entry.stage);
+                    continue;
+                }
+                let rank = |index: usize| {
+                    Some((affinity((vertices[index].0, vertices[index].1), (path, entry))?, usize::MAX - index))
+                };
+                let best = (0..vertices.len()).filter_map(rank).max().map(|(_, reversed)| usize::MAX - reversed);
+                let pixel = source(path, entry, siblings);
+                let name = pixel.entry.as_ref().map_or_else(|| stem(path), |entry| format!("{}/{entry}", stem(path)));
+                let vertex = best.map(|index| {
+                    is_taken[index] = true;
+                    source(vertices[index].0, vertices[index].1, vertices[index].2)
+                });
+                // A file that is called a lighting shader and does not parse is the one being worked on.
+                let by_name = if fold_name(&name).contains("light") { 2 } else { 0 };
+                ranks
+                    .push(entry.lighting.max(best.map_or(0, |index| vertices[index].1.lighting)) + soundness + by_name);
+                self.add(name, Stages::Pair { vertex, pixel: Some(pixel) }, options);
+            }
+        }
+        for ((path, entry, siblings), _) in vertices.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken) {
+            if offers.iter().any(|(own, _)| own == *path) {
+                let stages = Stages::Pair { vertex: Some(source(path, entry, siblings)), pixel: None };
+                self.spare.push(ProgramSource {
+                    name: stem(path),
+                    stages,
+                    options: options.clone(),
+                    values: Values::new(),
+                });
+            }
+        }
+        ranks
+    }
+
+    /// Programs that share a name get their file's name in front, then their folder, then a number.
+    fn make_names_distinct(&mut self, home: &Path) {
+        for round in 0..3 {
+            let mut counts: HashMap<String, usize> = HashMap::new();
+            self.programs.iter().for_each(|program| *counts.entry(program.name.to_lowercase()).or_default() += 1);
+            for (index, program) in self.programs.iter_mut().enumerate() {
+                let Some(file) = program.files().pop().filter(|_| counts[&program.name.to_lowercase()] > 1) else {
+                    continue;
+                };
+                let folder = file.strip_prefix(home).unwrap_or(file).parent().filter(|own| !own.as_os_str().is_empty());
+                program.name = match (round, &program.stages, folder) {
+                    (0, Stages::Technique { .. }, _) => format!("{}/{}", stem(file), program.name),
+                    (1, _, Some(folder)) => format!("{}/{}", folder.display(), program.name).replace('\\', "/"),
+                    (2, ..) => format!("{} ({})", program.name, index + 1),
+                    _ => continue,
+                };
+            }
+        }
+    }
+
+    /// The program of that name, or with that name after its last slash; without a name, the best.
+    pub fn choose(&self, name: Option<&str>, home: &Path) -> Result<&ProgramSource, Diagnostic> {
+        let Some(best) = self.programs.get(self.best) else {
+            let none = Diagnostic::error(format!("there is no vertex or pixel shader in {}", display_path(home)));
+            let none = self.skipped.iter().fold(none, |error, note| error.help(note.message.clone()));
+            return Err(
+                none.help("an entry point returns `SV_TARGET` or `SV_POSITION`; `hlsl-lab new DIR` makes an example")
+            );
+        };
+        let Some(name) = name else { return Ok(best) };
+        let whole = self.programs.iter().find(|program| program.name.eq_ignore_ascii_case(name));
+        let by_ending = || {
+            self.programs
+                .iter()
+                .find(|own| own.name.rsplit('/').next().is_some_and(|last| last.eq_ignore_ascii_case(name)))
+        };
+        whole.or_else(by_ending).ok_or_else(|| {
+            let names: Vec<&str> = self.programs.iter().map(|program| program.name.as_str()).collect();
+            let unknown = Diagnostic::error(format!("there is no program or technique `{name}`"));
+            unknown.suggest(name, names.iter().copied()).help(format!("there are: {}", names.join(", ")))
+        })
+    }
+}
+
+fn is_header(offer: &Offer) -> bool {
+    offer.error.is_none() && offer.entries.is_empty() && offer.techniques.is_empty()
+}
+
+/// A file's entry points. One that has never parsed is taken at its name, so that its error shows.
+fn entries(path: &Path, offer: &Offer) -> Vec<EntryPoint> {
+    if offer.error.is_none() || !offer.entries.is_empty() || !offer.techniques.is_empty() {
+        return offer.entries.clone();
+    }
+    let stage = stage_in_name(path).unwrap_or(Stage::Pixel);
+    vec![EntryPoint { name: "main".into(), stage, signature: Default::default(), lighting: 0 }]
+}
+
+/// For pixel shaders named one by one without any vertex shader, the like-named ones beside them.
+fn partners(paths: &Paths, offers: &Offers, options: &Options, survey: &mut Survey, reader: &mut Reader) -> Offers {
+    let has_vertex =
+        offers.iter().any(|(path, offer)| entries(path, offer).iter().any(|own| own.stage == Stage::Vertex));
+    let mut partners = Offers::new();
+    for file in paths.files.iter().filter(|_| !has_vertex) {
+        let beside = file.parent().and_then(|folder| shader_files(folder, 0, reader).ok()).unwrap_or_default();
+        for path in beside.shaders.into_iter().filter(|path| path != file && have_one_subject(path, file)) {
+            partners.push((path.clone(), survey.offer(&path, options, reader)));
+        }
+    }
+    partners
+}

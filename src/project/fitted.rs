@@ -1,0 +1,77 @@
+//! The stage that the lab writes for a shader that comes alone.
+
+use std::fmt::Write;
+
+use crate::hlsl::{Port, Signature};
+use crate::source::fold_name;
+
+/// What a varying is taken to be, by a part of its name or else of its semantic. The first match counts.
+const VARYINGS: [(&[&str], &str); 9] = [
+    (&["binormal", "bitangent"], "binormal"),
+    (&["tangent"], "tangent"),
+    (&["norm"], "normal"),
+    (
+        &["viewdir", "viewvec", "eyevec", "eyedir", "tocamera", "toeye"],
+        "float4(normalize(fittedEye - position.xyz), 0)",
+    ),
+    (&["screenpos", "clippos", "depth"], "clip"),
+    (&["shadow", "lightview", "lightspace"], "float4(0, 0, 0, 1)"),
+    (&["pos", "world"], "position"),
+    (&["col", "diffuse", "tint"], "color"),
+    (&["uv", "tex"], "uv"),
+];
+
+fn source(port: &Port) -> &'static str {
+    let by = |name: &str| {
+        VARYINGS.iter().find(|(parts, _)| parts.iter().any(|part| name.contains(part))).map(|(_, value)| *value)
+    };
+    let by_semantic = by(&fold_name(&port.semantic.name)).filter(|value| *value != "uv");
+    match (port.matrix_row, by(&fold_name(&port.name)).or(by_semantic)) {
+        (Some(row), _) => ["tangent", "binormal", "normal", "position"][row as usize],
+        (_, Some(value)) => value,
+        _ if port.length < 3 => "uv",
+        _ if fold_name(&port.name).starts_with('n') => "normal",
+        _ => "position",
+    }
+}
+
+/// A vertex shader `main` that gives a pixel shader all that it takes, in world space.
+pub fn vertex_shader(pixel: &Signature) -> String {
+    let (mut outputs, mut body, mut seen) = (String::new(), String::new(), std::collections::HashSet::new());
+    for (index, port) in
+        pixel.inputs.iter().filter(|port| !port.is_system_value() && seen.insert(&port.semantic)).enumerate()
+    {
+        let ty = format!("{}4", port.scalar.name());
+        let _ = write!(outputs, ", out {ty} varying{index} : {}", port.semantic);
+        let _ =
+            writeln!(body, "    varying{index} = ({ty}){};", if port.scalar.is_float() { source(port) } else { "0" });
+    }
+    format!(
+        "float4x4 fittedWorld : WORLD;
+float4x4 fittedNormals : WORLDINVERSETRANSPOSE;
+float4x4 fittedCamera : VIEWPROJECTION;
+float3 fittedEye : CAMERAPOSITION;
+void main(float4 position : POSITION, float4 normal : NORMAL, float4 tangent : TANGENT, float4 binormal : BINORMAL,
+    float4 uv : TEXCOORD, float4 color : COLOR, out float4 clip : SV_POSITION{outputs})
+{{
+    position = mul(position, fittedWorld);
+    normal.xyz = normalize(mul(normal.xyz, (float3x3)fittedNormals));
+    tangent.xyz = normalize(mul(tangent.xyz, (float3x3)fittedWorld));
+    binormal.xyz = normalize(mul(binormal.xyz, (float3x3)fittedWorld));
+    clip = mul(position, fittedCamera);
+{body}}}"
+    )
+}
+
+/// A pixel shader `main` that shows a vertex shader's colour, else its normal, else grey.
+pub fn pixel_shader(vertex: &Signature) -> String {
+    let first = |semantic: &str| {
+        vertex.outputs.iter().find(|port| port.semantic.name == semantic && port.length >= 3 && port.scalar.is_float())
+    };
+    let (input, color) = match (first("COLOR"), first("NORMAL")) {
+        (Some(port), _) => (format!("float3 value : {}", port.semantic), "value"),
+        (_, Some(port)) => (format!("float3 value : {}", port.semantic), "normalize(value) * 0.5 + 0.5"),
+        _ => (String::new(), "0.7, 0.7, 0.7"),
+    };
+    format!("float4 main({input}) : SV_TARGET {{ return float4({color}, 1); }}")
+}

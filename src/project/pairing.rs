@@ -1,0 +1,98 @@
+//! Which vertex shader goes with a pixel shader.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::survey::EntryPoint;
+use crate::hlsl::{Port, Semantic, Stage, words};
+use crate::source::{extension, fold_name};
+
+const STAGE_WORDS: [(Stage, &[&str]); 6] = [
+    (Stage::Vertex, &["vertexshader", "vertex", "vshader", "vert", "vsh", "vs"]),
+    (Stage::Pixel, &["pixelshader", "fragmentshader", "fragment", "pshader", "pixel", "frag", "psh", "ps", "fs"]),
+    (Stage::Geometry, &["geometryshader", "gs"]),
+    (Stage::Hull, &["hullshader", "hs"]),
+    (Stage::Domain, &["domainshader", "ds"]),
+    (Stage::Compute, &["computeshader", "compute", "cs"]),
+];
+
+pub fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+pub fn stage_in_name(path: &Path) -> Option<Stage> {
+    let names: Vec<String> = words(&stem(path)).into_iter().chain([extension(path)]).collect();
+    let folded = fold_name(&stem(path));
+    let by_word = |word: &String| STAGE_WORDS.iter().find(|(_, marks)| marks.contains(&word.as_str()));
+    let by_ending = || STAGE_WORDS[..2].iter().find(|(_, marks)| marks.iter().any(|mark| folded.ends_with(mark)));
+    names.iter().rev().find_map(by_word).or_else(by_ending).map(|(stage, _)| *stage)
+}
+
+/// A name without its word for the stage: `LightVS`, `light_ps` and `LightPixelShader` give `light`.
+fn subject(name: &str, stage: Stage) -> String {
+    let marks = STAGE_WORDS.iter().find(|(own, _)| *own == stage).map_or(&[][..], |(_, marks)| marks);
+    let mut parts = words(name);
+    parts.retain(|word| !matches!(word.as_str(), "shader" | "main" | "function"));
+    match parts.iter().rposition(|word| marks.contains(&word.as_str())) {
+        Some(index) => {
+            parts.remove(index);
+            parts.concat()
+        }
+        None => {
+            let whole = parts.concat();
+            let stripped = marks.iter().find_map(|mark| whole.strip_suffix(mark).or(whole.strip_prefix(mark)));
+            stripped.unwrap_or(&whole).to_owned()
+        }
+    }
+}
+
+pub fn have_one_subject(vertex: &Path, pixel: &Path) -> bool {
+    stem(vertex).eq_ignore_ascii_case(&stem(pixel))
+        || subject(&stem(vertex), Stage::Vertex) == subject(&stem(pixel), Stage::Pixel)
+}
+
+fn varyings(ports: &[Port]) -> BTreeSet<(&Semantic, u32)> {
+    let is_varying = |port: &&Port| !port.is_system_value() && !matches!(port.semantic.name.as_str(), "VPOS" | "VFACE");
+    ports.iter().filter(is_varying).map(|port| (&port.semantic, port.length)).collect()
+}
+
+/// How well two stages go together: more is better, and none is not at all.
+pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Option<impl Ord + use<>> {
+    let ((vertex_file, vertex), (pixel_file, pixel)) = (vertex, pixel);
+    let (given, taken) = (varyings(&vertex.signature.outputs), varyings(&pixel.signature.inputs));
+    let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
+    let (is_same_file, is_named_alike) = (vertex_file == pixel_file, have_one_subject(vertex_file, pixel_file));
+    let is_near = vertex_file.parent() == pixel_file.parent();
+    let tier = match (is_named_alike, fits) {
+        (true, true) => 4,
+        (_, true) if given == taken && !taken.is_empty() => 3,
+        (true, false) => 2,
+        (_, true) => 1,
+        _ => return None,
+    };
+    let named = |ports: &[Port]| -> BTreeSet<(Semantic, String)> {
+        ports.iter().map(|port| (port.semantic.clone(), fold_name(&port.name))).collect()
+    };
+    let same_members = named(&vertex.signature.outputs).intersection(&named(&pixel.signature.inputs)).count();
+    let entries_agree = subject(&vertex.name, Stage::Vertex) == subject(&pixel.name, Stage::Pixel);
+    let (own, other) = (subject(&stem(vertex_file), Stage::Vertex), subject(&stem(pixel_file), Stage::Pixel));
+    let is_special = ["sky", "shadow", "particle", "full", "post", "skin", "instanc"]
+        .iter()
+        .any(|word| own.contains(word) && !other.contains(word));
+    // A shared `TEXCOORD0` alone does not make a sky's vertex shader fit a stranger.
+    if tier == 1 && is_special {
+        return None;
+    }
+    let folders = vertex_file.components().zip(pixel_file.components()).take_while(|(own, other)| own == other).count();
+    Some((
+        tier,
+        is_same_file,
+        is_near,
+        folders,
+        entries_agree,
+        !is_special,
+        same_members,
+        other.contains(&own),
+        usize::MAX - own.len(),
+    ))
+}

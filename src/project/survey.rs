@@ -1,0 +1,175 @@
+//! Finds shader files, and what each one offers.
+
+use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::hlsl::{Options, Signature, Stage, Unit};
+use crate::source::{Dependencies, Diagnostic, Reader, display_path, extension};
+
+/// The most folders in one search. A project has far fewer; a whole disk has more.
+pub const MAX_FOLDERS: usize = 20_000;
+
+/// Folders of build output, which holds copies of the shaders.
+const SKIPPED: [&str; 7] = ["bin", "obj", "target", "x64", "debug", "release", "node_modules"];
+
+pub fn is_shader_file(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "hlsl" | "fx" | "vs" | "ps" | "vsh" | "psh" | "gs" | "hs" | "ds")
+}
+
+#[derive(Default)]
+pub struct Found {
+    pub shaders: Vec<PathBuf>,
+    pub headers: Vec<PathBuf>,
+    pub lab_files: Vec<PathBuf>,
+}
+
+/// Only `root` and the folders with shaders in them become dependencies, to keep the watches few.
+pub fn shader_files(root: &Path, depth: usize, reader: &mut Reader) -> Result<Found, Diagnostic> {
+    let (mut found, mut seen) = (Found::default(), HashSet::new());
+    let mut pending = VecDeque::from([(root.to_owned(), 0)]);
+    while let Some((folder, level)) = pending.pop_front() {
+        if !seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone())) {
+            continue;
+        }
+        if seen.len() > MAX_FOLDERS {
+            let message = format!("{} has more than {MAX_FOLDERS} folders", display_path(root));
+            return Err(Diagnostic::error(message).help("name the folder that holds the shaders"));
+        }
+        let mut listing = Reader::default();
+        let entries = if level == 0 { reader.folder(&folder)? } else { listing.folder(&folder).unwrap_or_default() };
+        let before = found.shaders.len() + found.headers.len();
+        for path in entries {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            if path.is_dir() {
+                pending.extend((level < depth && !SKIPPED.contains(&name.as_str())).then_some((path, level + 1)));
+            } else if is_shader_file(&path) {
+                found.shaders.push(path);
+            } else if matches!(extension(&path).as_str(), "hlsli" | "fxh") {
+                found.headers.push(path);
+            } else if name == super::LAB_FILE {
+                found.lab_files.push(path);
+            }
+        }
+        if level == 1 || found.shaders.len() + found.headers.len() > before {
+            reader.dependencies.extend(&listing.dependencies);
+        }
+    }
+    Ok(found)
+}
+
+#[derive(Clone, Debug)]
+pub struct EntryPoint {
+    pub name: Arc<str>,
+    pub stage: Stage,
+    pub signature: Signature,
+    /// How much it looks like a lighting shader.
+    pub lighting: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct TechniqueOffer {
+    pub name: Arc<str>,
+    pub lighting: u32,
+    /// A stage in it that the lab does not run.
+    pub unsupported: Option<Stage>,
+}
+
+/// What a file offered when it last parsed.
+#[derive(Clone, Debug, Default)]
+pub struct Offer {
+    pub entries: Vec<EntryPoint>,
+    pub techniques: Vec<TechniqueOffer>,
+    pub error: Option<Diagnostic>,
+    pub dependencies: Dependencies,
+}
+
+/// Remembers each file's offer, so that a broken save does not change the list of programs.
+#[derive(Default)]
+pub struct Survey {
+    offers: BTreeMap<PathBuf, (Options, Arc<Offer>)>,
+}
+
+impl Survey {
+    pub fn offer(&mut self, path: &Path, options: &Options, reader: &mut Reader) -> Arc<Offer> {
+        let known = self.offers.get(path);
+        let offer = match known.filter(|(own, offer)| own == options && offer.dependencies.changed().is_none()) {
+            Some((_, offer)) => offer.clone(),
+            None => {
+                let mut own = Reader::default();
+                let read = Unit::load(path, options, &mut own).map(|unit| offer_of(&unit));
+                let earlier = known.map(|(_, offer)| (**offer).clone()).unwrap_or_default();
+                let offer = match read {
+                    // A file that an editor has only just truncated offers nothing for a moment.
+                    Ok(offer) if offer.entries.is_empty() && offer.techniques.is_empty() => {
+                        Offer { error: None, ..earlier }
+                    }
+                    Ok(offer) => offer,
+                    Err(error) => Offer { error: Some(error), ..earlier },
+                };
+                Arc::new(Offer { dependencies: own.dependencies, ..offer })
+            }
+        };
+        reader.dependencies.extend(&offer.dependencies);
+        self.offers.insert(path.to_owned(), (options.clone(), offer.clone()));
+        offer
+    }
+}
+
+fn lighting<'a>(unit: &'a Unit, roots: impl IntoIterator<Item = &'a str>) -> u32 {
+    let names: Vec<String> = unit.names_reached(roots).into_iter().map(str::to_lowercase).collect();
+    let mentions = |word: &&str| names.iter().any(|name| name.contains(*word));
+    let signs = ["light", "light", "normal", "normal", "diffuse", "specular", "ambient", "dot", "atten"];
+    // These need inputs that only their own engine has.
+    let doubts = ["shadow", "gbuffer", "depthmap", "depthtex", "bone", "instanc", "reflectiontex"];
+    (signs.iter().copied().filter(mentions).count() as u32 * 2)
+        .saturating_sub(doubts.iter().copied().filter(mentions).count() as u32 * 3)
+}
+
+/// The functions of one stage that are meant as entry points, the likeliest first.
+pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&crate::hlsl::Function> {
+    let mut functions: Vec<_> = unit.staged_functions().filter(|(_, own)| *own == stage).map(|(own, _)| own).collect();
+    if let Some(main) = functions.iter().find(|function| &*function.name == "main") {
+        return vec![main];
+    }
+    let is_own = |function: &&crate::hlsl::Function| unit.sources().file(function.span.file).path == unit.path;
+    if unit.staged_functions().any(|(function, _)| is_own(&function)) {
+        functions.retain(is_own);
+    }
+    let called: HashSet<&str> = functions.iter().flat_map(|function| unit.names_called_by(function)).collect();
+    functions.retain(|function| !called.contains(&*function.name));
+    functions
+}
+
+fn offer_of(unit: &Unit) -> Offer {
+    let mut offer = Offer::default();
+    for technique in
+        unit.techniques.iter().filter(|technique| technique.passes.iter().any(|pass| !pass.shaders.is_empty()))
+    {
+        let shaders = || technique.passes.iter().flat_map(|pass| &pass.shaders);
+        offer.techniques.push(TechniqueOffer {
+            name: technique.name.clone(),
+            lighting: lighting(unit, shaders().map(|(_, call)| &*call.entry)),
+            unsupported: shaders().map(|(stage, _)| *stage).find(|stage| !stage.is_run()),
+        });
+    }
+    for stage in Stage::ALL.into_iter().filter(|_| unit.techniques.is_empty()) {
+        offer.entries.extend(entry_points(unit, stage).into_iter().map(|function| EntryPoint {
+            name: function.name.clone(),
+            stage,
+            signature: function.signature().unwrap_or_default(),
+            lighting: lighting(unit, [&*function.name]),
+        }));
+    }
+    // A `main` without its semantics is a program with a mistake, not a header.
+    if let (true, Some(Err(fault))) = (offer.entries.is_empty(), unit.function("main").map(|main| main.signature())) {
+        offer.error = Some(unit.sources().error(fault.span, fault.message));
+        offer.entries.push(EntryPoint {
+            name: "main".into(),
+            stage: super::pairing::stage_in_name(&unit.path).unwrap_or(Stage::Pixel),
+            signature: Signature::default(),
+            lighting: 0,
+        });
+    }
+    offer
+}
