@@ -1,5 +1,6 @@
 //! A hot-reloading HLSL shader lab on Vulkan.
 
+mod api;
 pub mod compile;
 pub mod gpu;
 pub mod hlsl;
@@ -8,3 +9,5 @@ pub mod live;
 pub mod project;
 pub mod scene;
 pub mod source;
+
+pub use api::*;

@@ -14,9 +14,10 @@ mod unit;
 
 pub use constant::Value;
 pub use declarations::*;
-pub use preprocess::Options;
+pub use preprocess::{ForeignSource, Options};
 pub use signature::*;
 pub use states::*;
+pub use token::Token;
 pub use types::*;
 pub use unit::Unit;
 

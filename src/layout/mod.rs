@@ -1,7 +1,20 @@
 //! Direct3D packing; host structs; comparing and emitting them.
 
+mod check;
+mod emit;
+mod host;
+mod json;
+mod language;
 mod pack;
+mod picture;
+mod rows;
 mod shape;
+mod style;
 
+pub use check::{Basis, Pair, Report, Side, compare, compare_struct};
+pub use emit::emit;
+pub use host::{Field, FieldType, HostField, HostFile, HostShape, HostStruct, HostType, Hosts, Number};
+pub use language::Language;
 pub use pack::{GLOBALS, MAX_CBUFFER_BYTES};
+pub use rows::{Cell, Row, rows};
 pub use shape::*;

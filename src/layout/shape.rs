@@ -131,6 +131,31 @@ impl Shape {
         dimensions
     }
 
+    /// The dimensions, and then the count and stride of a matrix's stored vectors.
+    pub fn steps(&self) -> Vec<(u32, u32)> {
+        let mut steps = self.dimensions();
+        if let Self::Matrix { matrix, stride } = self.innermost() {
+            steps.push((matrix.stored_vectors().0, *stride));
+        }
+        steps
+    }
+
+    /// How many stored vectors or structs it holds in all, and the stride between them.
+    pub fn run(&self) -> (u32, u32) {
+        let steps = self.steps();
+        let count = steps.iter().fold(1_u32, |product, (count, _)| product.saturating_mul(*count));
+        (count, steps.last().map_or(self.size(), |(_, stride)| *stride))
+    }
+
+    /// The scalar type and length of each stored vector, unless it holds structs.
+    pub fn stored_vector(&self) -> Option<(Scalar, u32)> {
+        match self.innermost() {
+            Self::Vector { scalar, length } => Some((*scalar, *length)),
+            Self::Matrix { matrix, .. } => Some((matrix.scalar, matrix.stored_vectors().1)),
+            _ => None,
+        }
+    }
+
     /// Calls `visit` with the offset and type of each scalar, in the order in which an HLSL
     /// initialiser lists them: a matrix row by row.
     pub fn for_each_scalar(&self, base: u32, visit: &mut impl FnMut(u32, Scalar)) {

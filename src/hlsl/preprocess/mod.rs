@@ -1,5 +1,6 @@
 //! The C preprocessor, on tokens that remember where the user wrote them.
 
+mod foreign;
 mod macros;
 
 use std::collections::{HashMap, HashSet};
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub use self::foreign::ForeignSource;
 use self::macros::Macros;
 use super::parse::{Names, Parser};
 use super::token::{Kind, Token, tokenize};
@@ -36,19 +38,7 @@ pub struct Stream {
 impl Stream {
     /// Preprocesses `file` on its own and adds its tokens at the end.
     pub fn append(&mut self, file: SourceFile, options: &Options, reader: &mut Reader) -> Result<(), Diagnostic> {
-        let mut preprocessor = Preprocessor {
-            stream: self,
-            options,
-            reader,
-            macros: Macros::default(),
-            lexed: HashMap::new(),
-            once: HashSet::new(),
-            open_files: Vec::new(),
-        };
-        let predefined = preprocessor.lex(SourceFile::new("<defines>", predefined(&file.path, options)))?;
-        preprocessor.run(&predefined)?;
-        let file = preprocessor.lex(file)?;
-        preprocessor.run(&file)
+        Preprocessor::new(self, options, reader, None).start(file)
     }
 }
 
@@ -87,14 +77,36 @@ struct Preprocessor<'a> {
     lexed: HashMap<PathBuf, Rc<Lexed>>,
     once: HashSet<PathBuf>,
     open_files: Vec<PathBuf>,
+    /// Set while reading C++.
+    foreign: Option<&'a mut ForeignSource>,
 }
 
-impl Preprocessor<'_> {
+impl<'a> Preprocessor<'a> {
+    fn new(
+        stream: &'a mut Stream,
+        options: &'a Options,
+        reader: &'a mut Reader,
+        foreign: Option<&'a mut ForeignSource>,
+    ) -> Self {
+        let (macros, lexed, once, open_files) = Default::default();
+        Self { stream, options, reader, macros, lexed, once, open_files, foreign }
+    }
+
+    fn start(&mut self, file: SourceFile) -> Result<(), Diagnostic> {
+        let predefined = self.lex(SourceFile::new("<defines>", predefined(&file.path, self.options)))?;
+        self.run(&predefined)?;
+        let file = self.lex(file)?;
+        self.run(&file)
+    }
+
     fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         self.stream.sources.error(span, message)
     }
 
-    fn lex(&mut self, file: SourceFile) -> Result<Rc<Lexed>, Diagnostic> {
+    fn lex(&mut self, mut file: SourceFile) -> Result<Rc<Lexed>, Diagnostic> {
+        if self.foreign.is_some() {
+            file.text = foreign::simplify_literals(&file.text);
+        }
         let path = file.path.clone();
         let file = self.stream.sources.add(Arc::new(file));
         let lexed = Rc::new(Lexed { file, tokens: tokenize(&self.stream.sources, file)? });
@@ -116,7 +128,8 @@ impl Preprocessor<'_> {
                 self.directive(&piece[1..], &mut branches)?;
             } else if branches.last().is_none_or(|branch| branch.is_active) {
                 let tokens = self.macros.expand(piece, &self.stream.sources)?;
-                if let Some(stray) = tokens.iter().find(|token| token.kind == Kind::Stray || token.is("#")) {
+                let stray = tokens.iter().find(|token| token.kind == Kind::Stray || token.is("#"));
+                if let Some(stray) = stray.filter(|_| self.foreign.is_none()) {
                     return Err(self.error(stray.span, describe_stray(&stray.text)));
                 }
                 self.stream.tokens.extend(tokens);
@@ -150,6 +163,7 @@ impl Preprocessor<'_> {
                 }
             }
             _ if !is_active => {}
+            _ if self.foreign.is_some() => self.foreign_directive(name, operands)?,
             "define" => {
                 self.macros.define(name, operands, &self.stream.sources)?;
                 if let [name, number] | [name, _, number, _] = operands
@@ -177,6 +191,11 @@ impl Preprocessor<'_> {
     }
 
     fn condition(&mut self, directive: &Token, operands: &[Token]) -> Result<bool, Diagnostic> {
+        self.evaluate(directive, operands)
+            .or_else(|failure| if self.foreign.is_some() { Ok(false) } else { Err(failure) })
+    }
+
+    fn evaluate(&mut self, directive: &Token, operands: &[Token]) -> Result<bool, Diagnostic> {
         if directive.is("ifdef") || directive.is("ifndef") {
             return Ok(self.macros.is_defined(&self.macro_name(directive, operands)?) == directive.is("ifdef"));
         }

@@ -1,0 +1,278 @@
+//! Looks names up across all hosts, and gives each term its type or value.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
+use std::rc::Rc;
+
+use super::place::Placed;
+use super::syntax::{Definition, MAX_DEPTH, Module, StructSyntax, Term};
+use super::{HostType, library};
+use crate::layout::Language;
+use crate::source::{Diagnostic, Location};
+
+/// The largest host type. It keeps every offset far from overflow.
+pub const MAX_HOST_BYTES: u32 = 256 << 20;
+
+/// Generic structs are worked out at each use, so a few lines can ask for endless work.
+const MAX_GENERIC_FIELDS: usize = 200_000;
+
+#[derive(Clone)]
+pub enum Meaning {
+    Type(HostType),
+    Value(i64),
+}
+
+/// Where a term is written.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub module: usize,
+    pub scope: &'a [String],
+    pub arguments: &'a [(&'a str, Meaning)],
+    pub location: &'a Location,
+}
+
+impl Site<'_> {
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(self.location.clone())
+    }
+}
+
+pub struct Resolver<'a> {
+    modules: &'a [(Language, Module)],
+    by_name: HashMap<&'a str, Vec<(usize, &'a Definition)>>,
+    meanings: HashMap<*const Definition, Result<Meaning, Diagnostic>>,
+    structs: HashMap<*const StructSyntax, Rc<Placed>>,
+    depth: u32,
+    generic_fields: usize,
+    /// Each file that defines something, with a module that uses it.
+    pub loans: BTreeSet<(&'a Path, usize)>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(modules: &'a [(Language, Module)]) -> Self {
+        let mut by_name: HashMap<&str, Vec<_>> = HashMap::new();
+        for (index, (_, module)) in modules.iter().enumerate() {
+            for definition in &module.definitions {
+                by_name.entry(&definition.name).or_default().push((index, definition));
+            }
+        }
+        let (meanings, structs, loans) = Default::default();
+        Self { modules, by_name, meanings, structs, depth: 0, generic_fields: 0, loans }
+    }
+
+    pub fn language(&self, site: Site) -> Language {
+        self.modules[site.module].0
+    }
+
+    pub fn ty(&mut self, term: &Term, site: Site) -> Result<HostType, Diagnostic> {
+        match self.meaning(term, site)? {
+            Meaning::Type(ty) if ty.depth() > MAX_DEPTH => Err(super::syntax::too_deep(site.location.clone())),
+            Meaning::Type(ty) => Ok(ty),
+            Meaning::Value(_) => Err(site.error("a number stands where a type belongs")),
+        }
+    }
+
+    fn value(&mut self, term: &Term, site: Site) -> Result<i64, Diagnostic> {
+        match self.meaning(term, site)? {
+            Meaning::Value(value) => Ok(value),
+            Meaning::Type(ty) => Err(site.error(format!("the type `{}` stands where a number belongs", ty.name))),
+        }
+    }
+
+    /// A count, size, offset or alignment.
+    pub fn amount(&mut self, term: &Term, site: Site) -> Result<u32, Diagnostic> {
+        let value = self.value(term, site)?;
+        let amount = u32::try_from(value).ok().filter(|amount| *amount <= MAX_HOST_BYTES);
+        amount.ok_or_else(|| site.error(format!("{value} is not between 0 and {MAX_HOST_BYTES}")))
+    }
+
+    /// The argument of `alignas`, which may be a type.
+    pub fn alignment(&mut self, term: &Term, site: Site) -> Result<u32, Diagnostic> {
+        match self.meaning(term, site)? {
+            Meaning::Type(ty) => Ok(ty.align),
+            Meaning::Value(value @ 0..=65_536) if value.count_ones() <= 1 => Ok(value.max(1) as u32),
+            Meaning::Value(value) => Err(site.error(format!("the alignment {value} is not a small power of two"))),
+        }
+    }
+
+    /// The layout of a struct that has no generic parameters of its own.
+    pub fn placed(&mut self, syntax: &Rc<StructSyntax>, site: Site) -> Rc<Placed> {
+        if !site.arguments.is_empty() {
+            self.generic_fields += syntax.fields.len() + syntax.bases.len();
+            return Rc::new(self.place(syntax, site));
+        }
+        if let Some(known) = self.structs.get(&Rc::as_ptr(syntax)) {
+            return known.clone();
+        }
+        let itself = Diagnostic::error(format!("`{}` contains itself", syntax.name)).at(syntax.location.clone());
+        self.structs.insert(Rc::as_ptr(syntax), Rc::new(Placed::unknown(syntax, self.language(site), itself)));
+        let placed = Rc::new(self.place(syntax, site));
+        self.structs.insert(Rc::as_ptr(syntax), placed.clone());
+        placed
+    }
+
+    fn meaning(&mut self, term: &Term, site: Site) -> Result<Meaning, Diagnostic> {
+        if self.depth >= 2 * MAX_DEPTH {
+            return Err(site.error("this depends on too long a chain of definitions, or on itself"));
+        }
+        if !site.arguments.is_empty() && self.generic_fields > MAX_GENERIC_FIELDS {
+            return Err(site.error(format!("generic structs expand to more than {MAX_GENERIC_FIELDS} fields")));
+        }
+        self.depth += 1;
+        let meaning = match term {
+            Term::Named(name, arguments) => self.named(name, arguments, site),
+            Term::Array(element, count) => self.array(element, count, site),
+            Term::Pointer => Ok(Meaning::Type(library::pointer())),
+            Term::Aligned(ty, aligns) => self.strictest(aligns, site).and_then(|required_align| {
+                let ty = self.ty(ty, site)?;
+                let required_align = required_align.max(ty.required_align);
+                Ok(Meaning::Type(HostType { align: ty.align.max(required_align), required_align, ..ty }))
+            }),
+            Term::Struct(syntax) => self.placed(syntax, site).ty().map(Meaning::Type),
+            _ => self.compute(term, site).map(Meaning::Value),
+        };
+        self.depth -= 1;
+        meaning
+    }
+
+    fn array(&mut self, element: &Term, count: &Term, site: Site) -> Result<Meaning, Diagnostic> {
+        let array = self.ty(element, site)?.array(self.amount(count, site)?);
+        if array.size > MAX_HOST_BYTES {
+            return Err(site.error(format!("this array is larger than {} MiB", MAX_HOST_BYTES >> 20)));
+        }
+        Ok(Meaning::Type(array))
+    }
+
+    fn compute(&mut self, term: &Term, site: Site) -> Result<i64, Diagnostic> {
+        match term {
+            Term::Number(value) => Ok(*value),
+            Term::SizeOf(ty) => Ok(self.ty(ty, site)?.size.into()),
+            Term::AlignOf(ty) => Ok(self.ty(ty, site)?.align.into()),
+            Term::Choice(parts) => {
+                let holds = self.value(&parts[0], site)? != 0;
+                self.value(&parts[if holds { 1 } else { 2 }], site)
+            }
+            Term::Binary(operator, left, right) => {
+                let (left, right) = (self.value(left, site)?, self.value(right, site)?);
+                apply(operator, left, right)
+                    .ok_or_else(|| site.error(format!("`{left} {operator} {right}` has no value")))
+            }
+            Term::Unknown(text) => Err(site.error(format!("`{text}` has no size or value that can be worked out"))),
+            _ => Err(site.error("a type stands where a number belongs")),
+        }
+    }
+
+    fn named(&mut self, name: &[String], arguments: &[Term], site: Site) -> Result<Meaning, Diagnostic> {
+        let Some((last, qualifiers)) = name.split_last() else { return Err(site.error("a name is missing")) };
+        if let Some((_, bound)) = site.arguments.iter().find(|(parameter, _)| parameter == last) {
+            return Ok(bound.clone());
+        }
+        if !qualifiers.first().is_some_and(|root| library::is_library(root))
+            && let Some((module, definition)) = self.look_up(name, site)?
+        {
+            return self.defined(module, definition, arguments, site);
+        }
+        if let ("array", [element, count]) = (last.as_str(), arguments) {
+            return self.array(element, count, site);
+        }
+        let argument = arguments.first().and_then(|argument| self.ty(argument, site).ok());
+        let (language, module) = &self.modules[site.module];
+        if let Some(ty) = library::find(*language, name, argument, module.aligns_glm) {
+            return Ok(Meaning::Type(ty));
+        }
+        match self.look_up(name, site)? {
+            Some((module, definition)) => self.defined(module, definition, arguments, site),
+            None => Err(site
+                .error(format!("`{}` is unknown", name.join(if *language == Language::CSharp { "." } else { "::" })))
+                .help("name the file that defines it as another host")),
+        }
+    }
+
+    /// The nearest definition in sight. One out of sight will do if it is the only one, since a
+    /// `using` or a base class may have brought it in.
+    fn look_up(&self, name: &[String], site: Site) -> Result<Option<(usize, &'a Definition)>, Diagnostic> {
+        let Some((last, qualifiers)) = name.split_last() else { return Ok(None) };
+        let language = self.language(site);
+        let rank = |(module, definition): &(usize, &Definition)| {
+            let is_own_import = matches!(&definition.term, Term::Named(target, _) if target == name);
+            if self.modules[*module].0 != language || is_own_import {
+                return None;
+            }
+            let outer = definition.scope.strip_suffix(qualifiers);
+            // In Rust, a qualifier may be the name of the file that holds the definition.
+            if outer.is_none() && language != Language::Rust && !qualifiers.is_empty() {
+                return None;
+            }
+            let in_file =
+                qualifiers.last().is_some_and(|file| definition.location.path.file_stem() == Some(file.as_ref()));
+            let sight = outer.filter(|outer| site.scope.starts_with(outer)).map(<[_]>::len);
+            Some((sight, outer.is_some(), in_file, *module == site.module))
+        };
+        let candidates = self.by_name.get(last.as_str()).map_or(&[][..], Vec::as_slice);
+        let Some(best) = candidates.iter().filter_map(rank).max() else { return Ok(None) };
+        let mut nearest = candidates.iter().filter(|candidate| rank(candidate) == Some(best));
+        let Some(&(module, first)) = nearest.next() else { return Ok(None) };
+        match nearest.find(|(_, other)| other.location != first.location && other.term != first.term) {
+            Some((_, other)) => Err(site
+                .error(format!("`{last}` has more than one definition"))
+                .also_at(first.location.clone(), "this is one")
+                .also_at(other.location.clone(), "this is another")),
+            None => Ok(Some((module, first))),
+        }
+    }
+
+    fn defined(
+        &mut self,
+        module: usize,
+        definition: &'a Definition,
+        arguments: &[Term],
+        user: Site,
+    ) -> Result<Meaning, Diagnostic> {
+        self.loans.insert((&definition.location.path, user.module));
+        let site = Site { module, scope: &definition.scope, arguments: &[], location: &definition.location };
+        if let Term::Struct(syntax) = &definition.term
+            && !syntax.parameters.is_empty()
+        {
+            if arguments.len() != syntax.parameters.len() {
+                return Err(user.error(format!("`{}` needs {} arguments", syntax.name, syntax.parameters.len())));
+            }
+            let mut bound = Vec::new();
+            for (parameter, argument) in syntax.parameters.iter().zip(arguments) {
+                bound.push((parameter.as_str(), self.meaning(argument, user)?));
+            }
+            return self.meaning(&definition.term, Site { arguments: &bound, ..site });
+        }
+        let key = std::ptr::from_ref(definition);
+        if let Some(known) = self.meanings.get(&key) {
+            return known.clone();
+        }
+        self.meanings.insert(key, Err(site.error(format!("`{}` is defined by itself", definition.name))));
+        let meaning = self.meaning(&definition.term, site);
+        self.meanings.insert(key, meaning.clone());
+        meaning
+    }
+}
+
+fn apply(operator: &str, left: i64, right: i64) -> Option<i64> {
+    match operator {
+        "+" => left.checked_add(right),
+        "-" => left.checked_sub(right),
+        "*" => left.checked_mul(right),
+        "/" => left.checked_div(right),
+        "%" => left.checked_rem(right),
+        "<<" => left.checked_mul(2_i64.checked_pow(right.try_into().ok()?)?),
+        ">>" => left.checked_shr(right.try_into().ok()?),
+        "&" => Some(left & right),
+        "|" => Some(left | right),
+        "^" => Some(left ^ right),
+        "&&" => Some((left != 0 && right != 0).into()),
+        "||" => Some((left != 0 || right != 0).into()),
+        "==" => Some((left == right).into()),
+        "!=" => Some((left != right).into()),
+        "<" => Some((left < right).into()),
+        ">" => Some((left > right).into()),
+        "<=" => Some((left <= right).into()),
+        ">=" => Some((left >= right).into()),
+        _ => None,
+    }
+}

@@ -1,0 +1,50 @@
+//! Direct3D's packing, the host readers, the comparison and the emitted code. None of it needs a GPU.
+
+mod cases;
+mod emitted;
+
+use std::path::{Path, PathBuf};
+
+use hlsl_lab::hlsl::Unit;
+use hlsl_lab::layout::{Hosts, Layouts, Report, compare};
+
+fn cases_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")
+}
+
+/// The lines of `layouts.jsonl`.
+fn generated_cases() -> Vec<serde_json::Value> {
+    let text = std::fs::read_to_string(cases_folder().join("layouts.jsonl")).unwrap();
+    let cases: Vec<_> = text.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(cases.len(), 300);
+    cases
+}
+
+#[track_caller]
+fn layouts(hlsl: &str) -> Layouts {
+    Unit::from_text("Shader.hlsl", hlsl).and_then(|unit| Layouts::of(&unit)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn hosts(name: &str, text: &str) -> Hosts {
+    Hosts::from_text(name, text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+#[track_caller]
+fn check(hlsl: &str, host_name: &str, host: &str) -> Report {
+    compare(&[layouts(hlsl)], &hosts(host_name, host), &[])
+}
+
+/// Passes without so much as a warning.
+#[track_caller]
+fn assert_clean(report: &Report) {
+    assert!(report.passed() && report.diagnostics.is_empty(), "{}", report.text(false));
+}
+
+/// Fails with exactly one finding, which says all of `words`.
+#[track_caller]
+fn assert_finding(report: &Report, words: &[&str]) {
+    let text = report.text(false);
+    assert!(!report.passed() && report.diagnostics.len() == 1, "{text}");
+    words.iter().for_each(|word| assert!(text.contains(word), "`{word}` is missing from:\n{text}"));
+}
