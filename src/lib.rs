@@ -1,6 +1,7 @@
 //! A hot-reloading HLSL shader lab on Vulkan.
 
 mod api;
+pub mod cli;
 pub mod compile;
 pub mod gpu;
 pub mod hlsl;

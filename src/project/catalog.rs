@@ -5,13 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pairing::{affinity, have_one_subject, stage_in_name, stem};
-use super::survey::{EntryPoint, Offer, shader_files};
+use super::survey::{EntryPoint, MAX_DEPTH, Offer, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{ProgramChoice, Settings, Values};
 use crate::source::{Diagnostic, Reader, display_path, fold_name};
-
-const MAX_DEPTH: usize = 16;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct StageSource {
@@ -80,9 +78,7 @@ impl Catalog {
         survey: &mut Survey,
         reader: &mut Reader,
     ) -> Result<Self, Diagnostic> {
-        let mut catalog = Self::default();
-        catalog.options.include_folders = [options.include_folders.as_slice(), &settings.include].concat();
-        catalog.options.defines = settings.defines.clone().into_iter().chain(options.defines.iter().cloned()).collect();
+        let mut catalog = Self { options: combined(settings, options), ..Self::default() };
         let mut ranks = Vec::new();
         if paths.files.is_empty() && !settings.programs.is_empty() {
             for choice in &settings.programs {
@@ -277,6 +273,14 @@ impl Catalog {
             let unknown = Diagnostic::error(format!("there is no program or technique `{name}`"));
             unknown.suggest(name, names.iter().copied()).help(format!("there are: {}", names.join(", ")))
         })
+    }
+}
+
+/// The options of a `lab.toml`, under those of the command line.
+pub(super) fn combined(settings: &Settings, given: &Options) -> Options {
+    Options {
+        include_folders: [given.include_folders.as_slice(), &settings.include].concat(),
+        defines: settings.defines.clone().into_iter().chain(given.defines.iter().cloned()).collect(),
     }
 }
 

@@ -1,6 +1,7 @@
 //! From paths on the command line to compiled programs.
 
 mod catalog;
+mod check;
 pub mod examples;
 mod fitted;
 mod pairing;
@@ -9,6 +10,8 @@ mod program;
 mod survey;
 
 pub use catalog::{Catalog, ProgramSource, StageSource, Stages};
+pub use check::{Check, load_alone};
+pub use pairing::stage_in_name;
 pub use paths::{LAB_FILE, Paths};
-pub use program::{Compiled, Pass, Program, with_entry};
+pub use program::{Compiled, Pass, Program, technique_index, with_entry};
 pub use survey::{Survey, entry_points, is_shader_file};

@@ -80,10 +80,7 @@ impl Program {
     }
 
     fn add_technique(&mut self, unit: Arc<Unit>, name: &str, compiler: &mut Compiler) -> Result<(), Diagnostic> {
-        let Some(index) = unit.techniques.iter().position(|technique| technique.name.eq_ignore_ascii_case(name)) else {
-            let missing = Diagnostic::error(format!("there is no technique `{name}`")).in_file(&unit.path);
-            return Err(missing.suggest(name, unit.techniques.iter().map(|technique| &*technique.name)));
-        };
+        let index = technique_index(&unit, name)?;
         let technique = &unit.techniques[index];
         self.is_xna = !unit.names_used().any(|name| matches!(name, "technique10" | "technique11"));
         // A pass keeps the shaders and states of the one before, unless it sets its own.
@@ -149,4 +146,13 @@ pub fn with_entry(unit: Arc<Unit>, name: Option<Arc<str>>, stage: Stage) -> Resu
         return Err(missing.help(format!("its entry point must return a value with the semantic `{semantic}`")));
     };
     Ok((unit, Entry { name, stage, pass: None }))
+}
+
+/// Finds a technique in any letter case.
+pub fn technique_index(unit: &Unit, name: &str) -> Result<usize, Diagnostic> {
+    let names = || unit.techniques.iter().map(|technique| &*technique.name);
+    let index = names().position(|own| own == name).or_else(|| names().position(|own| own.eq_ignore_ascii_case(name)));
+    index.ok_or_else(|| {
+        Diagnostic::error(format!("there is no technique `{name}`")).in_file(&unit.path).suggest(name, names())
+    })
 }

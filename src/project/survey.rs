@@ -10,6 +10,9 @@ use crate::source::{Dependencies, Diagnostic, Reader, display_path, extension};
 /// The most folders in one search. A project has far fewer; a whole disk has more.
 pub const MAX_FOLDERS: usize = 20_000;
 
+/// How many levels of folders are searched.
+pub const MAX_DEPTH: usize = 16;
+
 /// Folders of build output, which holds copies of the shaders.
 const SKIPPED: [&str; 7] = ["bin", "obj", "target", "x64", "debug", "release", "node_modules"];
 
