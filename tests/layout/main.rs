@@ -2,6 +2,12 @@
 
 mod cases;
 mod emitted;
+mod findings;
+mod library;
+mod output;
+mod pairing;
+mod readers;
+mod robustness;
 
 use std::path::{Path, PathBuf};
 

@@ -116,14 +116,14 @@ impl Sides<'_> {
             Number::Pointer => "pointer",
         };
         let (name, width) = (wanted.name(), wanted.size());
-        let message = format!("needs a {width}-byte `{name}` in the shader but has a {size}-byte {kind} in the host");
+        let message = format!("at byte {} needs a {width}-byte `{name}`", member.offset);
         let rule = match found {
             Number::Bool => "rule: a `bool` takes 4 bytes in HLSL and 1 in the host, so 3 would be junk".to_owned(),
             _ if size != width => format!("rule: a `{name}` takes {width} bytes in HLSL"),
             _ => "rule: bits are copied, not converted, so the float 1.0 is the integer 1065353216".to_owned(),
         };
-        let place = format!("the host's `{} {}` is at byte {}", field.ty.name, field.name, field.offset);
-        self.about(member, field, format!("{message}; {place}")).help(rule).help(self.redeclare(member, field))
+        let place = format!("the host has a {size}-byte {kind} in its `{}` at byte {}", field.ty.name, field.offset);
+        self.about(member, field, format!("{message}, but {place}")).help(rule).help(self.redeclare(member, field))
     }
 
     /// The host has nothing for `member`, or only padding.

@@ -215,8 +215,9 @@ impl<'a> Walk<'a> {
         // A vector may go on in the fields after it, as in `XMFLOAT3 color; float alpha;`.
         let goes_on =
             |other: usize| count == 1 && !lineup.is_claimed[other] && sides.host.fields[other].offset >= field.end();
-        let fit =
-            self.fit(&member.shape, field.offset, &|other| other == index || Some(other) == last || goes_on(other));
+        let shares_union = |other: usize| !lineup.is_claimed[index] && sides.host.fields[other].offset == field.offset;
+        let is_usable = |other| other == index || Some(other) == last || goes_on(other) || shares_union(other);
+        let fit = self.fit(&member.shape, field.offset, &is_usable);
         let wrong_stride = wrong_stride(&member.shape, &field.ty).filter(|_| last.is_none());
         match (fit, wrong_stride) {
             (_, Some((wanted, found))) => Some(sides.stride(member, field, wanted, found)),

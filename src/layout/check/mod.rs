@@ -37,6 +37,7 @@ pub fn compare(shaders: &[Layouts], hosts: &Hosts, given: &[(String, String)]) -
     report.diagnostics = pairing.add_given(given);
     pairing.add_by_name();
     pairing.add_by_members();
+    pairing.add_namesakes();
     pairing.add_by_types();
 
     let Pairing { mut comparer, pairs, .. } = pairing;
@@ -60,7 +61,7 @@ pub fn compare(shaders: &[Layouts], hosts: &Hosts, given: &[(String, String)]) -
         if !serves(hosts, index, &paired_files) {
             report.diagnostics.push(nothing_paired(file, &targets));
         } else if let Some(place) = &file.unreadable {
-            let message = "this could not be parsed, so a struct near it may have been missed";
+            let message = "this struct could not be parsed, so it was not compared";
             report.diagnostics.push(Diagnostic::warning(message).at(place.clone()));
         }
     }
@@ -116,6 +117,11 @@ fn write_up(compared: &[(Rc<Outcome>, Basis, Option<&Target>)], targets: &[Targe
         let matches = outcome.errors == 0 && !size_finding.as_ref().is_some_and(Diagnostic::is_error);
         let findings = outcome.findings.iter().chain(&size_finding);
         report.diagnostics.extend(findings.filter(|finding| said.insert((*finding).clone())).cloned());
+        if *basis == Basis::Namesake && !matches {
+            let doubt = format!("`{}` suits another `{}` better than this one", host.name, record.name);
+            let help = "if another struct fills this one, name its file as a host too, or give the two different names";
+            report.diagnostics.push(Diagnostic::note(doubt).at(record.location.clone()).help(help));
+        }
         let (hlsl, host) = (Side::of_record(record), Side::of_host(host));
         let index = *listed.entry((hlsl.clone(), host.clone())).or_insert(report.pairs.len());
         match report.pairs.get_mut(index) {

@@ -5,22 +5,8 @@ use std::collections::HashMap;
 use crate::hlsl::words;
 use crate::source::fold_name;
 
-const PADDING: [&str; 14] = [
-    "pad",
-    "pads",
-    "padd",
-    "padding",
-    "paddings",
-    "unused",
-    "reserved",
-    "dummy",
-    "filler",
-    "spacer",
-    "align",
-    "alignment",
-    "junk",
-    "garbage",
-];
+const PADDING: [&str; 11] =
+    ["pad", "pads", "unused", "reserved", "dummy", "filler", "spacer", "align", "alignment", "junk", "garbage"];
 
 /// Hungarian notation, as in `g_vLightDir` and `mWorld`.
 const MEMBER_PREFIXES: [&str; 9] = ["g", "m", "u", "c", "cb", "f", "v", "i", "b"];
@@ -50,13 +36,17 @@ const BUFFER_AFFIXES: [&str; 15] = [
 
 /// A name that says padding and nothing else, such as `_pad0` or `m_unused`.
 pub fn is_padding(name: &str) -> bool {
-    let is_filler = |word: &String| word.len() == 1 || word.parse::<u32>().is_ok() || PADDING.contains(&word.as_str());
+    let is_filler = |word: &String| word.len() == 1 || word.parse::<u32>().is_ok() || says_padding(word);
     !name.is_empty() && (words(name).is_empty() || mentions_padding(name) && words(name).iter().all(is_filler))
 }
 
 /// A name such as `lightPadding`, which is padding unless the other side has it too.
 pub fn mentions_padding(name: &str) -> bool {
-    words(name).iter().any(|word| PADDING.contains(&word.as_str()))
+    words(name).iter().any(|word| says_padding(word))
+}
+
+fn says_padding(word: &str) -> bool {
+    PADDING.contains(&word) || word.starts_with("padd") && !word.starts_with("paddle")
 }
 
 /// A member's name without its case, underscores and Hungarian prefixes.

@@ -18,6 +18,8 @@ pub enum Basis {
     /// By `--pair`, or `[pairs]` in a `lab.toml`.
     Given,
     Name,
+    /// By name, although the host suits another cbuffer or struct of that name better.
+    Namesake,
     Members,
     /// One is the type of a member, and the other of that member's field.
     Nesting,
@@ -27,7 +29,7 @@ impl Basis {
     pub fn name(self) -> &'static str {
         match self {
             Self::Given => "request",
-            Self::Name => "name",
+            Self::Name | Self::Namesake => "name",
             Self::Members => "members",
             Self::Nesting => "nesting",
         }
@@ -42,7 +44,7 @@ struct Merit {
     shared: usize,
     /// How many words the two file names have in common.
     kinship: usize,
-    errors: Reverse<usize>,
+    findings: Reverse<usize>,
     /// Which of the `struct_keys` agree.
     looseness: Reverse<usize>,
 }
@@ -56,6 +58,8 @@ pub struct Pairing<'a> {
     target_keys: Vec<HashSet<String>>,
     host_keys: Vec<HashSet<String>>,
     is_target_paired: Vec<bool>,
+    /// Pairs to fall back on if their targets find no host of their own.
+    namesakes: Vec<(usize, usize)>,
     /// Paired, or compared as a field of a host that is.
     taken: HashSet<*const HostStruct>,
 }
@@ -74,6 +78,7 @@ impl<'a> Pairing<'a> {
             target_keys: targets.iter().map(|t| member_keys(t.record.members.iter().map(|m| &m.name))).collect(),
             host_keys: hosts.iter().map(|host| member_keys(host.fields.iter().map(|field| &field.name))).collect(),
             is_target_paired: vec![false; targets.len()],
+            namesakes: Vec::new(),
             taken: HashSet::new(),
         }
     }
@@ -104,12 +109,13 @@ impl<'a> Pairing<'a> {
         let stem = |place: &Location| words(&place.path.file_stem().unwrap_or_default().to_string_lossy());
         let theirs = stem(&definition.location).concat() + &definition.scope.concat().to_lowercase();
         let is_telling = |word: &&String| word.len() > 2 && *word != "shader";
+        let outcome = self.comparer.compare(record, definition);
         Merit {
             is_plain: !definition.is_object,
             shared: 100 * self.common(target, host)
                 / self.target_keys[target].len().max(self.host_keys[host].len()).max(1),
             kinship: stem(&record.location).iter().filter(is_telling).filter(|word| theirs.contains(*word)).count(),
-            errors: Reverse(self.comparer.compare(record, definition).errors),
+            findings: Reverse(outcome.errors.saturating_add(outcome.findings.len())),
             looseness: Reverse(looseness),
         }
     }
@@ -154,7 +160,7 @@ impl<'a> Pairing<'a> {
             for (host, looseness) in candidates {
                 let merit = self.merit(target, host, looseness);
                 // A loose likeness, or a class with the same name, needs the members to bear it out.
-                let is_borne_out = merit.shared >= 50 || merit.errors.0 == 0 && merit.is_plain;
+                let is_borne_out = merit.shared >= 50 || merit.findings.0 == 0 && merit.is_plain;
                 if is_borne_out || merit.is_plain && (looseness < 2 || merit.shared > 0) {
                     links.push((target, host, merit));
                 }
@@ -171,12 +177,16 @@ impl<'a> Pairing<'a> {
             keep_best(&mut of_host, host, target, merit);
         }
         for (&target, &(host, merit)) in &of_target {
-            // Shaders reuse names such as `ExternalData`. One with other members belongs to another host.
+            // Shaders reuse names such as `ExternalData`, so the host may be meant for a rival alone.
             let (_, rival) = of_host[&host];
-            let is_alike = 2 * self.common(target, host) > self.target_keys[target].len();
-            let is_outdone = rival.shared > merit.shared || rival.looseness > merit.looseness && merit.errors.0 > 0;
-            if basis == Basis::Given || is_alike || !is_outdone {
+            let has_closer_name = rival.looseness > merit.looseness;
+            let is_outdone = rival.shared > merit.shared
+                || rival.findings > merit.findings && (has_closer_name || merit.shared == 0);
+            let is_cbuffer = self.targets[target].role == Role::Cbuffer;
+            if basis == Basis::Given || !is_outdone || is_cbuffer && merit.findings.0 == 0 {
                 self.add(target, host, basis);
+            } else if basis == Basis::Name && merit.shared >= 60 && !has_closer_name {
+                self.namesakes.push((target, host));
             }
         }
         for (&host, &(target, merit)) in &of_host {
@@ -209,17 +219,31 @@ impl<'a> Pairing<'a> {
             let merit = self.merit(target, host, 0);
             let is_vertex = words(&self.hosts[host].name).last().is_some_and(|word| word == "vertex");
             let is_free = !self.is_taken(host) && !is_vertex;
-            let is_clean = merit.errors.0 == 0 && (common >= 2 || is_free && common == self.target_keys[target].len());
-            let is_cbuffer = self.targets[target].role == Role::Cbuffer;
-            let is_alike = merit.shared == 100 && (is_cbuffer || common >= 3) && !is_vertex;
-            if is_clean && merit.shared >= 50
-                || is_alike
-                || is_free && (merit.shared == 100 || merit.shared >= 60 && common >= 2)
-            {
+            let is_clean = merit.findings.0 == 0 && merit.shared >= 50;
+            let is_meant = if is_free {
+                merit.shared == 100
+                    || common >= 2 && merit.shared >= 60
+                    || is_clean && common >= self.target_keys[target].len().min(2)
+            } else {
+                // One host may fill several cbuffers.
+                self.targets[target].role == Role::Cbuffer
+                    && !is_vertex
+                    && (merit.shared == 100 || is_clean && common >= 2)
+            };
+            if is_meant {
                 links.push((target, host, merit));
             }
         }
         self.choose(&links, Basis::Members);
+    }
+
+    /// A near copy of a cbuffer that has found no host of its own is likely to be a stale one.
+    pub fn add_namesakes(&mut self) {
+        for (target, host) in std::mem::take(&mut self.namesakes) {
+            if !self.is_target_paired[target] {
+                self.add(target, host, Basis::Namesake);
+            }
+        }
     }
 
     /// Pairs what is left where one target and one host alone have the same list of three or more types.
@@ -244,7 +268,7 @@ impl<'a> Pairing<'a> {
         let has_pairs = !self.pairs.is_empty();
         for (_, [targets, hosts]) in groups.into_iter().filter(|(types, _)| types.len() >= 3) {
             if let ([target], [host]) = (&targets[..], &hosts[..])
-                && (!has_pairs || self.merit(*target, *host, 0).errors.0 == 0)
+                && (!has_pairs || self.merit(*target, *host, 0).findings.0 == 0)
             {
                 self.add(*target, *host, Basis::Members);
             }

@@ -17,7 +17,7 @@ pub fn read(file: &SourceFile) -> Result<Module, Diagnostic> {
     let tree = tree::parse(&tree_sitter_c_sharp::LANGUAGE.into(), &format!("{}\n", file.text), &file.path)?;
     let mut walker =
         Walker { file, module: Module::default(), symbols: HashSet::new(), parts: HashMap::new(), is_unity: false };
-    walker.module.unreadable = tree::first_error(tree.root_node(), &HARMLESS).map(|node| walker.locate(node));
+    walker.module.unreadable = tree::lost_structs(tree.root_node()).first().map(|node| walker.locate(*node));
     walker.declarations(tree.root_node(), &[], &mut StructSyntax::default(), 0)?;
     Ok(walker.module)
 }
@@ -136,6 +136,10 @@ impl<'a> Walker<'a> {
             location: location.clone(),
             ..StructSyntax::default()
         };
+        // Only a class has a base; the rest of the list are interfaces, which are named `IThing`.
+        let base = child_of_kind(node, "base_list").and_then(|list| list.named_child(0)).filter(|_| is_class);
+        let is_interface = |name: &str| matches!(name.as_bytes(), [b'I', b'A'..=b'Z', ..]);
+        syntax.bases.extend(base.filter(|base| !is_interface(self.text(*base))).map(|base| self.term(base, 0)));
         if kind.ends_with("Auto") || is_class && layout.is_none() {
             syntax.refuse(format!(".NET may reorder `{name}`: make it a struct with sequential layout"), location);
         }

@@ -31,7 +31,7 @@ pub struct HostFile {
     pub structs: Vec<Arc<HostStruct>>,
     /// The indices of the hosts that use its types, constants or macros.
     pub borrowers: Vec<usize>,
-    /// The first place that the parser could not follow.
+    /// The first struct that the parser could not follow.
     pub unreadable: Option<Location>,
 }
 

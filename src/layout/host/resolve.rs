@@ -206,7 +206,9 @@ impl<'a> Resolver<'a> {
             let in_file =
                 qualifiers.last().is_some_and(|file| definition.location.path.file_stem() == Some(file.as_ref()));
             let sight = outer.filter(|outer| site.scope.starts_with(outer)).map(<[_]>::len);
-            Some((sight, outer.is_some(), in_file, *module == site.module))
+            // Nothing brings a function's own definitions into sight elsewhere.
+            let is_local = || definition.scope.iter().any(|part| part.starts_with('{'));
+            (sight.is_some() || !is_local()).then_some((sight, outer.is_some(), in_file, *module == site.module))
         };
         let candidates = self.by_name.get(last.as_str()).map_or(&[][..], Vec::as_slice);
         let Some(best) = candidates.iter().filter_map(rank).max() else { return Ok(None) };

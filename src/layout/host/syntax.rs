@@ -135,7 +135,7 @@ pub struct Module {
     pub definitions: Vec<Definition>,
     /// It defines `GLM_FORCE_DEFAULT_ALIGNED_GENTYPES`.
     pub aligns_glm: bool,
-    /// The first place that the parser could not follow.
+    /// The first struct that the parser could not follow.
     pub unreadable: Option<Location>,
 }
 

@@ -49,3 +49,19 @@ pub fn first_error<'t>(node: Node<'t>, harmless: &[&str]) -> Option<Node<'t>> {
     }
     None
 }
+
+/// Each `struct` or `class` keyword that the parser could make nothing of.
+pub fn lost_structs(root: Node) -> Vec<Node> {
+    let (mut pending, mut lost) = (vec![root], Vec::new());
+    while let Some(node) = pending.pop() {
+        for child in node.children(&mut node.walk()) {
+            if node.is_error() && matches!(child.kind(), "struct" | "class") {
+                lost.push(child);
+            } else if child.has_error() {
+                pending.push(child);
+            }
+        }
+    }
+    lost.sort_by_key(Node::start_byte);
+    lost
+}

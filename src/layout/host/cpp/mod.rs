@@ -26,7 +26,11 @@ pub fn read(source: ForeignSource, path: &Path) -> Result<Module, Diagnostic> {
     let prepared = Prepared::new(source);
     let tree = tree::parse(&tree_sitter_cpp::LANGUAGE.into(), &prepared.text, path)?;
     let mut walker = Walker { prepared: &prepared, path, module: Module { aligns_glm, ..Module::default() } };
-    walker.module.unreadable = tree::first_error(tree.root_node(), &HARMLESS).map(|node| walker.locate(node));
+    let lost = tree::lost_structs(tree.root_node())
+        .into_iter()
+        .map(|node| walker.locate(node))
+        .find(|place| place.path == path);
+    walker.module.unreadable = lost;
     walker.search(tree.root_node(), &[], 0)?;
     // A library's own headers are full of templates, and its types are known already.
     walker.module.definitions.retain(|definition| {
@@ -230,7 +234,7 @@ impl<'a> Walker<'a> {
         for Declarator { node: declarator, value, bits } in declarators {
             match (self.declared(declarator, ty.clone(), 0), &mut owner) {
                 (Declared::Data(name, ty), Some(owner)) => {
-                    let text = if name.kind() == "bitfield_clause" { "" } else { self.text(name) };
+                    let text = self.text(name);
                     let (aligns, bits) = (aligns.clone(), bits.map(|bits| self.term(bits, 0)));
                     owner.fields.push(FieldSyntax { aligns, bits, ..FieldSyntax::new(text, ty, self.locate(name)) });
                 }
@@ -267,18 +271,17 @@ struct Declarator<'t> {
 fn declarators(declaration: Node) -> Vec<Declarator> {
     let mut found: Vec<Declarator> = Vec::new();
     let mut cursor = declaration.walk();
-    let (mut more, mut follows_declarator) = (cursor.goto_first_child(), false);
+    let mut more = cursor.goto_first_child();
     while more {
         let (node, field) = (cursor.node(), cursor.field_name());
         let bits = node.named_child(0).filter(|_| node.kind() == "bitfield_clause");
         match (field, found.last_mut()) {
             (Some("declarator"), _) => found.push(Declarator { node, value: node.child_by_field_name("value"), bits }),
             (Some("default_value"), Some(last)) => last.value = Some(node),
-            (_, Some(last)) if bits.is_some() && follows_declarator => last.bits = bits,
-            _ if bits.is_some() => found.push(Declarator { node, value: None, bits }),
+            (_, Some(last)) if bits.is_some() => last.bits = bits,
             _ => {}
         }
-        follows_declarator = field == Some("declarator");
+
         more = cursor.goto_next_sibling();
     }
     found

@@ -94,7 +94,10 @@ impl Prepared {
             return at + 1;
         }
         // An unknown macro, as in `class ENGINE_API Light {` or `ALIGN16 struct Light`.
-        let is_name = |at: usize| word(at).starts_with(|c: char| c.is_alphabetic() || c == '_') && word(at) != "final";
+        let is_name = |at: usize| {
+            word(at).starts_with(|c: char| c.is_alphabetic() || c == '_')
+                && !matches!(word(at), "final" | "__attribute__")
+        };
         let is_shouted = is_name(at) && !word(at).contains(char::is_lowercase);
         let precedes_name =
             at > 0 && is_struct(at - 1) && is_name(next) && matches!(word(next + 1), "{" | ":" | "final");
@@ -106,6 +109,13 @@ impl Prepared {
                 return next + usize::from(is_struct(next));
             }
             return next;
+        }
+        // The grammar needs a name for every bit-field.
+        let is_integer = |word: &str| {
+            matches!(word, "int" | "unsigned" | "short" | "char" | "long" | "UINT") || word.ends_with("_t")
+        };
+        if word(at) == ":" && at > 0 && is_integer(word(at - 1)) && word(at + 2) == ";" && !is_name(at + 1) {
+            self.write(token, "_", true);
         }
         let touches = at > 0 && !token.follows_space && tokens[at - 1].span.end == token.span.start;
         // A macro's tokens all have the span of its call; `->` is two tokens that must stay together.
