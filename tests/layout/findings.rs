@@ -84,6 +84,8 @@ fn a_wrong_offset_is_one_finding_with_its_rule_and_mend() {
         &cbuffer("float w[2]; float z;", "XMFLOAT4 w[2]; float z;"),
         &["byte 20 in the shader but at byte 32"],
     );
+    assert_finding(&cbuffer("float a; float3 b;", "float a; alignas(16) XMFLOAT3 b;"), &["drop the alignment"]);
+    assert_finding(&cbuffer("float a; float4 b;", "float a, padding; XMFLOAT4 b;"), &["`float padding2[2];`"]);
     assert_finding(&cbuffer("float a : packoffset(c1);", "float a;"), &["packoffset", "padding[4]"]);
     assert_finding(&cbuffer("float a;", "virtual void F(); float a;"), &["vtable"]);
 }
@@ -93,6 +95,10 @@ fn wrong_strides_and_sizes() {
     assert_finding(
         &cbuffer("float3x3 m; float4 z;", "XMFLOAT3X3 m; XMFLOAT4 z;"),
         &["stride of 16", "but 12", "`float m[3][4];`"],
+    );
+    assert_finding(
+        &cbuffer("float w[2]; float z;", "float w[2]; float z;"),
+        &["`z` shares the last row, so put 12 bytes"],
     );
     assert_finding(&cbuffer("float3x3 m;", "float m[9];"), &["stride of 16", "but 12"]);
     assert_finding(&cbuffer("float3x3 m;", "glm::mat3 other; float pad[3];"), &["stride of 16", "but 12"]);

@@ -127,7 +127,6 @@ fn object_type(name: &str) -> Option<(ObjectKind, &str)> {
         | "RWTexture3D"
         | "RWTexture1DArray"
         | "RWTexture2DArray"
-        | "RaytracingAccelerationStructure"
         | "PointStream"
         | "LineStream"
         | "TriangleStream"

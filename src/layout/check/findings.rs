@@ -1,9 +1,12 @@
 //! The wording of each disagreement: both places, both numbers, the rule and the mend.
 
+use std::sync::Arc;
+
+use super::names::is_padding;
 use crate::hlsl::{Order, Scalar};
 use crate::layout::host::{HostField, HostStruct, Number};
 use crate::layout::{Member, Packing, Placement, ROW, Record, Shape};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Location};
 
 /// The most names that one finding lists.
 const MAX_LISTED: usize = 16;
@@ -49,11 +52,16 @@ impl Sides<'_> {
         let mend = if shift > 0 {
             format!("mend: insert `{}` before `{name}` in the host", self.padding(bytes))
         } else {
-            let before = self.host.fields[..self.host.fields.partition_point(|f| f.offset < field.offset)].last();
-            let before = before.map_or_else(String::new, |before| {
-                format!(", where `{} {}` takes {}", before.ty.name, before.name, before.ty.size)
-            });
-            format!("mend: remove {bytes} bytes before `{name}` in the host{before}, or add as many in the shader")
+            match self.host.fields[..self.host.fields.partition_point(|f| f.offset < field.offset)].last() {
+                Some(before) if before.end().saturating_add(bytes) > field.offset => {
+                    let HostField { name: other, ty, .. } = before;
+                    let culprit = format!("where `{} {other}` takes {}", ty.name, ty.size);
+                    format!(
+                        "mend: remove {bytes} bytes before `{name}` in the host, {culprit}, or add as many in the shader"
+                    )
+                }
+                _ => format!("mend: drop the alignment or offset that leaves {bytes} more bytes free before `{name}`"),
+            }
         };
         finding.help(self.placement_rule(member)).help(mend)
     }
@@ -91,7 +99,18 @@ impl Sides<'_> {
             (Shape::Struct(_), Some(element)) => self.resize(element, wanted),
             _ => self.redeclare(member, field),
         };
-        self.about(member, field, message).help(rule).help(mend)
+        let finding = self.about(member, field, message).help(rule).help(mend);
+        let end = member.offset + member.shape.size();
+        let is_in_last_row =
+            |next: &&Member| (end..end.next_multiple_of(ROW)).contains(&next.offset) && !is_padding(&next.name);
+        match self.record.members.iter().find(is_in_last_row).filter(|_| self.record.packing == Packing::Cbuffer) {
+            Some(next) => finding.help(format!(
+                "mend: `{}` shares the last row, so put {} bytes of padding before it in the shader",
+                next.name,
+                end.next_multiple_of(ROW) - end
+            )),
+            None => finding,
+        }
     }
 
     pub fn size(&self, member: &Member, field: &HostField) -> Diagnostic {
@@ -122,7 +141,8 @@ impl Sides<'_> {
             _ if size != width => format!("rule: a `{name}` takes {width} bytes in HLSL"),
             _ => "rule: bits are copied, not converted, so the float 1.0 is the integer 1065353216".to_owned(),
         };
-        let place = format!("the host has a {size}-byte {kind} in its `{}` at byte {}", field.ty.name, field.offset);
+        let place =
+            format!("the host has a {size}-byte {kind} in `{} {}` at byte {}", field.ty.name, field.name, field.offset);
         self.about(member, field, format!("{message}, but {place}")).help(rule).help(self.redeclare(member, field))
     }
 
@@ -225,7 +245,10 @@ impl Sides<'_> {
     }
 
     fn padding(&self, bytes: u32) -> String {
-        self.host.language.padding("padding", bytes)
+        let is_free = |name: &String| self.host.fields.iter().all(|field| *field.name != **name);
+        let name =
+            ["padding".to_owned()].into_iter().chain((2..10).map(|number| format!("padding{number}"))).find(is_free);
+        self.host.language.padding(name.as_deref().unwrap_or("more_padding"), bytes)
     }
 
     fn declaration(&self, name: &str, shape: &Shape) -> String {
@@ -236,6 +259,6 @@ impl Sides<'_> {
 /// An array or structured buffer, which depends on the size of its elements.
 #[derive(Clone)]
 pub struct Use {
-    pub name: std::sync::Arc<str>,
-    pub location: crate::source::Location,
+    pub name: Arc<str>,
+    pub location: Location,
 }

@@ -18,8 +18,9 @@ use crate::source::{Diagnostic, fold_name};
 /// The most findings for one struct.
 const MAX_FINDINGS: usize = 20;
 
-/// The most scalars that one comparison looks up. A full cbuffer has 16,384.
-const MAX_STEPS: u64 = 20_000_000;
+/// How many host types a comparison may visit: this many, and this many more for each byte. Only
+/// unions of unions of unions come near it.
+const MAX_STEPS: (u64, u64) = (100_000, 32);
 
 pub struct Outcome {
     pub record: Arc<Record>,
@@ -80,7 +81,7 @@ impl<'a> Walk<'a> {
             lineup,
             findings: Vec::new(),
             nested: Vec::new(),
-            steps: MAX_STEPS,
+            steps: MAX_STEPS.0 + MAX_STEPS.1 * u64::from(record.size),
             drift: 0,
             expects_drift: false,
             followers: Vec::new(),

@@ -12,6 +12,9 @@ use crate::layout::Shape;
 use crate::layout::host::{HostShape, HostStruct, Number};
 use crate::source::{Diagnostic, Location};
 
+/// How many partners are tried for a struct that is paired by its members.
+const SHORTLIST: usize = 12;
+
 /// Why two structs were compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Basis {
@@ -215,7 +218,7 @@ impl<'a> Pairing<'a> {
             candidates.extend(counts.into_iter().filter(|(_, count)| 2 * count >= wanted).map(|found| (target, found)));
         }
         let mut links = Vec::new();
-        for (target, (host, common)) in candidates {
+        for (target, (host, common)) in self.shortlist(candidates) {
             let merit = self.merit(target, host, 0);
             let is_vertex = words(&self.hosts[host].name).last().is_some_and(|word| word == "vertex");
             let is_free = !self.is_taken(host) && !is_vertex;
@@ -235,6 +238,21 @@ impl<'a> Pairing<'a> {
             }
         }
         self.choose(&links, Basis::Members);
+    }
+
+    /// The few likeliest of `(target, (host, common names))` for each target and each host. Comparing
+    /// them all would be slow where hundreds of structs have the same members.
+    fn shortlist(&self, mut candidates: Vec<(usize, (usize, usize))>) -> Vec<(usize, (usize, usize))> {
+        candidates.sort_by_cached_key(|&(target, (host, common))| {
+            (self.target_keys[target].len() + self.host_keys[host].len() - 2 * common, target.abs_diff(host))
+        });
+        let (mut of_target, mut of_host) = (vec![0; self.targets.len()], vec![0; self.hosts.len()]);
+        candidates.retain(|&(target, (host, _))| {
+            of_target[target] += 1;
+            of_host[host] += 1;
+            of_target[target].min(of_host[host]) <= SHORTLIST
+        });
+        candidates
     }
 
     /// A near copy of a cbuffer that has found no host of its own is likely to be a stale one.
