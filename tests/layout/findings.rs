@@ -127,6 +127,9 @@ fn swapped_members() {
         &cbuffer("float4x4 view; float4x4 proj;", "XMMATRIX proj, view;"),
         &["swapped with `proj`", "order `view`, `proj`"],
     );
+    assert_finding(&cbuffer("matrix viewMatrix, projectionMatrix;", "XMMATRIX proj, view;"), &["swapped"]);
+    assert_finding(&cbuffer("float4 ambientColour, diffuseColour;", "XMFLOAT4 diffuse, ambient;"), &["swapped"]);
+    assert_finding(&cbuffer("float4 lightDirection, lightPos;", "XMFLOAT4 position, dir;"), &["swapped"]);
     assert_finding(&cbuffer("float gNear; float gFar;", "float Far, Near;"), &["swapped"]);
     assert_finding(&cbuffer("float a, b, c, d;", "float b, c, a, d;"), &["the order differs", "order `a`, `b`, `c`\n"]);
 }
@@ -151,6 +154,8 @@ fn members_that_the_host_lacks() {
         &["end at byte 12", "`float padding;` and `float b[4];`"],
     );
     assert_finding(&cbuffer("float a; float b; float c;", "float a; float c;"), &["`Frame.b` at byte 4 has no field"]);
+    assert_finding(&cbuffer("float4 c;", "float c; float pad[3];"), &["16 bytes in the shader but 4"]);
+    assert!(cbuffer("float4 c;", "XMFLOAT3 c; float pad;").passed());
     let report = cbuffer("float a; float b;", "float a; float pad[3];");
     assert!(
         report.passed() && report.text(false).contains("warning: `Frame.b` at byte 4 reads what `Frame` calls padding")

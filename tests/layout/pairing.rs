@@ -143,6 +143,7 @@ fn a_namesake_with_other_members_is_compared_only_if_it_is_a_near_copy_without_a
         &[main, shadow],
         &[("A.h", &host("Data")), ("B.h", "struct Depth { XMMATRIX world, view, proj; };")],
     ));
+    assert_clean(&check_files(&[main, shadow], &[("MainShader.h", &host("Data"))]));
     let stale = check_files(&[main, shadow], &[("A.h", &host("Data"))]);
     assert!(!stale.passed() && stale.text(false).contains("suits another `Data` better"));
 }
@@ -154,4 +155,15 @@ fn a_helper_struct_does_not_take_the_host_of_a_closer_name() {
     let report = check(shader, "H.h", "struct MaterialData { XMFLOAT4 albedo; XMFLOAT3 f0; float shine; UINT map; };");
     assert_clean(&report);
     assert_eq!(names(&report), ["MaterialData=MaterialData"]);
+}
+
+#[test]
+fn a_doubtful_name_is_borne_out_by_the_number_of_members() {
+    let shader = "cbuffer Good { float z; }; cbuffer LightBuffer { float3 a; float3 b; };";
+    let cpp = |host: &str| check(shader, "H.h", &format!("struct Good {{ float z; }}; {host} {{ XMFLOAT3 x, y; }};"));
+    assert_finding(&cpp("struct LightData"), &["`LightBuffer.b`"]);
+    assert_finding(&cpp("class LightBuffer"), &["`LightBuffer.b`"]);
+    assert_clean(&cpp("class Light"));
+    let rust = "#[repr(C)] struct Good { z: f32 } struct LightBuffer { x: Vec3A, y: Vec3A }";
+    assert_finding(&check(shader, "h.rs", rust), &["add `#[repr(C)]`"]);
 }

@@ -146,6 +146,8 @@ fn cpp_classes_as_courses_write_them() {
         &[
             (busy, "a@0 z@4 b@8 c@20 =24"),
             ("void Draw() { if (x) { struct S { float a; int b; } data = {}; } }", "a@0 b@4 =8"),
+            ("export module m; import std; export struct S { float a; };", "a@0 =4"),
+            ("struct S { float a; NO_COPY(S); FORCEINLINE void F() {} NODISCARD int G() const; };", "a@0 =4"),
             ("extern \"C\" { struct S { float a; }; }", "a@0 =4"),
             ("struct A { double d; char c; }; struct E {}; struct S : E, public A { char e; };", "d@0 c@8 e@16 =24"),
             ("struct alignas(16) A { float a; }; struct S : A { float b; };", "a@0 b@4 =16"),
@@ -173,6 +175,7 @@ fn cpp_that_cannot_be_laid_out_says_why() {
             ("struct S { float a[COUNT]; };", "`COUNT` is unknown"),
             ("struct S : Base { float a; };", "`Base` is unknown"),
             ("struct ALIGN16 S { float a; };", "`ALIGN16` is unknown"),
+            ("struct S { ALIGN16 XMFLOAT3 a; };", "`ALIGN16` is unknown"),
             ("struct S { float a; FIELDS(b); };", "the macro `FIELDS` is unknown"),
             ("struct S { float a float b; };", "this is not C++ that can be read without its includes"),
             ("struct S { S s; };", "`S` contains itself"),

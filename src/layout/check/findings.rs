@@ -135,14 +135,20 @@ impl Sides<'_> {
             Number::Pointer => "pointer",
         };
         let (name, width) = (wanted.name(), wanted.size());
-        let message = format!("at byte {} needs a {width}-byte `{name}`", member.offset);
+        let sized = |bytes: u32| format!("{} {bytes}-byte", if bytes == 8 { "an" } else { "a" });
+        let message = format!("at byte {} needs {} `{name}`", member.offset, sized(width));
         let rule = match found {
             Number::Bool => "rule: a `bool` takes 4 bytes in HLSL and 1 in the host, so 3 would be junk".to_owned(),
             _ if size != width => format!("rule: a `{name}` takes {width} bytes in HLSL"),
             _ => "rule: bits are copied, not converted, so the float 1.0 is the integer 1065353216".to_owned(),
         };
-        let place =
-            format!("the host has a {size}-byte {kind} in `{} {}` at byte {}", field.ty.name, field.name, field.offset);
+        let place = format!(
+            "the host has {} {kind} in `{} {}` at byte {}",
+            sized(size),
+            field.ty.name,
+            field.name,
+            field.offset
+        );
         self.about(member, field, format!("{message}, but {place}")).help(rule).help(self.redeclare(member, field))
     }
 

@@ -223,6 +223,10 @@ impl<'a> Walk<'a> {
         match (fit, wrong_stride) {
             (_, Some((wanted, found))) => Some(sides.stride(member, field, wanted, found)),
             (Fit::Exact, _) => None,
+            // Shaders often declare a `float4` and use only its `xyz`. Any greater shortfall is a mistake.
+            (Fit::InPadding, _) if count == 1 && field.ty.size < member.shape.size() && field.ty.count() != 3 => {
+                Some(sides.size(member, field))
+            }
             (Fit::InPadding, _) => {
                 Some(sides.missing(member, field.end().min(field.offset + member.shape.size() - 1), true))
             }

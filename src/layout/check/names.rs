@@ -11,6 +11,21 @@ const PADDING: [&str; 11] =
 /// Hungarian notation, as in `g_vLightDir` and `mWorld`.
 const MEMBER_PREFIXES: [&str; 9] = ["g", "m", "u", "c", "cb", "f", "v", "i", "b"];
 
+const SPELLINGS: [(&str, &str); 12] = [
+    ("proj", "projection"),
+    ("pos", "position"),
+    ("dir", "direction"),
+    ("cam", "camera"),
+    ("inv", "inverse"),
+    ("col", "color"),
+    ("colour", "color"),
+    ("colours", "color"),
+    ("colors", "color"),
+    ("spec", "specular"),
+    ("tex", "texture"),
+    ("vec", "vector"),
+];
+
 /// Words around a struct's name that only say that it is one.
 const WEAK_AFFIXES: [&str; 13] =
     ["type", "data", "struct", "t", "s", "c", "f", "g", "gpu", "cpu", "host", "hlsl", "element"];
@@ -49,12 +64,27 @@ fn says_padding(word: &str) -> bool {
     PADDING.contains(&word) || word.starts_with("padd") && !word.starts_with("paddle")
 }
 
-/// A member's name without its case, underscores and Hungarian prefixes.
-pub fn member_key(name: &str) -> String {
+/// The words of a member's name, spelled out, without Hungarian prefixes or any of `idle`.
+fn telling_words(name: &str, idle: &[&str]) -> String {
     let words = words(name);
     let is_prefix =
         |pair: &&[String]| MEMBER_PREFIXES.contains(&pair[0].as_str()) && pair[1].starts_with(char::is_alphabetic);
-    words[words.windows(2).take(2).take_while(|pair| is_prefix(pair)).count()..].concat()
+    let prefixes = words.windows(2).take(2).take_while(is_prefix).count();
+    let spelled = words[prefixes..]
+        .iter()
+        .map(|word| SPELLINGS.iter().find(|(short, _)| short == word).map_or(word.as_str(), |(_, long)| long));
+    let telling: String = spelled.clone().filter(|word| !idle.contains(word)).collect();
+    if telling.is_empty() { spelled.collect() } else { telling }
+}
+
+/// The same for `g_mProj` and `projectionMatrix`.
+pub fn member_key(name: &str) -> String {
+    telling_words(name, &["matrix", "mat", "mtx"])
+}
+
+/// The same for `diffuse` and `lightDiffuseColour` too.
+fn loose_member_key(name: &str) -> String {
+    telling_words(name, &["matrix", "mat", "mtx", "color", "light", "vector", "value", "amount", "factor"])
 }
 
 /// A struct's name in three forms, each looser than the one before.
@@ -79,7 +109,7 @@ pub fn struct_keys(name: &str) -> [String; 3] {
 pub fn twins(left: &[&str], right: &[&str]) -> Vec<Option<usize>> {
     let mut twins = vec![None; left.len()];
     let mut is_taken = vec![false; right.len()];
-    for key in [str::to_owned, fold_name, member_key] {
+    for key in [str::to_owned, fold_name, member_key, loose_member_key] {
         let mut groups: HashMap<String, [Vec<usize>; 2]> = HashMap::new();
         for (index, name) in left.iter().enumerate().filter(|(i, name)| twins[*i].is_none() && !is_padding(name)) {
             groups.entry(key(name)).or_default()[0].push(index);

@@ -163,7 +163,10 @@ impl<'a> Pairing<'a> {
             for (host, looseness) in candidates {
                 let merit = self.merit(target, host, looseness);
                 // A loose likeness, or a class with the same name, needs the members to bear it out.
-                let is_borne_out = merit.shared >= 50 || merit.findings.0 == 0 && merit.is_plain;
+                let has_as_many = self.target_keys[target].len() == self.host_keys[host].len();
+                let is_borne_out = merit.shared >= 50
+                    || merit.findings.0 == 0 && merit.is_plain
+                    || has_as_many && (merit.is_plain || looseness == 0);
                 if is_borne_out || merit.is_plain && (looseness < 2 || merit.shared > 0) {
                     links.push((target, host, merit));
                 }
@@ -188,7 +191,7 @@ impl<'a> Pairing<'a> {
             let is_cbuffer = self.targets[target].role == Role::Cbuffer;
             if basis == Basis::Given || !is_outdone || is_cbuffer && merit.findings.0 == 0 {
                 self.add(target, host, basis);
-            } else if basis == Basis::Name && merit.shared >= 60 && !has_closer_name {
+            } else if basis == Basis::Name && merit.shared > 60 && !has_closer_name && rival.kinship <= merit.kinship {
                 self.namesakes.push((target, host));
             }
         }

@@ -198,11 +198,13 @@ impl<'a> Walker<'a> {
     ) -> Result<(), Diagnostic> {
         let declarators = declarators(node);
         let Some(type_node) = node.child_by_field_name("type") else {
-            // A constructor has the struct's name. Any other call is a macro, and may declare fields.
+            // A constructor has the struct's name. Any other call is a macro, and may declare
+            // fields, unless it is one like `NO_COPY(Name)`.
             if let (Some(owner), Some(first)) = (owner, declarators.first())
                 && let Declared::Function(name) = self.declared(first.node, Term::Pointer, 0)
                 && name.kind() == "identifier"
                 && self.text(name) != owner.name
+                && !self.text(first.node).replace(' ', "").ends_with(&format!("({})", owner.name))
             {
                 owner.refuse(format!("the macro `{}` is unknown", self.text(name)), self.locate(name));
             }

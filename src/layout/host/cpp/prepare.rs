@@ -23,8 +23,21 @@ const PREDEFINED: [(&str, &str); 12] = [
 ];
 
 /// Words that say nothing about layout. Brackets after one of them go with it.
-const NOISE: [&str; 9] =
-    ["__declspec", "__pragma", "_Pragma", "UPROPERTY", "UFUNCTION", "USTRUCT", "UCLASS", "GENERATED_BODY", "Q_OBJECT"];
+const NOISE: [&str; 10] = [
+    "export",
+    "__declspec",
+    "__pragma",
+    "_Pragma",
+    "UPROPERTY",
+    "UFUNCTION",
+    "USTRUCT",
+    "UCLASS",
+    "GENERATED_BODY",
+    "Q_OBJECT",
+];
+
+/// Parts of the names that projects give to macros for declaration specifiers.
+const SPECIFIER_MACROS: [&str; 6] = ["ALIGN", "INLINE", "NODISCARD", "DEPRECATED", "CONSTEXPR", "EXPORT"];
 
 const CALLING_CONVENTIONS: [&str; 7] =
     ["XM_CALLCONV", "WINAPI", "CALLBACK", "APIENTRY", "__cdecl", "__stdcall", "__vectorcall"];
@@ -101,7 +114,15 @@ impl Prepared {
         let is_shouted = is_name(at) && !word(at).contains(char::is_lowercase);
         let precedes_name =
             at > 0 && is_struct(at - 1) && is_name(next) && matches!(word(next + 1), "{" | ":" | "final");
-        if is_name(at) && precedes_name || is_shouted && (is_struct(next) || word(at).ends_with("_API")) {
+        // Only before a type and a name, since `ALIGNMENT` may be a constant and `EXPORTED` a type.
+        let is_specifier = || {
+            SPECIFIER_MACROS.iter().any(|part| word(at).contains(part))
+                && is_name(next)
+                && (is_name(next + 1) || matches!(word(next + 1), "::" | "&" | "*"))
+        };
+        if is_name(at) && precedes_name
+            || is_shouted && (is_struct(next) || word(at).ends_with("_API") || is_specifier())
+        {
             if word(at).to_uppercase().contains("ALIGN") {
                 // The layout depends on it, so it stays as a name that nothing defines.
                 let keyword = if is_struct(next) { word(next) } else { "" };
