@@ -50,7 +50,7 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Failure::usage(Diagnostic::error(message)));
     }
     let shader = compiler.compile(&unit, &entry(args, &unit)?, &Recipe::default()).map_err(Failure::wrong)?;
-    unit.warnings.iter().for_each(output::tell);
+    unit.warnings.iter().chain(&shader.warnings).for_each(output::tell);
     output::write_file(&args.output, bytemuck::cast_slice(&shader.words()))
 }
 

@@ -5,6 +5,13 @@ use crate::hlsl::Unit;
 use crate::hlsl::lower::Lowered;
 use crate::source::{Diagnostic, Span};
 
+/// The intrinsics and methods that are worth suggesting for a mistyped name.
+const BUILT_IN: &str = "abs acos all any asin atan atan2 ceil clamp clip cos cross ddx ddy degrees determinant \
+    distance dot exp exp2 floor fmod frac fwidth length lerp lit log log2 max min mul normalize pow radians reflect \
+    refract round rsqrt saturate sign sin sincos smoothstep sqrt step tan transpose trunc tex2D tex2Dlod texCUBE \
+    float2 float3 float4 float3x3 float4x4 Sample SampleBias SampleCmp SampleCmpLevelZero SampleGrad SampleLevel \
+    Load Gather GetDimensions";
+
 /// The first error alone: the compiler stops there, and what follows only echoes it.
 pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic {
     let placed = messages.lines().find_map(|line| {
@@ -17,52 +24,83 @@ pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic
         };
         Some((lowered.listing.origin(number.parse().ok()?), text))
     });
-    let Some((origin, text)) = placed else {
-        return Diagnostic::error(unplaced(messages)).in_file(&unit.path);
-    };
+    let Some((origin, text)) = placed else { return unplaced(messages, unit) };
     let (word, cause) = text.strip_prefix('\'').and_then(|rest| rest.split_once("' : ")).unwrap_or(("", text));
     let (word, cause) = (word.split("_lab_").next().unwrap_or(word), cause.trim());
-    if cause.starts_with("Expected") || cause.contains("parsing failed") || cause.contains("unexpected") {
-        let line = origin.map(|span| unit.sources().locate(span));
-        let is_near = |doubt: &&Diagnostic| {
-            let same = doubt.location.as_deref().zip(line.as_ref());
-            same.is_some_and(|(own, line)| own.path == line.path && own.line.abs_diff(line.line) <= 2)
-        };
-        if let Some(doubt) = lowered.doubts.iter().find(is_near).or(lowered.doubts.first()) {
-            return doubt.clone();
-        }
-    }
+    let (is_method, word) = word.strip_prefix("__BI_").map_or((false, word), |method| (true, method));
     let is_function = cause.starts_with("no matching overloaded function");
     let is_declared = unit.functions.iter().any(|function| &*function.name == word);
+    let is_built_in = BUILT_IN.split(' ').any(|known| known == word);
     let message = match cause {
         "unknown variable" | "undeclared identifier" => format!("`{word}` is not declared"),
         _ if is_function && is_declared => format!("no `{word}` declared above this line takes these arguments"),
+        _ if is_function && is_built_in => format!("`{word}` does not take these arguments"),
+        _ if is_method => format!("there is no method `{word}` that takes these arguments"),
         _ if is_function => format!("there is no function `{word}` that takes these arguments"),
         "no such field in structure" => format!("the struct has no member `{word}`"),
+        "redefinition" => format!("`{word}` is declared twice"),
+        "vector swizzle selection out of range" => format!("the vector is too short for `.{word}`"),
+        "unknown swizzle selection" => format!("a number or vector has no member `{word}`"),
+        "requires a scalar" => "a condition must be one value; use `any` or `all` on a vector".to_owned(),
         "Expected" => format!("expected {word}"),
-        _ if word.is_empty() => tidied(cause),
+        _ if cause.starts_with("l-value required") => "this cannot be assigned to".to_owned(),
+        _ if word.is_empty() || cause.starts_with("cannot convert") => tidied(cause),
         _ => format!("`{word}`: {}", tidied(cause)),
     };
     let Some(origin) = origin else { return Diagnostic::error(message).in_file(&unit.path) };
     let error = unit.sources().error(narrowed(unit, origin, word), message);
-    let is_unknown = matches!(cause, "unknown variable" | "no such field in structure") || is_function && !is_declared;
-    if is_unknown { error.suggest(word, unit.names_used().filter(|name| *name != word)) } else { error }
+    let known: Vec<&str> = match cause {
+        _ if is_function && !is_declared && !is_built_in => {
+            BUILT_IN.split(' ').chain(unit.functions.iter().map(|function| &*function.name)).collect()
+        }
+        "no such field in structure" => unit.structs().flat_map(|own| &own.fields).map(|own| &*own.name).collect(),
+        "unknown variable" => unit.names_used().filter(|name| name.len() * 2 > word.len()).collect(),
+        _ => Vec::new(),
+    };
+    error.suggest(word, known.into_iter().filter(|name| *name != word))
 }
 
-/// A failure without a line comes from the SPIR-V validator.
-fn unplaced(messages: &str) -> String {
-    if messages.contains("ImplicitLod") || messages.contains("Derivative instructions") {
-        return "only a pixel shader can use `Sample`, `tex2D`, `ddx` or `ddy`; use `SampleLevel` or `tex2Dlod`"
-            .to_owned();
+/// A failure without a line comes from the linker or the SPIR-V validator.
+fn unplaced(messages: &str, unit: &Unit) -> Diagnostic {
+    let named_after = |heading: &str| {
+        let name = messages.split_once(heading)?.1.split('(').next()?.split_whitespace().last()?;
+        unit.functions.iter().rfind(|function| Some(&*function.name) == name.split("_lab_").next())
+    };
+    if let Some(function) = named_after("Recursion detected") {
+        return unit.sources().error(function.span, format!("`{}` calls itself, which HLSL forbids", function.name));
     }
-    let lines: Vec<&str> = messages.lines().map(str::trim).filter(|line| !line.contains("warning")).take(3).collect();
-    format!("the compiler cannot translate this shader: {}", lines.join(" "))
+    if let Some(function) = named_after("No function definition (body) found") {
+        return unit.sources().error(function.span, format!("`{}` is called but has no body", function.name));
+    }
+    let message = if messages.contains("ImplicitLod") || messages.contains("Derivative instructions") {
+        "only a pixel shader can use `Sample`, `tex2D`, `ddx` or `ddy`; use `SampleLevel` or `tex2Dlod`".to_owned()
+    } else {
+        let lines: Vec<&str> =
+            messages.lines().map(str::trim).filter(|line| !line.contains("warning")).take(3).collect();
+        format!("the compiler cannot translate this shader: {}", lines.join(" "))
+    };
+    Diagnostic::error(message).in_file(&unit.path)
 }
 
-/// Without the compiler's words for how a value is stored.
+/// With the types between quotes spelled as in HLSL.
 fn tidied(cause: &str) -> String {
-    let noise = ["temp", "const", "global", "uniform", "in", "highp"];
-    noise.iter().fold(cause.to_owned(), |text, word| text.replace(&format!("' {word} "), "'"))
+    let spelled = |ty: &str| {
+        let words: Vec<&str> = ty.split_whitespace().collect();
+        match words.as_slice() {
+            _ if ty.contains("structure{") => "a struct".to_owned(),
+            _ if ty.contains("-element array") => "an array".to_owned(),
+            [.., size, "vector" | "matrix", "of", scalar] => {
+                format!("`{scalar}{}`", size.trim_end_matches("-component").to_lowercase())
+            }
+            [.., last] => format!("`{last}`"),
+            [] => String::new(),
+        }
+    };
+    let parts = cause.split('\'').enumerate();
+    if cause.matches('\'').count() % 2 == 1 {
+        return cause.to_owned();
+    }
+    parts.map(|(index, part)| if index % 2 == 1 { spelled(part) } else { part.to_owned() }).collect()
 }
 
 /// The place of `word` on the line of `origin`, if it is there.

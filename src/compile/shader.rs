@@ -51,6 +51,7 @@ pub struct Shader {
     pub guards_loops: bool,
     /// The `ConstantBuffer<T>` variables among the cbuffers, whose members go by `variable.member`.
     pub templates: Vec<Arc<str>>,
+    pub warnings: Vec<Diagnostic>,
     pub(super) spirv: Spirv,
 }
 
@@ -88,6 +89,7 @@ impl Compiler {
             watches: lowered.watches,
             guards_loops: lowered.guards_loops,
             templates: layouts.templates.into_iter().map(|(variable, _)| variable).collect(),
+            warnings: lowered.warnings,
             spirv,
         })
     }

@@ -122,6 +122,27 @@ pub struct Function {
     pub attributes: Vec<String>,
     /// From brace to brace. A prototype has none.
     pub body: Option<Range<usize>>,
+    pub owner: Option<Owner>,
+}
+
+impl Function {
+    pub fn parameter_types(&self) -> impl Iterator<Item = &Type> {
+        self.parameters.iter().map(|parameter| &parameter.field.ty)
+    }
+}
+
+impl Parameter {
+    /// Whether an entry point gets it from the application, and not from the stage before.
+    pub fn is_bound(&self) -> bool {
+        self.is_uniform || self.field.ty.object().is_some()
+    }
+}
+
+/// The struct that a method belongs to.
+#[derive(Clone, Debug)]
+pub struct Owner {
+    pub definition: Arc<Struct>,
+    pub is_static: bool,
 }
 
 /// `compile vs_3_0 Name(arguments)`.
@@ -131,6 +152,16 @@ pub struct ShaderCall {
     pub profile: Arc<str>,
     pub arguments: Vec<Range<usize>>,
     pub span: Span,
+}
+
+impl ShaderCall {
+    /// The profile of a shader that is written in assembly.
+    pub const ASSEMBLY: &str = "asm";
+
+    /// The first number of the profile: 3 for `vs_3_0`.
+    pub fn shader_model(&self) -> Option<u32> {
+        self.profile.split('_').nth(1)?.parse().ok()
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -180,7 +211,9 @@ impl Declarations {
 
     /// The last function of that name that has a body.
     pub fn function(&self, name: &str) -> Option<&Function> {
-        self.functions.iter().rfind(|function| &*function.name == name && function.body.is_some())
+        self.functions
+            .iter()
+            .rfind(|function| &*function.name == name && function.body.is_some() && function.owner.is_none())
     }
 
     pub fn structs(&self) -> impl Iterator<Item = &Arc<Struct>> {

@@ -84,7 +84,7 @@ impl Function {
     pub fn signature(&self) -> Result<Signature, NoSignature> {
         let mut signature = Signature::default();
         for (index, parameter) in self.parameters.iter().enumerate() {
-            if parameter.is_uniform || parameter.field.ty.object().is_some() {
+            if parameter.is_bound() {
                 continue;
             }
             if parameter.flow != Flow::Out {
@@ -104,7 +104,7 @@ impl Function {
 
     /// The stage that its attributes or semantics mark it for, if it can be an entry point at all.
     pub fn stage(&self) -> Option<Stage> {
-        self.body.as_ref()?;
+        self.body.as_ref().filter(|_| self.owner.is_none())?;
         let marks = [
             ("numthreads", Stage::Compute),
             ("maxvertexcount", Stage::Geometry),

@@ -1,7 +1,6 @@
 //! HLSL's types, with typedefs resolved and array sizes worked out.
 
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 
 use crate::source::Span;
@@ -146,8 +145,8 @@ pub struct Field {
 pub struct Struct {
     pub name: Arc<str>,
     pub fields: Vec<Field>,
-    /// The tokens of each method and static member.
-    pub methods: Vec<Range<usize>>,
+    /// The struct that it inherits from, whose members lead `fields`.
+    pub base: Option<Arc<Struct>>,
     pub span: Span,
     /// Kept here so that no walk has to visit a deeply shared struct once per path.
     pub components: u64,
@@ -156,16 +155,26 @@ pub struct Struct {
 }
 
 impl Struct {
-    pub fn new(name: Arc<str>, fields: Vec<Field>, methods: Vec<Range<usize>>, span: Span) -> Self {
+    pub fn new(name: Arc<str>, fields: Vec<Field>, base: Option<Arc<Struct>>, span: Span) -> Self {
         Self {
             components: fields.iter().fold(0, |sum, field| sum.saturating_add(field.ty.components().max(1))),
-            depth: 1 + fields.iter().map(|field| field.ty.depth()).max().unwrap_or(0),
+            depth: 1 + fields
+                .iter()
+                .map(|field| field.ty.depth())
+                .chain(base.iter().map(|base| base.depth))
+                .max()
+                .unwrap_or(0),
             is_data: fields.iter().all(|field| field.ty.is_data()),
             name,
             fields,
-            methods,
+            base,
             span,
         }
+    }
+
+    /// Itself, then its bases.
+    pub fn lineage(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |own| own.base.as_deref())
     }
 }
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::pairing::{affinity, have_one_subject, stage_in_name, stem};
-use super::survey::{EntryPoint, MAX_DEPTH, Offer, shader_files};
+use super::pairing::{affinity, comes_between, have_one_subject, stage_in_name, stem};
+use super::survey::{EntryPoint, MAX_DEPTH, Offer, not_run, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{ProgramChoice, Settings, Values};
@@ -80,12 +80,15 @@ impl Catalog {
     ) -> Result<Self, Diagnostic> {
         let mut catalog = Self { options: combined(settings, options), ..Self::default() };
         let mut ranks = Vec::new();
-        if paths.files.is_empty() && !settings.programs.is_empty() {
-            for choice in &settings.programs {
-                catalog.add_choice(choice, options, survey, reader);
-            }
-        } else {
-            let files = catalog.search(paths, reader)?;
+        let is_listed = paths.files.is_empty() && !settings.programs.is_empty();
+        for choice in settings.programs.iter().filter(|_| is_listed) {
+            catalog.add_choice(choice, options, survey, reader);
+        }
+        // The list stands for its own folder, and not for others that are named beside it.
+        let folders: Vec<_> =
+            paths.folders.iter().filter(|own| !(is_listed && *own == paths.home())).cloned().collect();
+        if !(is_listed && folders.is_empty()) {
+            let files = catalog.search(&Paths { folders, ..paths.clone() }, reader)?;
             let options = catalog.options.clone();
             let mut offers: Offers =
                 files.into_iter().map(|path| (path.clone(), survey.offer(&path, &options, reader))).collect();
@@ -99,6 +102,7 @@ impl Catalog {
             catalog.headers.retain(|header| !included.contains(header));
             let partners = partners(paths, &offers, &options, survey, reader);
             ranks = catalog.add_offers(&offers, &partners, &options);
+            ranks.retain(|_| !is_listed);
         }
         if catalog.programs.is_empty() {
             catalog.programs = std::mem::take(&mut catalog.spare);
@@ -162,8 +166,7 @@ impl Catalog {
         self.programs.push(ProgramSource { name, stages, options: options.clone(), values: Values::new() });
     }
 
-    fn skip(&mut self, path: &Path, what: String, stage: Stage) {
-        let message = format!("{what} a {stage} shader, a stage that the lab does not run");
+    fn skip(&mut self, path: &Path, message: String) {
         self.skipped.push(Diagnostic::note(message).in_file(path));
     }
 
@@ -187,8 +190,8 @@ impl Catalog {
         for ((path, offer), siblings) in offers.iter().zip(&guessed) {
             let soundness = if offer.error.is_none() { 1 } else { 0 };
             for technique in &offer.techniques {
-                match technique.unsupported {
-                    Some(stage) => self.skip(path, format!("the technique `{}` has", technique.name), stage),
+                match &technique.unsupported {
+                    Some(what) => self.skip(path, format!("the technique `{}` has {what}", technique.name)),
                     None => {
                         let stages = Stages::Technique { path: path.clone(), name: technique.name.clone() };
                         self.add(technique.name.to_string(), stages, options);
@@ -197,12 +200,16 @@ impl Catalog {
                 }
             }
             for entry in siblings.iter().filter(|entry| entry.stage != Stage::Vertex) {
-                if !entry.stage.is_run() {
-                    self.skip(path, format!("`{}` is", entry.name), entry.stage);
+                if let Some(what) = not_run(entry.stage, "") {
+                    self.skip(path, format!("`{}` is {what}", entry.name));
                     continue;
                 }
+                let is_fed_later = all().any(|(file, own, _)| comes_between((file, own.stage), path));
                 let rank = |index: usize| {
-                    Some((affinity((vertices[index].0, vertices[index].1), (path, entry))?, usize::MAX - index))
+                    Some((
+                        affinity((vertices[index].0, vertices[index].1), (path, entry), is_fed_later)?,
+                        usize::MAX - index,
+                    ))
                 };
                 let best = (0..vertices.len()).filter_map(rank).max().map(|(_, reversed)| usize::MAX - reversed);
                 let pixel = source(path, entry, siblings);

@@ -91,7 +91,9 @@ impl Run<'_> {
         let inner: Vec<&Path> = self.homes.iter().copied().filter(|home| !paths.home().starts_with(home)).collect();
         let is_listed = !settings.programs.is_empty() && paths.files.is_empty();
         let is_own = |file: &Path| {
-            is_listed || paths.files.iter().any(|own| own == file) || !inner.iter().any(|home| file.starts_with(home))
+            is_listed && paths.folders.len() < 2
+                || paths.files.iter().any(|own| own == file)
+                || !inner.iter().any(|home| file.starts_with(home))
         };
         let mut layouts = Vec::new();
         for source in catalog.programs.iter().chain(&catalog.spare) {

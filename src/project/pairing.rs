@@ -33,7 +33,9 @@ fn subject(name: &str, stage: Stage) -> String {
     let marks = STAGE_WORDS.iter().find(|(own, _)| *own == stage).map_or(&[][..], |(_, marks)| marks);
     let mut parts = words(name);
     parts.retain(|word| !matches!(word.as_str(), "shader" | "main" | "function"));
-    match parts.iter().rposition(|word| marks.contains(&word.as_str())) {
+    // In `VSVertexLighting`, the short word is the stage's.
+    let marked = (0..parts.len()).rev().filter(|index| marks.contains(&parts[*index].as_str()));
+    match marked.min_by_key(|index| parts[*index].len()) {
         Some(index) => {
             parts.remove(index);
             parts.concat()
@@ -51,13 +53,27 @@ pub fn have_one_subject(vertex: &Path, pixel: &Path) -> bool {
         || subject(&stem(vertex), Stage::Vertex) == subject(&stem(pixel), Stage::Pixel)
 }
 
+/// Whether a shader runs just before the pixel shaders of a file, in place of a vertex shader.
+pub fn comes_between((file, stage): (&Path, Stage), pixel: &Path) -> bool {
+    matches!(stage, Stage::Geometry | Stage::Domain)
+        && file.parent() == pixel.parent()
+        && (file == pixel || subject(&stem(file), stage) == subject(&stem(pixel), Stage::Pixel))
+}
+
 fn varyings(ports: &[Port]) -> BTreeSet<(&Semantic, u32)> {
     let is_varying = |port: &&Port| !port.is_system_value() && !matches!(port.semantic.name.as_str(), "VPOS" | "VFACE");
     ports.iter().filter(is_varying).map(|port| (&port.semantic, port.length)).collect()
 }
 
 /// How well two stages go together: more is better, and none is not at all.
-pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Option<impl Ord + use<>> {
+///
+/// A pixel shader that `is_fed_later`, by a stage that the lab does not run, takes only its own vertex
+/// shader, and only if that fits.
+pub fn affinity(
+    vertex: (&Path, &EntryPoint),
+    pixel: (&Path, &EntryPoint),
+    is_fed_later: bool,
+) -> Option<impl Ord + use<>> {
     let ((vertex_file, vertex), (pixel_file, pixel)) = (vertex, pixel);
     let (given, taken) = (varyings(&vertex.signature.outputs), varyings(&pixel.signature.inputs));
     let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
@@ -65,6 +81,7 @@ pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Op
     let is_near = vertex_file.parent() == pixel_file.parent();
     let tier = match (is_named_alike, fits) {
         (true, true) => 4,
+        _ if is_fed_later => return None,
         (_, true) if given == taken && !taken.is_empty() => 3,
         (true, false) => 2,
         (_, true) => 1,
@@ -84,12 +101,17 @@ pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Op
         return None;
     }
     let folders = vertex_file.components().zip(pixel_file.components()).take_while(|(own, other)| own == other).count();
+    let (vertex_words, pixel_words) = (words(&vertex.name), words(&pixel.name));
+    let shared_words = vertex_words.iter().filter(|word| pixel_words.contains(word)).count();
     Some((
+        // Another project in the same tree may well have a shader of the same name.
+        is_near && tier > 1,
         tier,
         is_same_file,
         is_near,
         folders,
         entries_agree,
+        (shared_words, usize::MAX - vertex_words.len()).max((0, usize::MAX)),
         !is_special,
         same_members,
         other.contains(&own),

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::survey::entry_points;
+use super::survey::{entry_points, not_run};
 use super::{ProgramSource, StageSource, Stages, fitted};
 use crate::compile::{Compiler, Shader, link};
 use crate::hlsl::lower::{Entry, Recipe};
@@ -68,7 +68,11 @@ impl Program {
             }
             Stages::Technique { path, name } => program.add_technique(load(path)?, name, compiler)?,
         }
-        let warnings: Vec<Diagnostic> = program.stages().flat_map(|stage| stage.unit.warnings.clone()).collect();
+        let warnings: Vec<Diagnostic> = program
+            .stages()
+            .flat_map(|stage| stage.unit.warnings.iter().chain(&stage.shader.warnings))
+            .cloned()
+            .collect();
         program.warnings.extend(warnings);
         let mut seen = std::collections::HashSet::new();
         program.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -86,8 +90,10 @@ impl Program {
         // A pass keeps the shaders and states of the one before, unless it sets its own.
         let (mut states, mut stages) = (PassReader::default(), [None, None]);
         for (number, pass) in technique.passes.iter().enumerate() {
-            if let Some((stage, call)) = pass.shaders.iter().find(|(stage, _)| !stage.is_run()) {
-                return Err(unit.sources().error(call.span, format!("the lab does not run {stage} shaders")));
+            for (stage, call) in &pass.shaders {
+                if let Some(what) = not_run(*stage, &call.profile) {
+                    return Err(unit.sources().error(call.span, format!("this is {what}")));
+                }
             }
             for (kept, stage) in stages.iter_mut().zip([Stage::Vertex, Stage::Pixel]) {
                 let Some(call) = pass.shader(stage) else { continue };

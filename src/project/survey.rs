@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::hlsl::{Options, Signature, Stage, Unit};
+use crate::hlsl::{Options, ShaderCall, Signature, Stage, Unit};
 use crate::source::{Dependencies, Diagnostic, Reader, display_path, extension};
 
 /// The most folders in one search. A project has far fewer; a whole disk has more.
@@ -74,8 +74,8 @@ pub struct EntryPoint {
 pub struct TechniqueOffer {
     pub name: Arc<str>,
     pub lighting: u32,
-    /// A stage in it that the lab does not run.
-    pub unsupported: Option<Stage>,
+    /// A shader in it that the lab does not run.
+    pub unsupported: Option<String>,
 }
 
 /// What a file offered when it last parsed.
@@ -144,6 +144,14 @@ pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&crate::hlsl::Function> {
     functions
 }
 
+/// What a shader is, if the lab does not run it.
+pub fn not_run(stage: Stage, profile: &str) -> Option<String> {
+    match profile {
+        ShaderCall::ASSEMBLY => Some(format!("a {stage} shader in assembly, which the lab does not run")),
+        _ => (!stage.is_run()).then(|| format!("a {stage} shader, a stage that the lab does not run")),
+    }
+}
+
 fn offer_of(unit: &Unit) -> Offer {
     let mut offer = Offer::default();
     for technique in
@@ -153,7 +161,7 @@ fn offer_of(unit: &Unit) -> Offer {
         offer.techniques.push(TechniqueOffer {
             name: technique.name.clone(),
             lighting: lighting(unit, shaders().map(|(_, call)| &*call.entry)),
-            unsupported: shaders().map(|(stage, _)| *stage).find(|stage| !stage.is_run()),
+            unsupported: shaders().find_map(|(stage, call)| not_run(*stage, &call.profile)),
         });
     }
     for stage in Stage::ALL.into_iter().filter(|_| unit.techniques.is_empty()) {

@@ -5,8 +5,9 @@ use rspirv::spirv::{Op, StorageClass};
 
 use super::{Spirv, number};
 
-/// `UMin` in the GLSL.std.450 instruction set.
+/// `UMin` and `NMax` in the GLSL.std.450 instruction set.
 const UNSIGNED_MIN: u32 = 38;
+const NUMBER_MAX: u32 = 80;
 
 impl Spirv {
     pub fn correct(&mut self, entry_name: &str) {
@@ -21,7 +22,7 @@ impl Spirv {
         }
         self.module.functions = functions;
         self.zero_globals();
-        self.clamp_indices();
+        self.clamp_operands();
     }
 
     fn correct_instruction(&mut self, instruction: &mut Instruction) {
@@ -72,12 +73,22 @@ impl Spirv {
 
     /// An index out of range must not reach a software driver, which would write over its own memory.
     /// Buffers need no help: the device's robust access covers them.
-    fn clamp_indices(&mut self) {
+    /// A negative float becomes 0 as a `uint`.
+    fn clamp_operands(&mut self) {
         let types = self.value_types();
         let Some(set) = self.module.ext_inst_imports.first().and_then(|import| import.result_id) else { return };
         let mut functions = std::mem::take(&mut self.module.functions);
         for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
             for mut instruction in std::mem::take(&mut block.instructions) {
+                if instruction.class.opcode == Op::ConvertFToU {
+                    let (value, clamped) = (number(&instruction, 0), self.new_id());
+                    let ty = types.get(&value).copied();
+                    let zero = Operand::IdRef(self.declare(Op::ConstantNull, ty, Vec::new()));
+                    let max = Operand::LiteralExtInstInteger(NUMBER_MAX);
+                    let operands = vec![Operand::IdRef(set), max, Operand::IdRef(value), zero];
+                    block.instructions.push(Instruction::new(Op::ExtInst, ty, Some(clamped), operands));
+                    instruction.operands[0] = Operand::IdRef(clamped);
+                }
                 let base = types.get(&number(&instruction, 0)).and_then(|pointer| self.pointee(*pointer));
                 if let (Op::AccessChain, Some((class, mut ty))) = (instruction.class.opcode, base)
                     && !matches!(class, StorageClass::Uniform | StorageClass::StorageBuffer)

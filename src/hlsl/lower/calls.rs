@@ -1,19 +1,12 @@
-//! Rewrites calls: intrinsics, Direct3D 9 texture lookups, `lab_watch` and the user's own functions.
+//! Rewrites calls: texture lookups old and new, and `lab_watch`.
 
 use super::expression::Code;
+use super::intrinsics::has_outputs;
 use super::text::{joined, spell, widened};
 use super::{Lowering, SAMPLER_TEXTURES, Watch};
-use crate::hlsl::expression::{Expression, Form, common_type};
-use crate::hlsl::{Flow, Function, Matrix, ObjectKind, Scalar, Type};
+use crate::hlsl::expression::{Expression, Form};
+use crate::hlsl::{ObjectKind, Scalar, Type};
 use crate::source::Span;
-
-/// Intrinsics whose arguments and result all take one float type.
-const ON_FLOATS: &str = "acos asin atan atan2 ceil cos cosh ddx ddx_coarse ddx_fine ddy ddy_coarse ddy_fine degrees \
-    exp exp2 faceforward floor fmod frac fwidth ldexp lerp log log10 log2 normalize pow radians rcp reflect round \
-    rsqrt saturate sin sinh smoothstep sqrt step tan tanh trunc";
-
-/// The largest whole exponent that Direct3D's compiler multiplies out, so that a negative base works.
-const MAX_MULTIPLIED_POWER: f64 = 8.0;
 
 /// For `tex2Dlod` and its kin: which of [`SAMPLER_TEXTURES`] it reads, its coordinates, and its ending.
 pub fn legacy_lookup(name: &str) -> Option<(usize, u32, &str)> {
@@ -23,25 +16,24 @@ pub fn legacy_lookup(name: &str) -> Option<(usize, u32, &str)> {
     found.filter(|(_, _, ending)| matches!(*ending, "" | "lod" | "bias" | "proj" | "grad"))
 }
 
-fn plain_call(name: &str, arguments: &[Code], ty: Option<Type>) -> Code {
+pub fn plain_call(name: &str, arguments: &[Code], ty: Option<Type>) -> Code {
     Code::new(format!("{name}({})", joined(arguments.iter().map(|argument| &argument.text))), ty)
 }
 
 impl<'a> Lowering<'a> {
     pub(super) fn call(&mut self, call: &Expression, arguments: &[Expression]) -> Code {
         let name = self.word(call.tokens.start);
-        let takes = |function: &&&Function| {
-            let required = function.parameters.iter().filter(|parameter| parameter.default.is_none()).count();
-            (required..=function.parameters.len()).contains(&arguments.len())
-        };
-        let overloads: Vec<&Function> = self.overloads.get(name).into_iter().flatten().filter(takes).copied().collect();
-        if !overloads.is_empty() {
-            return self.user_call(name, &overloads, arguments);
+        if let Some(code) = self.user_call(call.tokens.start, arguments) {
+            return code;
         }
         if let ("lab_watch", [watched]) = (name, arguments) {
             return self.watch(call, watched);
         }
-        let values = self.expressions(arguments);
+        let value = |(index, argument)| match index > 0 && has_outputs(name) {
+            true => self.place(argument, true),
+            false => self.expression(argument),
+        };
+        let values: Vec<Code> = arguments.iter().enumerate().map(value).collect();
         if let Some(lookup) = legacy_lookup(name) {
             return self.legacy_sample(call.tokens.start, lookup, arguments, &values);
         }
@@ -55,38 +47,7 @@ impl<'a> Lowering<'a> {
         self.intrinsic(name, &values).unwrap_or_else(|| plain_call(name, &values, None))
     }
 
-    fn user_call(&mut self, name: &str, overloads: &[&Function], arguments: &[Expression]) -> Code {
-        let mut values = Vec::new();
-        for (index, argument) in arguments.iter().enumerate() {
-            let is_written = overloads.iter().any(|function| function.parameters[index].flow != Flow::In);
-            values.push(if is_written { self.place(argument, true) } else { self.expression(argument) });
-        }
-        let fits = |function: &&&Function| {
-            let same = |(value, ty): (&Code, &Type)| value.ty.as_ref().is_some_and(|own| spell(own) == spell(ty));
-            values.iter().zip(function.parameters.iter().map(|parameter| &parameter.field.ty)).all(same)
-        };
-        let first = overloads[0];
-        let is_alone = overloads.iter().all(|own| {
-            own.parameters.iter().map(|own| &own.field.ty).eq(first.parameters.iter().map(|own| &own.field.ty))
-        });
-        let chosen = overloads.iter().find(fits).copied().or(is_alone.then_some(first));
-        let agreed = overloads.iter().all(|own| own.returns == first.returns).then_some(first);
-        let mut texts = Vec::new();
-        for (index, value) in values.into_iter().enumerate() {
-            texts.push(match chosen.map(|function| &function.parameters[index]) {
-                Some(parameter) if parameter.flow == Flow::In => self.argument(value, &parameter.field.ty),
-                _ => self.with_its_textures(value),
-            });
-        }
-        Code::new(format!("{name}({})", joined(texts)), chosen.or(agreed).map(|function| function.returns.clone()))
-    }
-
-    pub(super) fn argument(&mut self, value: Code, ty: &Type) -> String {
-        let value = self.converted(value, ty);
-        self.with_its_textures(value)
-    }
-
-    fn with_its_textures(&self, value: Code) -> String {
+    pub(super) fn with_its_textures(&self, value: Code) -> String {
         if !value.ty.as_ref().is_some_and(|ty| self.is_split(ty)) {
             return value.text;
         }
@@ -134,77 +95,12 @@ impl<'a> Lowering<'a> {
         Code::new(text, Some(Type::Vector(Scalar::Float, 4)))
     }
 
-    fn multiplied_out(&mut self, base: &Code, exponent: &[f64]) -> Option<Code> {
-        let [power] = exponent else { return None };
-        let ty =
-            base.ty.as_ref().filter(|ty| matches!(ty, Type::Scalar(_) | Type::Vector(..)))?.with_scalar(Scalar::Float);
-        if power.fract() != 0.0 || !(1.0..=MAX_MULTIPLIED_POWER).contains(power) || base.is_constant {
-            return None;
+    pub(super) fn method(&mut self, base: &Expression, token: usize, arguments: &[Expression]) -> Code {
+        let value = self.expression(base);
+        if matches!(value.ty, Some(Type::Struct(_))) {
+            return self.user_method((base, value), token, arguments);
         }
-        let (name, product) = (spell(&ty), vec!["x"; *power as usize].join(" * "));
-        self.helpers.insert(format!("{name} lab_pow{power}_{name}({name} x) {{ return {product}; }}"));
-        Some(Code::new(format!("lab_pow{power}_{name}({})", base.cast(&ty)), Some(ty)))
-    }
-
-    /// An intrinsic whose arguments' types are all known, with each converted as Direct3D would.
-    fn intrinsic(&mut self, name: &str, values: &[Code]) -> Option<Code> {
-        if let ("mul", [left, right]) = (name, values) {
-            return self.product(left, right);
-        }
-        let first = values.first()?.ty.clone()?;
-        let met = values.iter().try_fold(first.clone(), |met, value| common_type(&met, value.ty.as_ref()?))?;
-        let at_least = |scalar: Scalar| met.with_scalar(met.scalar().map_or(scalar, |own| own.max(scalar)));
-        let (floats, numbers) = (at_least(Scalar::Float), at_least(Scalar::Int));
-        let float = |length| Type::vector(Scalar::Float, length);
-        let (taken, given) = match (name, &first) {
-            ("fmod", _) if values.len() == 2 && !matches!(floats, Type::Matrix(_)) => {
-                return Some(self.remainder(&values[0], &values[1], floats));
-            }
-            ("any" | "all", _) if met.components() == 1 => {
-                return Some(Code::new(
-                    format!("(({}) != 0)", values[0].cast(&numbers)),
-                    Some(Type::Scalar(Scalar::Bool)),
-                ));
-            }
-            ("any" | "all", _) => (met.with_scalar(Scalar::Bool), Type::Scalar(Scalar::Bool)),
-            ("isnan" | "isinf" | "isfinite", _) => (floats, met.with_scalar(Scalar::Bool)),
-            ("abs" | "min" | "max" | "clamp" | "mad", _) => (numbers.clone(), numbers),
-            ("sign", _) => {
-                let ty = met.with_scalar(Scalar::Int);
-                return Some(Code::new(format!("(({})sign({}))", spell(&ty), values[0].cast(&numbers)), Some(ty)));
-            }
-            ("dot", _) if met.components() == 1 && values.len() == 2 => return self.product(&values[0], &values[1]),
-            ("dot", _) => (numbers.clone(), Type::Scalar(numbers.scalar()?)),
-            ("length" | "distance" | "determinant", _) => (floats, float(1)),
-            ("cross", _) => (float(3), float(3)),
-            ("lit", _) => (float(1), float(4)),
-            ("refract", _) if values.len() == 3 => {
-                let [ray, normal] = [&values[0], &values[1]].map(|value| value.cast(&floats));
-                return Some(Code::new(
-                    format!("refract({ray}, {normal}, {})", values[2].cast(&float(1))),
-                    Some(floats),
-                ));
-            }
-            ("transpose", Type::Matrix(matrix)) => {
-                let ty = Type::Matrix(Matrix { rows: matrix.columns, columns: matrix.rows, ..*matrix });
-                return Some(plain_call(if matrix.is_thin() { "" } else { name }, values, Some(ty)));
-            }
-            ("asfloat", _) => (met.clone(), met.with_scalar(Scalar::Float)),
-            ("asint", _) => (met.clone(), met.with_scalar(Scalar::Int)),
-            ("asuint", _) if values.len() == 1 => (met.clone(), met.with_scalar(Scalar::Uint)),
-            _ if ON_FLOATS.split(' ').any(|known| known == name) => (floats.clone(), floats),
-            _ => return None,
-        };
-        // A vector that is too short is an error in Direct3D, and must stay one.
-        if values.iter().any(|own| own.ty.as_ref().is_some_and(|ty| (2..taken.components()).contains(&ty.components())))
-        {
-            return None;
-        }
-        Some(Code::new(format!("{name}({})", joined(values.iter().map(|value| value.cast(&taken)))), Some(given)))
-    }
-
-    pub(super) fn method(&mut self, base: &Expression, name: &str, arguments: &[Expression]) -> Code {
-        let (base, mut values) = (self.expression(base), self.expressions(arguments));
+        let (name, base, mut values) = (self.word(token), value, self.expressions(arguments));
         let object = base.ty.as_ref().and_then(Type::object);
         let ty = object.and_then(|object| match (&object.kind, name) {
             (ObjectKind::Texture(_), "SampleCmp" | "SampleCmpLevelZero") => Some(Type::FLOAT),
@@ -225,7 +121,45 @@ impl<'a> Lowering<'a> {
         {
             coordinates.text = coordinates.cast(&Type::vector(Scalar::Float, length as u32));
         }
+        if let Some(level) =
+            values.get_mut(2).filter(|_| name.starts_with("Sample") && !matches!(name, "Sample" | "SampleGrad"))
+        {
+            level.text = level.cast(&Type::FLOAT);
+        }
+        self.apply_offset(&base, name, &mut values);
         plain_call(&format!("{}.{name}", base.text), &values, ty)
+    }
+
+    /// Vulkan takes only constant texel offsets, while Direct3D's compiler unrolls a loop to get them.
+    /// Others are added to the coordinates, in texels of the largest mip.
+    fn apply_offset(&mut self, texture: &Code, method: &str, values: &mut Vec<Code>) {
+        let (place, arguments) = match method {
+            "Load" => (0, 2),
+            "Sample" => (1, 3),
+            "SampleLevel" | "SampleBias" | "SampleCmp" | "SampleCmpLevelZero" => (1, 4),
+            "SampleGrad" => (1, 5),
+            _ => return,
+        };
+        let Some(Type::Object(object)) = &texture.ty else { return };
+        let (layers, filler) = match &*object.keyword {
+            "Texture2D" => ("", ""),
+            "Texture2DArray" => (", lab_layers", ", 0"),
+            _ => return,
+        };
+        let is_varying = values.len() == arguments;
+        let Some(offset) = values.pop_if(|offset| is_varying && !offset.is_constant) else { return };
+        let offset = offset.cast(&Type::Vector(Scalar::Int, 2));
+        let moved = if method == "Load" {
+            format!("int{}({offset}, 0{filler})", if layers.is_empty() { 3 } else { 4 })
+        } else {
+            self.helpers.insert("static uint lab_width, lab_height, lab_layers;".to_owned());
+            let size = format!(
+                "({}.GetDimensions(lab_width, lab_height{layers}), float2(lab_width, lab_height))",
+                texture.text
+            );
+            format!("float{}({offset} / {size}{filler})", if layers.is_empty() { 2 } else { 3 })
+        };
+        values[place].text = format!("({}) + {moved}", values[place].text);
     }
 
     fn watch(&mut self, call: &Expression, watched: &Expression) -> Code {
@@ -260,7 +194,7 @@ impl<'a> Lowering<'a> {
 }
 
 /// The texture that travels with the sampler `name` or `name[index]`.
-fn texture_of(sampler: &str, texture: usize) -> String {
+pub fn texture_of(sampler: &str, texture: usize) -> String {
     let (name, index) = sampler.split_at(sampler.find(['[', ')']).unwrap_or(sampler.len()));
     format!("{name}{}{index}", SAMPLER_TEXTURES[texture].0)
 }

@@ -1,9 +1,13 @@
 //! Rewrites expressions, working out their types as far as it can.
 
+use super::convert::numbers_in;
 use super::text::{computed, joined, mark, spell, spread_matrix};
 use super::{LIGHT_BUFFER, Lowering};
-use crate::hlsl::expression::{Expression, Form, common_type, gives_bool, vector_swizzle};
-use crate::hlsl::{ObjectKind, Scalar, Storage, Type, constant};
+use crate::hlsl::expression::{Expression, Form, common_type, vector_swizzle};
+use crate::hlsl::{ObjectKind, Scalar, Type, constant};
+
+const MAX_EXPRESSION_BYTES: usize = 16 << 20;
+const MAX_STEPS_PER_TOKEN: usize = 16;
 
 /// A rewritten expression.
 #[derive(Clone, Default)]
@@ -25,14 +29,6 @@ impl Code {
     pub fn scalar(&self) -> Option<Scalar> {
         self.ty.as_ref()?.scalar()
     }
-
-    /// Its text, converted to `ty` if it is known to be something else.
-    pub fn cast(&self, ty: &Type) -> String {
-        match &self.ty {
-            Some(own) if spell(own) != spell(ty) => format!("(({})({}))", spell(ty), self.text),
-            _ => self.text.clone(),
-        }
-    }
 }
 
 impl Lowering<'_> {
@@ -48,8 +44,23 @@ impl Lowering<'_> {
 
     /// An expression that may name memory. `is_written` if it is assigned to.
     pub(super) fn place(&mut self, expression: &Expression, is_written: bool) -> Code {
+        if self.error.is_some() {
+            return Code::default();
+        }
+        self.steps += 1;
+        let code = self.rewritten_form(expression, is_written);
+        // Some forms repeat a part, which nesting would multiply without end.
+        if code.text.len() > MAX_EXPRESSION_BYTES || self.steps > (self.tokens.len() + 1000) * MAX_STEPS_PER_TOKEN {
+            self.fail(expression.tokens.start, "this expression is too involved; split it up".to_owned());
+        }
+        if self.error.is_some() { Code::default() } else { code }
+    }
+
+    fn rewritten_form(&mut self, expression: &Expression, is_written: bool) -> Code {
         let first = &self.tokens[expression.tokens.start];
-        let on_its_line = |code: Code| match first.starts_line {
+        let is_on_later_line =
+            matches!(expression.form, Form::Name | Form::Call { .. }) && self.line_of(first.span) != self.line;
+        let on_its_line = |code: Code| match is_on_later_line {
             true => Code { text: mark(first.span) + &code.text, ..code },
             false => code,
         };
@@ -66,10 +77,11 @@ impl Lowering<'_> {
                 let first = self.expression(first);
                 rest.iter().fold(first, |left, (operator, right)| {
                     let right = self.expression(right);
+                    self.check_operands(*operator, &left, &right);
                     self.binary(left, self.word(*operator), right)
                 })
             }
-            Form::Assign { operator, target, value } => self.assign(self.word(*operator), target, value),
+            Form::Assign { operator, target, value } => self.assign(*operator, target, value),
             Form::Choice { condition, yes, no } => {
                 let [condition, yes, no] = [condition, yes, no].map(|part| self.expression(part));
                 let ty = match (&condition.ty, &yes.ty, &no.ty) {
@@ -85,12 +97,11 @@ impl Lowering<'_> {
             }
             Form::Cast { ty, operand } => {
                 let operand = self.expression(operand);
-                let text = format!("({}{}){}", spell(ty), ty.dimensions(), operand.text);
-                Code { is_constant: operand.is_constant && ty.scalar().is_some(), ..Code::new(text, Some(ty.clone())) }
+                self.explicit_cast(operand, ty)
             }
             Form::Construct { ty, arguments } => self.construct(expression.tokens.start, ty, arguments),
             Form::Member { base } => self.member(base, self.word(expression.tokens.end - 1), is_written),
-            Form::Method { base, name, arguments } => self.method(base, self.word(*name), arguments),
+            Form::Method { base, name, arguments } => self.method(base, *name, arguments),
             Form::Index { base, index } => self.index(base, index, is_written),
             Form::List(items) => {
                 let items = self.expressions(items);
@@ -98,6 +109,11 @@ impl Lowering<'_> {
                 Code { is_constant, ..Code::new(format!("{{{}}}", joined(items.iter().map(|item| &item.text))), None) }
             }
         }
+    }
+
+    pub(super) fn named_value(&mut self, name: &str) -> Code {
+        let code = self.name(name, false);
+        if code.is_spread { self.gathered(code) } else { code }
     }
 
     fn name(&mut self, name: &str, is_written: bool) -> Code {
@@ -119,105 +135,23 @@ impl Lowering<'_> {
             other => Some(other.clone()),
         };
         Code {
-            is_constant: variable.storage == Storage::StaticConst && self.is_folded(variable),
+            is_constant: self.constants.contains(name),
             is_spread: variable.is_uniform_data() && spread_matrix(&variable.ty).is_some(),
             ..Code::new(name.to_owned(), ty)
         }
     }
 
-    /// Whether a `static const` has a value that owes nothing to a uniform's initial value.
-    fn is_folded(&self, variable: &crate::hlsl::Variable) -> bool {
-        let is_uniform = |name: &str| self.unit.variable(name).is_some_and(|own| own.storage != Storage::StaticConst);
-        variable.value.is_some() && !variable.initializer.iter().any(|range| self.unit.names_in(range).any(is_uniform))
-    }
-
-    fn unary(&mut self, operator: usize, operand: &Expression) -> Code {
-        let word = self.word(operator);
-        let inner = if matches!(word, "++" | "--") { self.place(operand, true) } else { self.expression(operand) };
-        let ty = match (word, inner.scalar()) {
-            ("!", _) => inner.ty.as_ref().map(|ty| ty.with_scalar(Scalar::Bool)),
-            ("-" | "+", Some(Scalar::Bool)) => inner.ty.as_ref().map(|ty| ty.with_scalar(Scalar::Int)),
-            _ => inner.ty.clone(),
-        };
-        let value = ty.as_ref().map_or(inner.text.clone(), |ty| inner.cast(ty));
-        let text = if operator < operand.tokens.start { format!(" {word} {value}") } else { format!("{value}{word}") };
-        Code { is_constant: inner.is_constant, ..Code::new(text, ty) }
-    }
-
-    fn binary(&mut self, left: Code, operator: &str, right: Code) -> Code {
-        if operator == "," {
-            return Code::new(left.text + ", " + &right.text, right.ty);
-        }
-        let is_constant = left.is_constant && right.is_constant;
-        let met = left.ty.as_ref().zip(right.ty.as_ref()).and_then(|(left, right)| common_type(left, right));
-        let Some(mut met) = met else {
-            return Code { is_constant, ..Code::new(left.text + " " + operator + " " + &right.text, None) };
-        };
-        if met.scalar() == Some(Scalar::Bool) && !gives_bool(operator) {
-            met = met.with_scalar(Scalar::Int);
-        }
-        let is_signed = met.scalar().is_some_and(|scalar| scalar.is_float() || scalar == Scalar::Int && !is_constant);
-        if operator == "%" && is_signed && !matches!(met, Type::Matrix(_)) {
-            return self.remainder(&left, &right, met);
-        }
-        // The compiler neither computes with bools nor cuts a matrix short by itself.
-        let needs_cast = |own: &Code| {
-            matches!((&own.ty, &met), (Some(Type::Matrix(_)), _) | (Some(Type::Vector(..)), Type::Vector(..)))
-                || own.scalar() == Some(Scalar::Bool) && !gives_bool(operator)
-        };
-        let [left, right] = [left, right].map(|own| if needs_cast(&own) { own.cast(&met) } else { own.text });
-        let ty = if gives_bool(operator) { met.with_scalar(Scalar::Bool) } else { met };
-        Code { is_constant, ..Code::new(left + " " + operator + " " + &right, Some(ty)) }
-    }
-
-    /// Direct3D's remainder has the sign of the dividend; the compiler's has that of the divisor.
-    pub(super) fn remainder(&mut self, left: &Code, right: &Code, ty: Type) -> Code {
-        let name = spell(&ty);
-        let quotient = if ty.scalar().is_some_and(Scalar::is_float) { "trunc(a / b)" } else { "(a / b)" };
-        self.helpers.insert(format!("{name} lab_rem_{name}({name} a, {name} b) {{ return a - b * {quotient}; }}"));
-        Code::new(format!("lab_rem_{name}({}, {})", left.cast(&ty), right.cast(&ty)), Some(ty))
-    }
-
-    fn assign(&mut self, operator: &str, target: &Expression, value: &Expression) -> Code {
-        if let Some(code) = self.assign_to_matrix_elements(operator, target, value) {
-            return code;
-        }
-        let (target, mut value) = (self.place(target, true), self.expression(value));
-        let arithmetic = &operator[..operator.len() - 1];
-        // The compiler would turn the 0.5 of `count *= 0.5` into an integer first.
-        let is_float = |own: &Code| own.scalar().map(Scalar::is_float);
-        let narrows = is_float(&target) == Some(false) && is_float(&value) == Some(true);
-        let mut operator = operator;
-        if !arithmetic.is_empty() && (narrows || arithmetic == "%" || target.is_spread) {
-            let current = if target.is_spread { self.gathered(target.clone()) } else { target.clone() };
-            value = self.binary(current, arithmetic, Code { text: format!("({})", value.text), ..value });
-            operator = "=";
-        }
-        if target.is_spread {
-            return self.scattered(&target, &value);
-        }
-        let value = match &target.ty {
-            Some(ty) if operator == "=" => self.converted(value, ty).text,
-            _ => value.text,
-        };
-        Code::new(format!("{} {operator} {value}", target.text), target.ty)
-    }
-
-    /// Spells out the conversions that Direct3D makes unasked and the compiler does not.
-    pub(super) fn converted(&mut self, value: Code, ty: &Type) -> Code {
-        let shrinks = value.ty.as_ref().is_some_and(|own| own.scalar().is_some() && own.components() > ty.components());
-        let spreads = matches!((&value.ty, ty), (Some(Type::Scalar(_)), Type::Matrix(_)));
-        if ty.scalar().is_some() && (shrinks || spreads) { Code { text: value.cast(ty), ..value } } else { value }
-    }
-
     fn construct(&mut self, token: usize, ty: &Type, arguments: &[Expression]) -> Code {
         let arguments = self.expressions(arguments);
-        let given: Option<u64> = arguments.iter().map(|own| own.ty.as_ref().map(Type::components)).sum();
         // The compiler would quietly drop or invent numbers where Direct3D's refuses.
-        if let Some(given) =
-            given.filter(|given| ty.scalar().is_some() && *given != ty.components() && arguments.len() > 1)
-        {
-            self.fail(token, format!("`{ty}` takes {} numbers, but is given {given}", ty.components()));
+        if let Some(given) = numbers_in(&arguments).filter(|given| ty.scalar().is_some() && *given != ty.components()) {
+            let message = format!("`{ty}` takes {} numbers, but is given {given}", ty.components());
+            if let [only] = arguments.as_slice() {
+                let warning = self.unit.sources().warning(self.tokens[token].span, message);
+                self.warnings.push(warning.help(format!("Direct3D refuses this; write the cast `({ty})value`")));
+                return self.explicit_cast(only.clone(), ty);
+            }
+            self.fail(token, message);
         }
         let text = format!("{}({})", spell(ty), joined(arguments.iter().map(|argument| &argument.text)));
         Code { is_constant: arguments.iter().all(|own| own.is_constant), ..Code::new(text, Some(ty.clone())) }
@@ -227,6 +161,7 @@ impl Lowering<'_> {
         let base = self.place(base, is_written);
         let ty = match &base.ty {
             Some(Type::Matrix(matrix)) => return self.matrix_elements(*matrix, base.clone(), name),
+            Some(Type::Array(_, count)) if name == "Length" => return literal(&format!("{count}u")),
             Some(Type::Struct(definition)) => {
                 definition.fields.iter().find(|field| &*field.name == name).map(|field| field.ty.clone())
             }
@@ -244,12 +179,7 @@ impl Lowering<'_> {
     fn index(&mut self, base: &Expression, index: &Expression, is_written: bool) -> Code {
         let name = self.word(base.tokens.start);
         let index = self.expression(index);
-        let position = match index.ty {
-            Some(Type::Scalar(scalar)) if !matches!(scalar, Scalar::Int | Scalar::Uint) => {
-                format!("(int)({})", index.text)
-            }
-            _ => index.text,
-        };
+        let position = Self::whole(index.clone());
         if let Some(lights) = self.recipe.light_loop.filter(|own| &*own.array == name && base.tokens.len() == 1)
             && self.local(name).is_none()
         {
@@ -281,61 +211,6 @@ impl Lowering<'_> {
         };
         Code { text, ty, is_spread: base.is_spread, is_constant: base.is_constant && index.is_constant }
     }
-
-    /// An initialiser. Direct3D ignores how a list is nested; the compiler needs it to follow the type.
-    pub(super) fn initial_value(&mut self, initializer: &Expression, ty: &Type) -> Code {
-        let Form::List(items) = &initializer.form else {
-            let value = self.expression(initializer);
-            return self.converted(value, ty);
-        };
-        let mut parts = Vec::new();
-        self.flatten(items, &mut parts);
-        let is_constant = parts.iter().all(|part| part.is_constant);
-        let mut remaining = parts.into_iter().rev().collect();
-        match regroup(ty, &mut remaining).filter(|_| remaining.is_empty()) {
-            Some(text) => Code { is_constant, ..Code::new(text, Some(ty.clone())) },
-            None => self.expression(initializer),
-        }
-    }
-
-    fn flatten(&mut self, items: &[Expression], parts: &mut Vec<Code>) {
-        for item in items {
-            match &item.form {
-                Form::List(inner) => self.flatten(inner, parts),
-                _ => parts.push(self.expression(item)),
-            }
-        }
-    }
-
-    /// How many elements an initialiser gives an array declared with `[]`.
-    pub(super) fn element_count(&mut self, initializer: &Expression, element: &Type) -> u32 {
-        let Form::List(items) = &initializer.form else { return 1 };
-        let mut parts = Vec::new();
-        self.flatten(items, &mut parts);
-        let numbers: Option<u64> = parts.iter().map(|part| part.ty.as_ref().map(Type::components)).sum();
-        numbers.map_or(items.len() as u64, |numbers| numbers / element.components().max(1)).max(1) as u32
-    }
-}
-
-/// Takes a value of type `ty` off the end of `parts`.
-fn regroup(ty: &Type, parts: &mut Vec<Code>) -> Option<String> {
-    if parts.last()?.ty.as_ref() == Some(ty) {
-        return parts.pop().map(|part| part.text);
-    }
-    let inner: Option<Vec<String>> = match ty {
-        Type::Array(element, count) => (0..*count).map(|_| regroup(element, parts)).collect(),
-        Type::Struct(definition) => definition.fields.iter().map(|field| regroup(&field.ty, parts)).collect(),
-        _ => {
-            let (mut taken, mut missing) = (Vec::new(), ty.components());
-            while missing > 0 {
-                let part = parts.pop()?;
-                missing = missing.checked_sub(part.ty.as_ref()?.components().max(1))?;
-                taken.push(part.text);
-            }
-            return Some(format!("{}({})", spell(ty), joined(taken)));
-        }
-    };
-    Some(format!("{{{}}}", joined(inner?)))
 }
 
 fn literal(text: &str) -> Code {

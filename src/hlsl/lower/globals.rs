@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use super::text::{declare, declare_stored, joined, mark, spell, verbatim};
-use super::{Entry, Interface, LIGHT_BUFFER, Local, Lowering, SAMPLER_TEXTURES, buffer_name};
-use crate::hlsl::{Field, Flow, Function, Item, ObjectKind, Storage, Struct, Type, Variable};
+use super::text::{declare, declare_stored, mark, spell};
+use super::{Entry, Interface, LIGHT_BUFFER, Lowering, SAMPLER_TEXTURES, buffer_name};
+use crate::hlsl::{Function, Item, ObjectKind, Storage, Struct, Type, Variable};
 use crate::source::Diagnostic;
 
 impl<'a> Lowering<'a> {
@@ -20,9 +20,12 @@ impl<'a> Lowering<'a> {
                     self.function(&unit.functions[*function])
                 }
                 Item::Struct(definition) => self.structure(definition),
+                Item::Variable(variable) if unit.variables[*variable].storage != Storage::Uniform => {
+                    self.global(&unit.variables[*variable], &needed)
+                }
                 _ => continue,
             };
-            self.texts.insert(index, text);
+            self.texts.insert(index, std::mem::take(&mut self.local_helpers) + &text);
         }
         let (wrapper, interface) = self.wrapper(entry)?;
         let mut text = String::new();
@@ -32,7 +35,9 @@ impl<'a> Lowering<'a> {
                 Item::Typedef { name, ty, span } if ty.is_data() => {
                     let _ = write!(text, "{}typedef {};", mark(*span), declare(ty, name));
                 }
-                Item::Variable(variable) => text += &self.global(&unit.variables[*variable], &needed),
+                Item::Variable(variable) if unit.variables[*variable].storage == Storage::Uniform => {
+                    text += &self.global(&unit.variables[*variable], &needed)
+                }
                 Item::Buffer(buffer) => text += &self.buffer(*buffer),
                 Item::Struct(definition) => {
                     if self.recipe.light_loop.is_some_and(|own| own.element == Type::Struct(definition.clone())) {
@@ -42,7 +47,7 @@ impl<'a> Lowering<'a> {
                 _ => {}
             }
         }
-        Ok((text + &wrapper, interface))
+        Ok((text + &self.start_up.0 + &self.local_helpers + &wrapper, interface))
     }
 
     /// What the entry point reaches, and the functions that no entry point of the unit reaches.
@@ -63,6 +68,10 @@ impl<'a> Lowering<'a> {
         let roots = [Some(&*entry.name), self.recipe.before, self.recipe.after].into_iter().flatten();
         let roots = roots.chain(self.recipe.records_watches.then_some("lab_note"));
         let roots = roots.chain(self.recipe.light_loop.map(|_| "lab_light_index"));
+        let bound = unit.function(&entry.name).into_iter().flat_map(|function| &function.parameters);
+        let roots = roots.chain(bound.filter(|own| own.is_bound()).map(|own| &*own.field.name));
+        let statics = unit.variables.iter().filter(|own| own.storage != Storage::Uniform);
+        let roots = roots.chain(statics.map(|variable| &*variable.name));
         let roots = roots.chain(arguments.flat_map(|range| unit.names_in(range)));
         unit.names_reached(roots.chain(orphans.map(|function| &*function.name)))
     }
@@ -71,9 +80,6 @@ impl<'a> Lowering<'a> {
         let mut text = format!("{}struct {} {{", mark(definition.span), definition.name);
         for field in &definition.fields {
             let _ = write!(text, "{}{};", mark(field.span), declare_stored(&field.ty, &field.name));
-        }
-        for method in &definition.methods {
-            text += &verbatim(&self.tokens[method.clone()]);
         }
         text + "};"
     }
@@ -106,23 +112,36 @@ impl<'a> Lowering<'a> {
             return stored + &copy;
         }
         let is_effect_state = ty.object().is_some_and(|object| object.kind == ObjectKind::EffectState);
-        let is_elsewhere = name == LIGHT_BUFFER || variable.storage == Storage::GroupShared;
-        if is_effect_state || is_elsewhere || !ty.is_data() && !needed.contains(name) {
+        if is_effect_state || name == LIGHT_BUFFER || !ty.is_data() && !needed.contains(name) {
             return String::new();
+        }
+        if matches!(ty.innermost(), Type::Struct(_)) && !ty.is_data() && variable.storage == Storage::Uniform {
+            let message = format!("`{name}` holds a texture or sampler; the lab needs those as globals of their own");
+            self.error.get_or_insert_with(|| self.unit.sources().error(variable.span, message));
         }
         if !ty.is_data() {
             return self.with_textures(ty, name).iter().map(|declared| format!("{place}{declared};")).collect();
         }
-        let parsed = variable.initializer.clone().and_then(|tokens| self.parser(tokens).assignment().ok());
-        let (value, is_constant) = match parsed {
-            Some(initializer) => {
-                let value = self.initial_value(&initializer, ty);
-                (format!(" = {}", value.text), value.is_constant)
-            }
-            None => (zero_initializer(ty), false),
+        let declared = declare(ty, name);
+        let Some(initializer) = variable.initializer.clone().and_then(|tokens| self.parser(tokens).assignment().ok())
+        else {
+            return format!("{place}static {declared}{};", zero_initializer(ty));
         };
-        let constant = if is_constant && variable.storage == Storage::StaticConst { "const " } else { "" };
-        format!("{place}static {constant}{}{value};", declare(ty, name))
+        self.line = self.line_of(variable.span);
+        let value = self.initial_value(&initializer, ty);
+        if value.is_constant && variable.storage == Storage::StaticConst {
+            self.constants.insert(variable.name.clone());
+            return format!("{place}static const {declared} = {};", value.text);
+        }
+        // The compiler loses track of functions that are called outside any function.
+        let (helpers, own) = (std::mem::take(&mut self.local_helpers), declare(ty, "lab_value"));
+        let _ = write!(
+            self.start_up.0,
+            "{place}{helpers}void lab_start_{name}() {{ {own} = {}; {name} = lab_value; }}",
+            value.text
+        );
+        let _ = write!(self.start_up.1, "lab_start_{name}();");
+        format!("{place}static {declared};")
     }
 
     /// Whether a value of this type is a sampler that travels with its textures.
@@ -131,37 +150,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// The declarations that stand for one variable or parameter.
-    fn with_textures(&self, ty: &Type, name: &str) -> Vec<String> {
+    pub(super) fn with_textures(&self, ty: &Type, name: &str) -> Vec<String> {
         let texture = |(ending, keyword): &(&str, &str)| format!("{keyword} {name}{ending}{}", ty.dimensions());
         let textures = SAMPLER_TEXTURES.iter().filter(|_| self.is_split(ty)).map(texture);
         textures.chain([declare(ty, name)]).collect()
-    }
-
-    fn function(&mut self, function: &'a Function) -> String {
-        let local = |field: &Field| {
-            let local =
-                Local { name: field.name.clone(), ty: field.ty.clone(), is_constant: false, is_loop_variable: false };
-            (field.name.clone(), local)
-        };
-        let mut parameters = Vec::new();
-        for parameter in &function.parameters {
-            let flow = match parameter.flow {
-                Flow::In => "",
-                Flow::Out => "out ",
-                Flow::InOut => "inout ",
-            };
-            let default = parameter.default.clone().and_then(|tokens| self.parser(tokens).assignment().ok());
-            let default = default.map(|value| format!(" = {}", self.initial_value(&value, &parameter.field.ty).text));
-            let declared = joined(self.with_textures(&parameter.field.ty, &parameter.field.name));
-            parameters.push(format!("{flow}{declared}{}", default.unwrap_or_default()));
-        }
-        let (place, returns) = (mark(function.span), spell(&function.returns));
-        let heading = format!("{place}{returns} {}({})", function.name, joined(parameters));
-        let Some(body) = function.body.clone() else { return heading + ";" };
-        self.scopes = vec![function.parameters.iter().map(|parameter| local(&parameter.field)).collect()];
-        let body = self.statement(&mut self.parser(body));
-        self.scopes.clear();
-        heading + &body
     }
 }
 

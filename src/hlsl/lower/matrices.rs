@@ -50,6 +50,33 @@ impl Lowering<'_> {
         Code::new(format!("{name}({}, {})", target.text, value.cast(ty)), None)
     }
 
+    /// Applies to each row of matrices what SPIR-V has only for vectors.
+    pub(super) fn row_by_row(
+        &mut self,
+        matrix: Matrix,
+        values: &[Code],
+        apply: impl Fn(&mut Self, &[Code]) -> Option<Code>,
+    ) -> Option<Code> {
+        let (whole, row_type) = (Type::Matrix(matrix), Type::Vector(matrix.scalar, matrix.columns));
+        let mut rows = Vec::new();
+        for row in 0..matrix.rows {
+            let part = |index| Code::new(format!("(({})m{index}[{row}])", spell(&row_type)), Some(row_type.clone()));
+            rows.push(apply(self, &(0..values.len()).map(part).collect::<Vec<_>>())?);
+        }
+        // `any` and `all` give one value for each row.
+        let scalar = rows[0].scalar()?;
+        let ty = if rows[0].ty.as_ref()?.components() == 1 {
+            Type::Vector(scalar, matrix.rows)
+        } else {
+            whole.with_scalar(scalar)
+        };
+        let stored = |row: &Code| row.ty.as_ref().map(|own| row.cast(&own.with_scalar(Scalar::Float)));
+        let rows = joined(rows.iter().filter_map(stored));
+        let parameters = joined((0..values.len()).map(|index| format!("{} m{index}", spell(&whole))));
+        let name = self.local_helper(&spell(&ty), &format!("({parameters}) {{ return {}({rows}); }}", spell(&ty)));
+        Some(Code::new(format!("{name}({})", joined(values.iter().map(|value| value.cast(&whole)))), Some(ty)))
+    }
+
     /// `m._41_42_43`.
     pub(super) fn matrix_elements(&mut self, matrix: Matrix, base: Code, swizzle: &str) -> Code {
         let base = if base.is_spread { self.gathered(base) } else { base };

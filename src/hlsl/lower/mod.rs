@@ -4,9 +4,13 @@
 //! a generated entry point carries the semantics, and the layout is patched into the SPIR-V.
 
 mod calls;
+mod convert;
 mod expression;
+mod functions;
 mod globals;
+mod intrinsics;
 mod matrices;
+mod operators;
 mod reach;
 mod statement;
 mod text;
@@ -21,7 +25,7 @@ pub use self::wrapper::{Interface, RUNAWAY_ALPHA, Slot};
 use super::parse::Parser;
 use super::token::Token;
 use super::{Function, ShaderCall, Stage, Type, Unit};
-use crate::source::{Diagnostic, Location, Sources};
+use crate::source::{Diagnostic, Location, Sources, Span};
 
 /// The name of the generated entry point.
 pub const ENTRY: &str = "lab_main";
@@ -80,13 +84,12 @@ pub struct Lowered {
     pub interface: Interface,
     pub watches: Vec<Watch>,
     pub guards_loops: bool,
-    /// Statements that did not parse and were passed on as written. If the compiler refuses one too,
-    /// these say why more clearly than it does.
-    pub doubts: Vec<Diagnostic>,
+    /// What the lab can compile, but Direct3D would not.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn lower(unit: &Unit, entry: &Entry, recipe: &Recipe) -> Result<Lowered, Diagnostic> {
-    let mut lowering = Lowering::new(unit, recipe);
+    let mut lowering = Lowering::new(unit, recipe, entry.call(unit).and_then(ShaderCall::shader_model));
     let (wrapper, interface) = lowering.program(entry)?;
     if let Some(error) = lowering.error {
         return Err(error);
@@ -97,7 +100,7 @@ pub fn lower(unit: &Unit, entry: &Entry, recipe: &Recipe) -> Result<Lowered, Dia
         interface,
         watches: lowering.watches,
         guards_loops: lowering.guards_loops,
-        doubts: lowering.doubts,
+        warnings: lowering.warnings,
     })
 }
 
@@ -119,6 +122,12 @@ struct Local {
     is_loop_variable: bool,
 }
 
+impl Local {
+    fn new(name: Arc<str>, ty: &Type) -> Self {
+        Self { name, ty: ty.clone(), is_constant: false, is_loop_variable: false }
+    }
+}
+
 struct Lowering<'a> {
     unit: &'a Unit,
     recipe: &'a Recipe<'a>,
@@ -126,22 +135,36 @@ struct Lowering<'a> {
     overloads: HashMap<&'a str, Vec<&'a Function>>,
     /// The unit calls `tex2D` or its kin, so each sampler travels with its textures.
     splits_samplers: bool,
+    /// From the technique's `compile` line.
+    shader_model: Option<u32>,
+    within: Option<&'a Function>,
+    /// The functions so far, by their name and parameters as the compiler sees them.
+    defined: HashMap<String, &'a Function>,
+    /// The file and line of the statement at hand.
+    line: (u32, u32),
     scopes: Vec<HashMap<Arc<str>, Local>>,
     depth: u32,
+    steps: usize,
     renames: u32,
     /// Small functions that the rewritten code calls, each once.
     helpers: std::collections::BTreeSet<String>,
+    /// Those that need the user's declarations, and so go just before the item at hand.
+    local_helpers: String,
+    /// The globals that the compiler can fold.
+    constants: HashSet<Arc<str>>,
+    /// The functions that give the other globals their values, and the calls to them.
+    start_up: (String, String),
     written_uniforms: HashSet<Arc<str>>,
-    /// The lowered text of each function and struct, by its index among the unit's items.
+    /// The lowered text of each function, struct and static, by its index among the unit's items.
     texts: BTreeMap<usize, String>,
     watches: Vec<Watch>,
     guards_loops: bool,
-    doubts: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
     error: Option<Diagnostic>,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(unit: &'a Unit, recipe: &'a Recipe<'a>) -> Self {
+    fn new(unit: &'a Unit, recipe: &'a Recipe<'a>, shader_model: Option<u32>) -> Self {
         let mut overloads: HashMap<&str, Vec<&Function>> = HashMap::new();
         for function in &unit.functions {
             overloads.entry(&function.name).or_default().push(function);
@@ -154,15 +177,23 @@ impl<'a> Lowering<'a> {
             tokens,
             overloads,
             splits_samplers: tokens.windows(2).any(samples_by_name),
+            shader_model,
+            within: None,
+            defined: HashMap::new(),
+            line: (0, 0),
             scopes: Vec::new(),
+            local_helpers: String::new(),
+            constants: HashSet::new(),
+            start_up: Default::default(),
             depth: 0,
+            steps: 0,
             renames: 0,
             helpers: Default::default(),
             written_uniforms: HashSet::new(),
             texts: BTreeMap::new(),
             watches: Vec::new(),
             guards_loops: false,
-            doubts: Vec::new(),
+            warnings: Vec::new(),
             error: None,
         }
     }
@@ -177,6 +208,18 @@ impl<'a> Lowering<'a> {
 
     fn local(&self, name: &str) -> Option<&Local> {
         self.scopes.iter().rev().find_map(|scope| scope.get(name))
+    }
+
+    fn line_of(&self, span: Span) -> (u32, u32) {
+        (span.file, self.unit.sources().file(span.file).line_of(span.start as usize))
+    }
+
+    /// Defines a function from its parameters and body, and returns its name.
+    fn local_helper(&mut self, returns: &str, definition: &str) -> String {
+        self.renames += 1;
+        let name = format!("lab_helper_{}", self.renames);
+        self.local_helpers += &format!("{returns} {name}{definition}");
+        name
     }
 
     fn fail(&mut self, token: usize, message: String) {

@@ -19,7 +19,6 @@ impl Unit {
             mentions.entry(&variable.name).or_default().extend(&variable.initializer);
         }
         let mut pending: Vec<&str> = roots.into_iter().collect();
-        pending.extend(self.structs().flat_map(|own| &own.methods).flat_map(|range| self.names_in(range)));
         let mut reached = HashSet::new();
         while let Some(name) = pending.pop() {
             if reached.insert(name) {

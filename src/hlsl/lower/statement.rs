@@ -3,37 +3,33 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::calls::texture_of;
+use super::expression::Code;
 use super::globals::zero_initializer;
-use super::text::{declare, mark, verbatim};
-use super::{LOOP_BUDGET, Local, Lowering};
+use super::text::{declare, mark};
+use super::{LOOP_BUDGET, Local, Lowering, SAMPLER_TEXTURES};
 use crate::hlsl::expression::{Expression, Form};
 use crate::hlsl::parse::{MAX_NESTING, Parsed, Parser};
 use crate::hlsl::{Scalar, Type};
 
 impl Lowering<'_> {
-    /// One statement. What does not parse is passed on as written, for the compiler to judge.
+    /// One statement. After an error, the rest of the function is skipped.
     pub(super) fn statement(&mut self, parser: &mut Parser) -> String {
         while parser.peek(0) == "[" && parser.skip_bracketed().is_ok() {}
-        let (start, scopes) = (parser.at, self.scopes.len());
-        if self.depth >= MAX_NESTING {
-            self.fail(start.min(self.tokens.len() - 1), format!("this nests more than {MAX_NESTING} deep"));
+        let span = parser.span();
+        self.line = self.line_of(span);
+        self.depth += 1;
+        let lowered = match self.depth > MAX_NESTING {
+            true => Err(self.unit.sources().error(span, format!("this nests more than {MAX_NESTING} deep"))),
+            false => self.parsed_statement(parser),
+        };
+        self.depth -= 1;
+        lowered.map(|text| mark(span) + &text).unwrap_or_else(|error| {
+            self.error.get_or_insert(error);
             while !parser.is_done() {
                 parser.at += 1;
             }
-            return String::new();
-        }
-        self.depth += 1;
-        let place = mark(parser.span());
-        let lowered = self.parsed_statement(parser);
-        self.depth -= 1;
-        lowered.map(|text| place + &text).unwrap_or_else(|doubt| {
-            self.doubts.push(doubt);
-            self.scopes.truncate(scopes);
-            parser.at = start;
-            if parser.skip_to(&[";", "}"]).is_ok() && !parser.eat(";") && parser.at == start && !parser.is_done() {
-                parser.at += 1;
-            }
-            verbatim(&self.tokens[start..parser.at])
+            String::new()
         })
     }
 
@@ -58,21 +54,47 @@ impl Lowering<'_> {
             "if" => self.branches(parser)?,
             "for" => self.for_loop(parser)?,
             "while" => {
-                let condition = self.condition(parser)?;
+                let condition = self.condition(parser)?.text;
                 format!("while ({}) {}", self.guarded(&condition), self.block(parser))
             }
             "do" => {
                 let body = self.block(parser);
                 parser.expect("while")?;
-                let condition = self.condition(parser)?;
+                let condition = self.condition(parser)?.text;
                 parser.expect(";")?;
                 format!("do {body} while ({});", self.guarded(&condition))
             }
-            "switch" => format!("switch ({}) {}", self.condition(parser)?, self.statement(parser)),
-            _ => {
-                let end = if keyword == "return" { ";" } else { ":" };
-                format!("{keyword} {}{end}", self.expression_until(parser, end)?.1)
+            "switch" => format!("switch ({}) {}", Self::whole(self.condition(parser)?), self.statement(parser)),
+            "case" => {
+                let label = parser.assignment()?;
+                parser.expect(":")?;
+                let value = parser.value_of(&label).and_then(|value| value.first());
+                let text =
+                    value.map_or_else(|| self.expression(&label).text, |value| (value as i64 as i32).to_string());
+                format!("case {text}:")
             }
+            "default" => parser.expect(":").map(|()| "default:".to_owned())?,
+            _ => self.result(parser)?,
+        })
+    }
+
+    /// What follows `return`.
+    fn result(&mut self, parser: &mut Parser) -> Parsed<String> {
+        let (keyword, returns) = (parser.at - 1, self.within.map_or(&Type::Void, |function| &function.returns));
+        let value = if parser.peek(0) == ";" { None } else { Some(parser.expression()?) };
+        parser.expect(";")?;
+        let Some(value) = value.map(|value| self.expression(&value)) else {
+            if *returns != Type::Void {
+                self.fail(keyword, format!("this function must return a `{returns}`"));
+            }
+            return Ok("return;".to_owned());
+        };
+        if let Some(own) = value.ty.as_ref().filter(|own| (2..returns.components()).contains(&own.components())) {
+            self.fail(keyword, format!("this function must return a `{returns}`, but this is a `{own}`"));
+        }
+        Ok(match value.ty {
+            Some(Type::Void) if *returns == Type::Void => format!("{}; return;", value.text),
+            _ => format!("return {};", self.converted(value, returns).text),
         })
     }
 
@@ -80,7 +102,7 @@ impl Lowering<'_> {
     fn branches(&mut self, parser: &mut Parser) -> Parsed<String> {
         let mut text = String::new();
         loop {
-            text += &format!("if ({}) {}", self.condition(parser)?, self.block(parser));
+            text += &format!("if ({}) {}", self.condition(parser)?.text, self.block(parser));
             if !parser.eat("else") {
                 return Ok(text);
             }
@@ -99,11 +121,11 @@ impl Lowering<'_> {
         format!("{{{text}}}")
     }
 
-    fn condition(&mut self, parser: &mut Parser) -> Parsed<String> {
+    fn condition(&mut self, parser: &mut Parser) -> Parsed<Code> {
         parser.expect("(")?;
         let condition = parser.expression()?;
         parser.expect(")")?;
-        Ok(self.expression(&condition).text)
+        Ok(self.expression(&condition))
     }
 
     fn expression_until(&mut self, parser: &mut Parser, end: &str) -> Parsed<(Option<Expression>, String)> {
@@ -166,9 +188,18 @@ impl Lowering<'_> {
     /// A declaration, an expression or a jump, with its semicolon.
     fn simple_statement(&mut self, parser: &mut Parser, starts_loop: bool) -> Parsed<String> {
         let modifiers = parser.modifiers();
-        let is_template = matches!(parser.peek(0), "vector" | "matrix") && parser.peek(1) == "<";
-        if !(parser.starts_type() && (parser.is_name(1) || is_template)) {
-            if parser.is_name(0) && parser.is_name(1) && !matches!(parser.peek(0), "break" | "continue" | "discard") {
+        // The parser has already declared a body's types.
+        if parser.eat("typedef") {
+            parser.skip_to(&[";"])?;
+            return parser.expect(";").map(|()| String::new());
+        }
+        parser.eat("struct");
+        let is_template = parser.peek(1) == "<";
+        if !(parser.starts_type() && (parser.is_name(1) || is_template || parser.peek(1) == "{")) {
+            if parser.is_name(0)
+                && parser.is_name(1)
+                && !matches!(parser.peek(0), "break" | "continue" | "discard" | "else")
+            {
                 // `Lihgt x` reads better as an unknown type than as a missing semicolon.
                 if matches!(parser.peek(2), "=" | ";" | "," | "[") && self.local(parser.peek(0)).is_none() {
                     parser.named_type(None)?;
@@ -177,11 +208,14 @@ impl Lowering<'_> {
             return Ok(self.expression_until(parser, ";")?.1 + ";");
         }
         let base = parser.named_type(None)?;
+        if parser.peek(0) == "{" && parser.skip_bracketed().is_ok() && parser.eat(";") {
+            return Ok(String::new());
+        }
         let is_const = modifiers.has("const") | parser.eat("const");
         let mut text = String::new();
         loop {
             let (name, span) = parser.name()?;
-            let (mut ty, is_open) = self.local_dimensions(parser, base.clone())?;
+            let (mut ty, is_open) = parser.dimensions(base.clone())?;
             if parser.eat(":") {
                 parser.skip_to(&["=", ",", ";"])?;
             }
@@ -199,6 +233,11 @@ impl Lowering<'_> {
                 (_, true) => "static ",
                 _ => "",
             };
+            if let Some(sampler) = value.as_ref().filter(|_| self.is_split(&ty)) {
+                for (index, (ending, keyword)) in SAMPLER_TEXTURES.iter().enumerate() {
+                    text += &format!("{keyword} {name}{ending} = {};", texture_of(&sampler.text, index));
+                }
+            }
             let value = value.map_or_else(|| zero_initializer(&ty), |value| format!(" = {}", value.text));
             let name = self.define_local(name, ty.clone(), is_constant, starts_loop);
             text += &format!("{}{storage}{}{value};", mark(span), declare(&ty, &name));
@@ -206,16 +245,6 @@ impl Lowering<'_> {
                 return parser.expect(";").map(|()| text);
             }
         }
-    }
-
-    fn local_dimensions(&mut self, parser: &mut Parser, base: Type) -> Parsed<(Type, bool)> {
-        let start = parser.at;
-        parser.dimensions(base).inspect_err(|error| {
-            // The compiler would try to build an array that is only too large.
-            if error.message.contains("more than") {
-                self.fail(start, error.message.clone());
-            }
-        })
     }
 
     fn define_local(&mut self, name: Arc<str>, ty: Type, is_constant: bool, is_loop_variable: bool) -> Arc<str> {

@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 
-use crate::hlsl::token::{Kind, Token};
 use crate::hlsl::{Matrix, Scalar, Type};
 use crate::source::Span;
 
@@ -41,19 +40,6 @@ impl Listing {
     pub fn origin(&self, line: usize) -> Option<Span> {
         *self.origins.get(line.checked_sub(1)?).or(self.origins.last())?
     }
-}
-
-/// Tokens as the user wrote them.
-pub fn verbatim(tokens: &[Token]) -> String {
-    let mut text = String::new();
-    for (index, token) in tokens.iter().enumerate() {
-        if token.starts_line || index == 0 {
-            text += &mark(token.span);
-        }
-        text += if matches!(token.kind, Kind::String | Kind::Stray) { "\"\"" } else { &token.text };
-        text.push(' ');
-    }
-    text
 }
 
 /// The type that computes for `ty`. SPIR-V has only float matrices, of at least two by two.

@@ -44,7 +44,7 @@ impl<'a> Lowering<'a> {
             stage: entry.stage,
             interface: Interface::default(),
             parameters: BTreeMap::new(),
-            body: String::new(),
+            body: self.start_up.1.clone(),
             results: BTreeMap::new(),
         };
         let function = self.entry_function(&entry.name, entry)?;
@@ -56,8 +56,7 @@ impl<'a> Lowering<'a> {
             self.add_call(&mut wrapper, self.entry_function(after, entry)?, None)?;
         }
         // Before shader model 3, colours are clamped on their way to the pixel shader.
-        let clamps_colors =
-            entry.call(self.unit).is_some_and(|call| matches!(call.profile.get(2..4), Some("_1" | "_2")));
+        let clamps_colors = matches!(self.shader_model, Some(1 | 2));
         let mut runaway = self.guards_loops.then(|| format!("lab_turns > {LOOP_BUDGET}"));
         let flag = flag_port(function.span);
         if self.recipe.shows_vertex_runaway {
@@ -81,8 +80,13 @@ impl<'a> Lowering<'a> {
 
     fn entry_function(&self, name: &str, entry: &Entry) -> Result<&'a Function, Diagnostic> {
         let unit = self.unit;
-        let staged = unit.staged_functions().find(|(own, stage)| &*own.name == name && *stage == entry.stage);
-        staged.map(|(function, _)| function).or(unit.function(name)).ok_or_else(|| {
+        let given = entry.call(unit).filter(|call| &*call.entry == name).map(|call| call.arguments.len());
+        let misfit = |function: &&Function| {
+            let bound = function.parameters.iter().filter(|parameter| parameter.is_bound()).count();
+            given.map(|given| (bound < given, bound))
+        };
+        let staged = unit.staged_functions().filter(|(own, stage)| &*own.name == name && *stage == entry.stage);
+        staged.map(|(function, _)| function).min_by_key(misfit).or(unit.function(name)).ok_or_else(|| {
             let message = format!("there is no function `{name}` to use as the {} shader", entry.stage);
             let missing = match entry.call(unit) {
                 Some(call) => unit.sources().error(call.span, message),
@@ -107,7 +111,7 @@ impl<'a> Lowering<'a> {
         let mut arguments = Vec::new();
         for (index, parameter) in function.parameters.iter().enumerate() {
             let field = &parameter.field;
-            if !parameter.is_uniform && field.ty.object().is_none() {
+            if !parameter.is_bound() {
                 let _ = write!(
                     wrapper.body,
                     "{}{};",
@@ -118,6 +122,11 @@ impl<'a> Lowering<'a> {
                 continue;
             }
             let Some(tokens) = given.next().or(parameter.default.as_ref()) else {
+                if call.is_none() && self.unit.variable(&field.name).is_some() {
+                    let value = self.named_value(&field.name);
+                    arguments.push(self.argument(value, &field.ty));
+                    continue;
+                }
                 let missing =
                     sources.error(field.span, format!("nothing gives the parameter `{}` a value", field.name));
                 return Err(missing.help("pass it in the technique's `compile` line, or make it a global"));

@@ -113,16 +113,10 @@ impl TopLevel<'_> {
             let call = self.shader_call(true)?;
             return self.parser.expect(")").map(|()| Some(call));
         }
-        if self.parser.peek(0) == "ConstructGSWithSO" {
-            self.parser.at += 1;
-            let span = self.parser.span();
+        if self.parser.peek(0) == "ConstructGSWithSO" || self.parser.peek(0) == ShaderCall::ASSEMBLY {
+            let (keyword, span) = self.parser.name()?;
             self.parser.skip_bracketed()?;
-            return Ok(Some(ShaderCall {
-                entry: "stream output".into(),
-                profile: "gs".into(),
-                arguments: Vec::new(),
-                span,
-            }));
+            return Ok(Some(ShaderCall { entry: keyword.clone(), profile: keyword, arguments: Vec::new(), span }));
         }
         let close = if self.parser.eat("(") {
             ")"
@@ -196,7 +190,9 @@ impl TopLevel<'_> {
                 if is_call {
                     self.parser.expect(")")?;
                 }
-                self.parser.expect(";")?;
+                if self.parser.peek(0) != "}" {
+                    self.parser.expect(";")?;
+                }
             } else if is_call {
                 self.parser.at += 1;
                 pass.states.extend(self.states_of(self.parser.peek(1)));

@@ -120,8 +120,8 @@ impl Parser<'_> {
     }
 
     fn postfix(&mut self) -> Parsed<Expression> {
-        let start = self.at;
         let mut expression = self.primary()?;
+        let start = expression.tokens.start;
         while matches!(self.peek(0), "." | "[" | "++" | "--") {
             self.deepen()?;
             let base = Box::new(expression);
@@ -147,16 +147,22 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<Expression> {
+        // Static members are globals, and a call looks back for its struct.
+        self.at += if self.peek(1) == "::" && self.starts_type() { 2 } else { 0 };
+        self.eat("::");
         let start = self.at;
         let kind = self.tokens.get(start).map(|token| token.kind);
         let form = if matches!(kind, Some(Kind::Number | Kind::String)) || matches!(self.peek(0), "true" | "false") {
+            if kind == Some(Kind::Number) && constant::literal(self.peek(0)).is_none() {
+                return Err(self.sources.error(self.span(), format!("`{}` is not a number", self.peek(0))));
+            }
             self.at += 1;
             Form::Literal
         } else if self.eat("(") {
             let inner = Box::new(self.expression()?);
             self.expect(")")?;
             Form::Bracketed(inner)
-        } else if kind != Some(Kind::Name) {
+        } else if kind != Some(Kind::Name) || matches!(self.peek(0), "else" | "if" | "for" | "while" | "return") {
             return Err(self.expected("an expression"));
         } else if self.starts_type()
             && (self.peek(1) == "(" || matches!(self.peek(0), "vector" | "matrix") && self.peek(1) == "<")

@@ -2,6 +2,7 @@
 
 mod effect;
 mod expression;
+mod structs;
 mod top_level;
 mod types;
 
@@ -27,6 +28,7 @@ pub struct Names {
     /// Each struct and typedef, and whether it states a matrix order itself.
     pub types: HashMap<Arc<str>, (Type, bool)>,
     pub constants: HashMap<Arc<str>, Value>,
+    interfaces: HashSet<Arc<str>>,
 }
 
 pub struct Parser<'a> {

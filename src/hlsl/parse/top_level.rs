@@ -1,7 +1,6 @@
 //! The grammar of structs, cbuffers, globals and function headings. Bodies are only skipped here.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::types::Modifiers;
@@ -9,7 +8,7 @@ use super::{Names, Parsed, Parser};
 use crate::hlsl::expression::vector_swizzle;
 use crate::hlsl::preprocess::Stream;
 use crate::hlsl::{
-    Buffer, Declarations, Field, Flow, Function, Item, ObjectKind, Parameter, Semantic, Storage, Struct, Type, Variable,
+    Buffer, Declarations, Field, Flow, Function, Item, ObjectKind, Owner, Parameter, Semantic, Storage, Type, Variable,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -22,6 +21,9 @@ pub fn declarations(stream: &Stream) -> Parsed<(Declarations, Names, Vec<Diagnos
     let mut top = TopLevel { parser, found: Declarations::default(), warnings: Vec::new() };
     while !top.parser.is_done() {
         top.declaration(None)?;
+    }
+    if top.found.techniques.is_empty() {
+        top.bind_parameters();
     }
     Ok((top.found, Cow::into_owned(top.parser.names), top.warnings))
 }
@@ -45,15 +47,18 @@ impl TopLevel<'_> {
             "cbuffer" | "tbuffer" if buffer.is_none() => return self.buffer(),
             "technique" | "technique10" | "technique11" if !self.parser.starts_type() => return self.technique(),
             "typedef" => return self.typedef(),
-            "interface" => return Err(self.error(self.parser.span(), "the lab does not support interfaces")),
+            "interface" => return self.interface(),
             _ => {}
         }
         let ty = self.any_type(&modifiers)?;
         if matches!(ty, Type::Struct(_)) && self.parser.eat(";") {
             return Ok(());
         }
+        let owner = self.owner()?;
         if self.parser.is_name(0) && self.parser.peek(1) == "(" {
-            return self.function(ty, attributes);
+            let function = self.function(ty, attributes, owner)?;
+            self.add_function(function);
+            return Ok(());
         }
         loop {
             self.variable(&ty, &modifiers, buffer)?;
@@ -63,7 +68,7 @@ impl TopLevel<'_> {
         }
     }
 
-    fn attributes(&mut self) -> Parsed<Vec<String>> {
+    pub fn attributes(&mut self) -> Parsed<Vec<String>> {
         let mut names = Vec::new();
         while self.parser.peek(0) == "[" {
             names.push(self.parser.peek(1).to_ascii_lowercase());
@@ -73,7 +78,7 @@ impl TopLevel<'_> {
     }
 
     /// A known type, or a struct defined on the spot.
-    fn any_type(&mut self, modifiers: &Modifiers) -> Parsed<Type> {
+    pub fn any_type(&mut self, modifiers: &Modifiers) -> Parsed<Type> {
         if self.parser.eat("struct") || self.parser.eat("class") {
             let defines = self.parser.peek(0) == "{" || matches!(self.parser.peek(1), "{" | ":");
             if defines {
@@ -88,7 +93,7 @@ impl TopLevel<'_> {
         Ok(ty)
     }
 
-    fn define_type(&mut self, name: &Arc<str>, span: Span, ty: Type, states_order: bool) -> Parsed<()> {
+    pub fn define_type(&mut self, name: &Arc<str>, span: Span, ty: Type, states_order: bool) -> Parsed<()> {
         match self.parser.names.to_mut().types.insert(name.clone(), (ty, states_order)) {
             Some(_) => {
                 let twice = self.error(span, format!("the type `{name}` is defined twice"));
@@ -98,91 +103,8 @@ impl TopLevel<'_> {
         }
     }
 
-    fn struct_definition(&mut self) -> Parsed<Type> {
-        // `typedef struct { ... } Light;` is best known by the name that follows.
-        let (name, span) = match self.parser.is_name(0) {
-            true => self.parser.name()?,
-            false => (self.name_after_braces()?, self.parser.span()),
-        };
-        let (mut fields, mut methods) = (Vec::new(), Vec::new());
-        if self.parser.eat(":") {
-            match self.parser.named_type(None)? {
-                Type::Struct(base) => fields.clone_from(&base.fields),
-                other => return Err(self.error(span, format!("a struct cannot inherit from `{other}`"))),
-            }
-        }
-        self.parser.expect("{")?;
-        while !self.parser.eat("}") {
-            self.struct_member(&mut fields, &mut methods)?;
-        }
-        let mut seen = HashSet::new();
-        if let Some(twin) = fields.iter().find(|field| !seen.insert(&field.name)) {
-            return Err(self.error(twin.span, format!("`{name}` has two members called `{}`", twin.name)));
-        }
-        if self.parser.starts_type() && self.parser.is_name(1) || matches!(self.parser.peek(0), "struct" | "cbuffer") {
-            self.parser.expect(";")?;
-        }
-        let definition = Arc::new(Struct::new(name.clone(), fields, methods, span));
-        let ty = Type::Struct(definition.clone());
-        self.parser.check_size(&ty, span)?;
-        self.define_type(&name, span, ty.clone(), false)?;
-        self.found.items.push(Item::Struct(definition));
-        Ok(ty)
-    }
-
-    fn name_after_braces(&mut self) -> Parsed<Arc<str>> {
-        let start = self.parser.at;
-        let is_typedef = start >= 2 && self.parser.tokens[start - 2].is("typedef");
-        self.parser.skip_bracketed()?;
-        let name = self.parser.name().ok().filter(|_| is_typedef && self.parser.peek(0) != "[");
-        self.parser.at = start;
-        Ok(name.map_or_else(|| format!("unnamed_struct_{}", self.found.items.len()).into(), |(name, _)| name))
-    }
-
-    fn struct_member(&mut self, fields: &mut Vec<Field>, methods: &mut Vec<std::ops::Range<usize>>) -> Parsed<()> {
-        if self.parser.eat(";") {
-            return Ok(());
-        }
-        self.attributes()?;
-        let start = self.parser.at;
-        let modifiers = self.parser.modifiers();
-        let base = self.any_type(&modifiers)?;
-        if self.parser.peek(1) == "(" {
-            self.parser.skip_to(&["{", ";"])?;
-            if !self.parser.eat(";") {
-                self.parser.skip_bracketed()?;
-            }
-            methods.push(start..self.parser.at);
-            return Ok(());
-        }
-        if modifiers.has("static") {
-            return self.static_member(&base, start, methods);
-        }
-        loop {
-            let (name, span) = self.parser.name()?;
-            fields.push(self.field(name, span, base.clone(), &modifiers)?);
-            if !self.parser.eat(",") {
-                return self.parser.expect(";");
-            }
-        }
-    }
-
-    fn static_member(&mut self, ty: &Type, start: usize, methods: &mut Vec<std::ops::Range<usize>>) -> Parsed<()> {
-        let (name, _) = self.parser.name()?;
-        if self.parser.eat("=") {
-            let initializer = self.parser.assignment()?;
-            if let Some(value) = self.parser.value_of(&initializer).and_then(|value| value.convert(ty)) {
-                self.parser.names.to_mut().constants.entry(name).or_insert(value);
-            }
-        }
-        self.parser.skip_to(&[";"])?;
-        self.parser.expect(";")?;
-        methods.push(start..self.parser.at);
-        Ok(())
-    }
-
     /// What follows the name of a struct's member or a function's parameter.
-    fn field(&mut self, name: Arc<str>, span: Span, base: Type, modifiers: &Modifiers) -> Parsed<Field> {
+    pub fn field(&mut self, name: Arc<str>, span: Span, base: Type, modifiers: &Modifiers) -> Parsed<Field> {
         let (ty, is_open) = self.parser.dimensions(base)?;
         if is_open || *ty.innermost() == Type::Void {
             return Err(self.error(span, format!("`{name}` has no size")));
@@ -193,7 +115,7 @@ impl TopLevel<'_> {
         Ok(Field { name, ty, semantic, interpolation: modifiers.interpolation(), span })
     }
 
-    fn typedef(&mut self) -> Parsed<()> {
+    pub fn typedef(&mut self) -> Parsed<()> {
         self.parser.at += 1;
         let modifiers = self.parser.modifiers();
         let states_order = modifiers.order().is_some() || self.parser.type_states_order();
@@ -266,7 +188,7 @@ impl TopLevel<'_> {
         Ok(())
     }
 
-    fn variable(&mut self, base: &Type, modifiers: &Modifiers, buffer: Option<usize>) -> Parsed<()> {
+    pub fn variable(&mut self, base: &Type, modifiers: &Modifiers, buffer: Option<usize>) -> Parsed<()> {
         let (name, span) = self.parser.name()?;
         let (ty, is_open) = self.parser.dimensions(base.clone())?;
         let storage = match (modifiers.has("static"), modifiers.has("const")) {
@@ -337,7 +259,7 @@ impl TopLevel<'_> {
         }
     }
 
-    fn function(&mut self, returns: Type, attributes: Vec<String>) -> Parsed<()> {
+    pub fn function(&mut self, returns: Type, attributes: Vec<String>, owner: Option<Owner>) -> Parsed<Function> {
         let (name, span) = self.parser.name()?;
         self.parser.expect("(")?;
         if self.parser.peek(1) == ")" {
@@ -358,9 +280,42 @@ impl TopLevel<'_> {
             _ => return Err(self.parser.expected("`{`")),
         };
         let semantic = holder.semantic.as_deref().map(Semantic::parse);
+        if let Some(body) = &body {
+            self.parser.deepen()?;
+            self.local_types(body.clone())?;
+            self.parser.depth -= 1;
+        }
+        Ok(Function { name, span, returns, semantic, parameters, attributes, body, owner })
+    }
+
+    pub fn add_function(&mut self, function: Function) {
         self.found.items.push(Item::Function(self.found.functions.len()));
-        self.found.functions.push(Function { name, span, returns, semantic, parameters, attributes, body });
-        Ok(())
+        self.found.functions.push(function);
+    }
+
+    /// Without a technique to pass them, Direct3D puts entry points' `uniform` parameters in a cbuffer.
+    fn bind_parameters(&mut self) {
+        let (index, first) = (self.found.buffers.len(), self.found.variables.len());
+        let parameters = self.found.staged_functions().flat_map(|(function, _)| &function.parameters);
+        let bound: Vec<Parameter> = parameters.filter(|parameter| parameter.is_bound()).cloned().collect();
+        for Parameter { field: Field { name, ty, span, .. }, default, .. } in bound {
+            let is_stream = ty.object().is_some_and(|object| object.kind == ObjectKind::Other);
+            if is_stream || default.is_some() || self.found.variable(&name).is_some() {
+                continue;
+            }
+            self.found.items.extend((!ty.is_data()).then_some(Item::Variable(self.found.variables.len())));
+            self.found.variable_index.insert(name.clone(), self.found.variables.len());
+            let variable = Variable::new(name, ty, span, Storage::Uniform);
+            self.found.variables.push(Variable { buffer: variable.ty.is_data().then_some(index), ..variable });
+        }
+        if let Some(span) = self.found.variables[first..].iter().find(|own| own.ty.is_data()).map(|own| own.span) {
+            self.found.buffers.push(Buffer {
+                name: "$Params".into(),
+                span,
+                variables: first..self.found.variables.len(),
+            });
+            self.found.items.push(Item::Buffer(index));
+        }
     }
 
     fn parameter(&mut self, position: usize) -> Parsed<Parameter> {

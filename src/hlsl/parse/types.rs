@@ -183,6 +183,9 @@ impl<'a> Parser<'a> {
 
     fn unordered_type(&mut self) -> Parsed<Type> {
         if self.eat("unsigned") {
+            if !self.starts_type() {
+                return Ok(Type::Scalar(Scalar::Uint));
+            }
             return Ok(self.named_type(None)?.with_scalar(Scalar::Uint));
         }
         let Ok((name, span)) = self.name() else { return Err(self.expected("a type")) };
@@ -205,6 +208,10 @@ impl<'a> Parser<'a> {
         }
         if let Some(ty) = numeric_type(&name) {
             return Ok(ty);
+        }
+        if self.names.interfaces.contains(&name) {
+            let unbound = self.sources.error(span, format!("the lab cannot choose a class for the interface `{name}`"));
+            return Err(unbound.help("name one of its classes here"));
         }
         let Some((kind, keyword)) = object_type(&name) else {
             let known = self.names.types.keys().map(|known| &**known);
