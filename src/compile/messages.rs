@@ -12,6 +12,9 @@ const BUILT_IN: &str = "abs acos all any asin atan atan2 ceil clamp clip cos cro
     float2 float3 float4 float3x3 float4x4 Sample SampleBias SampleCmp SampleCmpLevelZero SampleGrad SampleLevel \
     Load Gather GetDimensions";
 
+/// Those that look like good names.
+const KEYWORDS: [&str; 9] = ["linear", "point", "line", "triangle", "centroid", "shared", "Buffer", "in", "out"];
+
 /// The first error alone: the compiler stops there, and what follows only echoes it.
 pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic {
     let placed = messages.lines().find_map(|line| {
@@ -28,6 +31,14 @@ pub fn first_error(messages: &str, lowered: &Lowered, unit: &Unit) -> Diagnostic
     let (word, cause) = text.strip_prefix('\'').and_then(|rest| rest.split_once("' : ")).unwrap_or(("", text));
     let (word, cause) = (word.split("_lab_").next().unwrap_or(word), cause.trim());
     let (is_method, word) = word.strip_prefix("__BI_").map_or((false, word), |method| (true, method));
+    let misused = |keyword: &str| {
+        origin.map(|origin| narrowed(unit, origin, keyword)).filter(|span| is_spelled(unit, *span, keyword))
+    };
+    if cause.starts_with("Expected")
+        && let Some((keyword, span)) = KEYWORDS.iter().find_map(|keyword| Some((keyword, misused(keyword)?)))
+    {
+        return unit.sources().error(span, format!("`{keyword}` is a keyword of HLSL; choose another name"));
+    }
     let is_function = cause.starts_with("no matching overloaded function");
     let is_declared = unit.functions.iter().any(|function| &*function.name == word);
     let is_built_in = BUILT_IN.split(' ').any(|known| known == word);
@@ -72,8 +83,8 @@ fn unplaced(messages: &str, unit: &Unit) -> Diagnostic {
     if let Some(function) = named_after("No function definition (body) found") {
         return unit.sources().error(function.span, format!("`{}` is called but has no body", function.name));
     }
-    let message = if messages.contains("ImplicitLod") || messages.contains("Derivative instructions") {
-        "only a pixel shader can use `Sample`, `tex2D`, `ddx` or `ddy`; use `SampleLevel` or `tex2Dlod`".to_owned()
+    let message = if messages.contains("Derivative instructions") {
+        "only a pixel shader can use `ddx`, `ddy` or `fwidth`".to_owned()
     } else {
         let lines: Vec<&str> =
             messages.lines().map(str::trim).filter(|line| !line.contains("warning")).take(3).collect();
@@ -101,6 +112,10 @@ fn tidied(cause: &str) -> String {
         return cause.to_owned();
     }
     parts.map(|(index, part)| if index % 2 == 1 { spelled(part) } else { part.to_owned() }).collect()
+}
+
+fn is_spelled(unit: &Unit, span: Span, word: &str) -> bool {
+    unit.sources().file(span.file).text.get(span.start as usize..span.end as usize) == Some(word)
 }
 
 /// The place of `word` on the line of `origin`, if it is there.

@@ -53,7 +53,6 @@ impl Spirv {
                 ResourceKind::Unsupported
             } else if let Some(record) = cbuffers.get(name) {
                 self.lay_out_struct(ty, record, &mut edits);
-                edits.names.insert((ty, None), record.name.clone());
                 ResourceKind::Cbuffer(Arc::clone(record))
             } else {
                 let element =
@@ -93,6 +92,7 @@ impl Spirv {
     }
 
     fn lay_out_struct(&self, ty: u32, record: &Record, edits: &mut Edits) {
+        edits.names.insert((ty, None), record.name.clone());
         for (index, member) in (0..).zip(&record.members) {
             if edits.names.insert((ty, Some(index)), member.name.clone()).is_none() {
                 self.lay_out_member(ty, index, member.offset, &member.shape, edits);

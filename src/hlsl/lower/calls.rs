@@ -162,6 +162,23 @@ impl<'a> Lowering<'a> {
         values[place].text = format!("({}) + {moved}", values[place].text);
     }
 
+    /// The compiler reads the largest mip where a vertex shader leaves the choice to derivatives.
+    pub(super) fn warn_of_derivatives(&mut self, entry: &str) {
+        let reached = self.unit.names_reached([entry]);
+        let functions = self.unit.functions.iter().filter(|function| reached.contains(&*function.name));
+        let calls =
+            functions.filter_map(|function| function.body.clone()).flat_map(|body| self.tokens[body].windows(2));
+        for name in calls.filter(|pair| pair[1].is("(")).map(|pair| &pair[0]) {
+            let is_legacy = legacy_lookup(&name.text).is_some_and(|(.., ending)| !matches!(ending, "lod" | "grad"));
+            let is_method = matches!(&*name.text, "Sample" | "SampleBias" | "SampleCmp");
+            if (is_legacy || is_method) && !self.overloads.contains_key(&*name.text) {
+                let message = format!("Direct3D refuses `{}` in a vertex shader", name.text);
+                self.warnings
+                    .push(self.unit.sources().warning(name.span, message).help("use `SampleLevel` or `tex2Dlod`"));
+            }
+        }
+    }
+
     fn watch(&mut self, call: &Expression, watched: &Expression) -> Code {
         let value = self.expression(watched);
         if value.ty.as_ref().is_some_and(|ty| !matches!(ty, Type::Scalar(_) | Type::Vector(..))) {

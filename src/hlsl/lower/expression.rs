@@ -58,9 +58,11 @@ impl Lowering<'_> {
 
     fn rewritten_form(&mut self, expression: &Expression, is_written: bool) -> Code {
         let first = &self.tokens[expression.tokens.start];
-        let is_on_later_line =
-            matches!(expression.form, Form::Name | Form::Call { .. }) && self.line_of(first.span) != self.line;
-        let on_its_line = |code: Code| match is_on_later_line {
+        // An error is then placed at this name's line, or at the macro that made it.
+        let is_from_macro = (first.span.end - first.span.start) as usize != first.text.len();
+        let starts_line = matches!(expression.form, Form::Name | Form::Call { .. })
+            && (is_from_macro || self.line_of(first.span) != self.line);
+        let on_its_line = |code: Code| match starts_line {
             true => Code { text: mark(first.span) + &code.text, ..code },
             false => code,
         };

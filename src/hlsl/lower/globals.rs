@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
+use std::sync::Arc;
 
 use super::text::{declare, declare_stored, mark, spell};
 use super::{Entry, Interface, LIGHT_BUFFER, Lowering, SAMPLER_TEXTURES, buffer_name};
-use crate::hlsl::{Function, Item, ObjectKind, Storage, Struct, Type, Variable};
+use crate::hlsl::{Function, Item, ObjectKind, Stage, Storage, Struct, Type, Variable};
 use crate::source::Diagnostic;
 
 impl<'a> Lowering<'a> {
@@ -13,6 +14,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn program(&mut self, entry: &Entry) -> Result<(String, Interface), Diagnostic> {
         let unit = self.unit;
         let needed = self.needed_names(entry);
+        if entry.stage == Stage::Vertex {
+            self.warn_of_derivatives(&entry.name);
+        }
         // Code comes first, as it decides which uniforms need a writable copy.
         for (index, item) in unit.items.iter().enumerate() {
             let text = match item {
@@ -32,16 +36,17 @@ impl<'a> Lowering<'a> {
         for (index, item) in unit.items.iter().enumerate() {
             text += &self.texts.remove(&index).unwrap_or_default();
             match item {
-                Item::Typedef { name, ty, span } if ty.is_data() => {
-                    let _ = write!(text, "{}typedef {};", mark(*span), declare(ty, name));
-                }
                 Item::Variable(variable) if unit.variables[*variable].storage == Storage::Uniform => {
                     text += &self.global(&unit.variables[*variable], &needed)
                 }
                 Item::Buffer(buffer) => text += &self.buffer(*buffer),
                 Item::Struct(definition) => {
                     if self.recipe.light_loop.is_some_and(|own| own.element == Type::Struct(definition.clone())) {
-                        let _ = write!(text, "StructuredBuffer<{}> {LIGHT_BUFFER};", definition.name);
+                        let _ = write!(
+                            text,
+                            "StructuredBuffer<{}> {LIGHT_BUFFER};",
+                            spell(&Type::Struct(definition.clone()))
+                        );
                     }
                 }
                 _ => {}
@@ -76,8 +81,8 @@ impl<'a> Lowering<'a> {
         unit.names_reached(roots.chain(orphans.map(|function| &*function.name)))
     }
 
-    fn structure(&mut self, definition: &'a Struct) -> String {
-        let mut text = format!("{}struct {} {{", mark(definition.span), definition.name);
+    fn structure(&mut self, definition: &Arc<Struct>) -> String {
+        let mut text = format!("{}struct {} {{", mark(definition.span), spell(&Type::Struct(definition.clone())));
         for field in &definition.fields {
             let _ = write!(text, "{}{};", mark(field.span), declare_stored(&field.ty, &field.name));
         }

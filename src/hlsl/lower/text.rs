@@ -58,6 +58,8 @@ pub fn spell(ty: &Type) -> String {
             Some(element) => format!("{}<{} >", object.keyword, spell(element)),
             None => object.keyword.to_string(),
         },
+        // A variable may share its struct's name, which the compiler forbids.
+        Type::Struct(definition) => format!("{}_lab_type", definition.name),
         half if half.scalar() == Some(Scalar::Half) => half.with_scalar(Scalar::Float).to_string(),
         other => other.to_string(),
     }

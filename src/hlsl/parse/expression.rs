@@ -91,6 +91,8 @@ impl Parser<'_> {
             let operand = Box::new(self.nested(Self::unary)?);
             return Ok(self.since(start, Form::Unary { operator: start, operand }));
         }
+        // A cast is tried and dropped in silence, so it must not be what meets the limit.
+        self.nested(Self::deepen)?;
         if let Some(ty) = self.cast_type() {
             let operand = Box::new(self.nested(Self::unary)?);
             return Ok(self.since(start, Form::Cast { ty, operand }));
@@ -110,7 +112,7 @@ impl Parser<'_> {
                 && let Ok(ty) = self.nested(|parser| parser.named_type(None).and_then(|ty| parser.dimensions(ty)))
                 && self.eat(")")
                 // `(Light).x`, where a variable shares a type's name, is no cast.
-                && !matches!(self.peek(0), "." | "," | ")" | ";" | "*" | "/")
+                && !matches!(self.peek(0), "." | "[" | "," | ")" | ";" | "*" | "/")
             {
                 return Some(ty.0);
             }

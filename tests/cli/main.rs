@@ -1,0 +1,12 @@
+//! The real executable and its compiler. None of it needs Vulkan or a display.
+
+mod check;
+mod commands;
+mod dialects;
+mod discovery;
+mod errors;
+mod layouts;
+mod limits;
+mod properties;
+mod support;
+mod worker;
