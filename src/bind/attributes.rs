@@ -1,0 +1,57 @@
+//! What goes in each vertex input.
+
+use std::mem::offset_of;
+
+use crate::hlsl::Port;
+use crate::project::Compiled;
+use crate::scene::mesh::Vertex;
+use crate::source::{Diagnostic, fold_name};
+
+/// Parts of a semantic or a name, and the member of the vertex for them. The first match counts.
+const MEMBERS: [(&[&str], usize); 6] = [
+    (&["binormal", "bitangent"], offset_of!(Vertex, binormal)),
+    (&["tangent"], offset_of!(Vertex, tangent)),
+    (&["normal"], offset_of!(Vertex, normal)),
+    (&["position", "pos"], offset_of!(Vertex, position)),
+    (&["color", "colour"], offset_of!(Vertex, color)),
+    (&["texcoord", "uv", "tex"], offset_of!(Vertex, uv)),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Attribute {
+    /// The offset of four floats in a [`Vertex`].
+    Mesh(u32),
+    /// The offset of four floats in [`Attribute::CONSTANTS`].
+    Constant(u32),
+}
+
+impl Attribute {
+    /// The rows of the identity, then zeros and ones.
+    pub const CONSTANTS: [[f32; 4]; 6] =
+        [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0], [0.0; 4], [1.0; 4]];
+
+    /// For what meshes lack: no instancing, and all weight on the first bone.
+    pub fn of(port: &Port) -> Self {
+        let (semantic, name) = (fold_name(&port.semantic.name), fold_name(&port.name));
+        let has = |part: &str| semantic.contains(part) || name.contains(part);
+        let member = |text: &str| MEMBERS.iter().find(|(parts, _)| parts.iter().any(|part| text.contains(part))).map(|own| own.1);
+        // Engines with fixed semantics pass tangents and the like as further texture coordinates.
+        let found = if semantic == "texcoord" && port.semantic.index > 0 { member(&name).or(member(&semantic)) } else { member(&semantic).or(member(&name)) };
+        let row = match (port.matrix_row, found) {
+            (Some(row), _) => row,
+            _ if has("weight") => 0,
+            _ if has("scale") || has("size") || has("instance") && has("col") => 5,
+            (_, Some(offset)) if !has("instance") => return Self::Mesh(offset as u32),
+            _ => 4,
+        };
+        Self::Constant(row * 16)
+    }
+
+    pub(super) fn warnings(vertex: &Compiled) -> impl Iterator<Item = Diagnostic> {
+        let ports = vertex.shader.interface.inputs.iter().map(|slot| &slot.port);
+        ports.filter(|port| matches!(Self::of(port), Self::Constant(_)) && port.matrix_row.unwrap_or(0) == 0).map(|port| {
+            let message = format!("meshes have no `{}`, so `{}` is the same for every vertex", port.semantic, port.name);
+            vertex.unit.sources().warning(port.span, message)
+        })
+    }
+}

@@ -1,0 +1,260 @@
+//! The value of each feed at one moment.
+
+use glam::camera::lh;
+use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
+
+use super::lighting::PLAIN_LAMP;
+use super::{Feed, LightProperty, Lighting, Plan, SceneProperty, Shining, Source, Space, Transform, Variable};
+use crate::layout::Shape;
+use crate::scene::{LightKind, Material, Object, Scene, Values, Viewpoint};
+
+/// Which lights shine. The others keep their places, and are dark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Solo {
+    All,
+    None,
+    /// An index of [`Lighting::lights`].
+    One(usize),
+}
+
+/// All that the variables of one picture are made from.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub scene: &'a Scene,
+    pub lighting: &'a Lighting<'a>,
+    pub viewpoint: Viewpoint,
+    pub time: f32,
+    pub bounds: (Vec3, Vec3),
+    /// The program's own values and those of the command line, which win over the scene's.
+    pub values: &'a Values,
+    pub solo: Solo,
+}
+
+/// What differs from object to object.
+pub struct Surface {
+    pub world: Mat4,
+    pub material: Material,
+}
+
+impl Surface {
+    pub fn of(object: Option<&Object>, scene: &Scene) -> Self {
+        match object {
+            Some(object) => Self { world: object.world(), material: object.material.over(&scene.material) },
+            None => Self { world: Mat4::IDENTITY, material: scene.material.clone() },
+        }
+    }
+}
+
+/// A variable's numbers, a matrix row by row. Only the first [`Variable::length`] count.
+pub type Numbers = [f64; 16];
+
+pub fn padded(numbers: impl IntoIterator<Item = f64>) -> Numbers {
+    let mut numbers = numbers.into_iter();
+    std::array::from_fn(|_| numbers.next().unwrap_or(0.0))
+}
+
+fn inverted(matrix: Mat4) -> Mat4 {
+    Some(matrix.inverse()).filter(Mat4::is_finite).unwrap_or(Mat4::IDENTITY)
+}
+
+fn stated(material: &Material, ambient: Option<Vec3>, property: SceneProperty) -> Option<Vec4> {
+    let (color, pair) = (|own: Option<Vec3>| Some(own?.extend(1.0)), |own: Option<Vec2>| Some(own?.extend(0.0).extend(0.0)));
+    match property {
+        SceneProperty::Ambient => color(ambient),
+        SceneProperty::Tint => color(material.tint),
+        SceneProperty::SpecularColor => color(material.specular_color),
+        SceneProperty::Emissive => color(material.emissive),
+        SceneProperty::Opacity => material.opacity.map(Vec4::splat),
+        SceneProperty::Roughness => material.roughness.map(Vec4::splat),
+        SceneProperty::Smoothness => material.roughness.map(|roughness| Vec4::splat(1.0 - roughness)),
+        SceneProperty::Metalness => material.metalness.map(Vec4::splat),
+        SceneProperty::SpecularPower => material.specular_power.map(Vec4::splat),
+        SceneProperty::UvScale => pair(material.uv_scale),
+        SceneProperty::UvOffset => pair(material.uv_offset),
+        _ => None,
+    }
+}
+
+/// A property that the user may state: as stated, else the shader's initial value, else the reference scene's.
+fn resolved(material: &Material, ambient: Option<Vec3>, property: SceneProperty, initial: Option<&[f64]>) -> Vec4 {
+    let initial = initial.map(|own| Vec4::from_array(std::array::from_fn(|i| own.get(i).map_or(1.0, |number| *number as f32))));
+    stated(material, ambient, property).or(initial).unwrap_or(match property {
+        SceneProperty::Ambient => Vec4::new(0.1, 0.1, 0.25, 1.0),
+        SceneProperty::Roughness => Vec4::splat(0.15),
+        SceneProperty::Smoothness => Vec4::splat(0.85),
+        SceneProperty::SpecularPower => Vec4::splat(32.0),
+        SceneProperty::Metalness | SceneProperty::Emissive | SceneProperty::UvOffset => Vec4::ZERO,
+        _ => Vec4::ONE,
+    })
+}
+
+impl Plan {
+    /// A material with all that is unset filled in as the shader sees it.
+    pub fn material(&self, material: &Material) -> Material {
+        let value = |property| resolved(material, None, property, self.initial(property));
+        let (color, scalar) = (|property| Some(value(property).truncate()), |property| Some(value(property).x));
+        let pair = |property| Some(value(property).truncate().truncate());
+        Material {
+            tint: color(SceneProperty::Tint),
+            opacity: scalar(SceneProperty::Opacity),
+            roughness: scalar(SceneProperty::Roughness),
+            metalness: scalar(SceneProperty::Metalness),
+            specular_color: color(SceneProperty::SpecularColor),
+            specular_power: scalar(SceneProperty::SpecularPower),
+            emissive: color(SceneProperty::Emissive),
+            uv_scale: pair(SceneProperty::UvScale),
+            uv_offset: pair(SceneProperty::UvOffset),
+            texture: material.texture.clone(),
+        }
+    }
+
+    pub fn ambient(&self, scene: &Scene) -> Vec3 {
+        resolved(&scene.material, scene.ambient, SceneProperty::Ambient, self.initial(SceneProperty::Ambient)).truncate()
+    }
+}
+
+impl Moment<'_> {
+    /// What a variable's feed gives it. `light` stands in for the light of its slot.
+    pub(super) fn fed(&self, plan: &Plan, variable: &Variable, surface: &Surface, light: Option<usize>) -> Numbers {
+        let vector = match (variable.feed.source, &variable.shape) {
+            (Source::Transform(transform), Shape::Matrix { matrix, .. }) => {
+                let own = self.transform(transform, surface);
+                let rows = if variable.takes_row_vectors { own } else { own.transpose() }.to_cols_array_2d();
+                let elements = rows.iter().take(matrix.rows as usize).flat_map(|row| row.iter().take(matrix.columns as usize));
+                return padded(elements.map(|element| f64::from(*element)));
+            }
+            (Source::Scene(property), _) => self.scene_value(plan, property, variable, surface),
+            (Source::Count(kind), _) => Vec4::splat(self.lighting.count(plan, kind) as f32),
+            (Source::Light(slot, property), _) => {
+                let slot = slot.unwrap_or(0);
+                let index = light.or(self.lighting.slots[slot]);
+                if property == LightProperty::Other {
+                    let values = index.iter().flat_map(|index| &self.lighting.lights[*index].lamp.values);
+                    let own = { values }.find(|(name, _)| super::key_of(name) == super::key_of(variable.member()));
+                    return own.map_or_else(|| unfed(variable), |(_, value)| super::fill::spread(&value.numbers(), variable, 0));
+                }
+                self.light_value(plan, slot, index, property)
+            }
+            _ => return unfed(variable),
+        };
+        padded(self.placed(variable.feed, vector, surface).to_array().map(f64::from))
+    }
+
+    fn placed(&self, feed: Feed, vector: Vec4, surface: &Surface) -> Vec4 {
+        let moved = match feed.space {
+            Space::World => vector,
+            Space::Object => inverted(surface.world) * vector,
+            Space::View => self.viewpoint.view * vector,
+        };
+        let moved = if feed.is_direction() && feed.space != Space::World { moved.normalize_or_zero() } else { moved };
+        if feed.is_negated { Vec4::ZERO - moved } else { moved }
+    }
+
+    fn transform(&self, transform: Transform, surface: &Surface) -> Mat4 {
+        let (view, projection) = if transform.of_light { self.shadow_camera() } else { (self.viewpoint.view, self.viewpoint.projection) };
+        let parts = [(transform.projection, projection), (transform.view, view), (transform.world, surface.world)];
+        let mut matrix = parts.into_iter().filter(|(is_in, _)| *is_in).fold(Mat4::IDENTITY, |product, (_, part)| product * part);
+        // It is for normals, whose w a translation would only disturb.
+        if transform.inverse && transform.transpose && !transform.projection {
+            matrix = Mat4::from_mat3(Mat3::from_mat4(matrix));
+        }
+        matrix = if transform.inverse { inverted(matrix) } else { matrix };
+        if transform.transpose { matrix.transpose() } else { matrix }
+    }
+
+    /// Sees the whole scene from the first light, so that every pixel falls inside the shadow map.
+    fn shadow_camera(&self) -> (Mat4, Mat4) {
+        let (center, radius) = ((self.bounds.0 + self.bounds.1) / 2.0, self.bounds.0.distance(self.bounds.1).max(1e-3) * 0.55);
+        let first = self.lighting.lights.first().map(|light| match light.kind {
+            LightKind::Directional => Vec3::from(light.record.direction),
+            _ => center - Vec3::from(light.record.position),
+        });
+        let forward = first.and_then(Vec3::try_normalize).unwrap_or(Vec3::NEG_Y);
+        let view = lh::view::look_at_mat4(center - forward * radius * 2.0, center, forward.any_orthonormal_vector());
+        (view, lh::proj::directx::orthographic(-radius, radius, -radius, radius, radius * 0.5, radius * 4.0))
+    }
+
+    fn scene_value(&self, plan: &Plan, property: SceneProperty, variable: &Variable, surface: &Surface) -> Vec4 {
+        let (viewpoint, size, material) = (&self.viewpoint, self.viewpoint.size, &surface.material);
+        let value = |property, initial| resolved(material, self.scene.ambient, property, initial);
+        let initial = variable.initial.as_deref();
+        match property {
+            SceneProperty::CameraPosition => viewpoint.position.extend(1.0),
+            SceneProperty::CameraDirection => viewpoint.forward.extend(0.0),
+            SceneProperty::Near => Vec4::splat(viewpoint.near),
+            SceneProperty::Far => Vec4::splat(viewpoint.far),
+            SceneProperty::Size => Vec4::new(size.x, size.y, 1.0 / size.x, 1.0 / size.y),
+            SceneProperty::PixelSize => Vec4::new(1.0 / size.x, 1.0 / size.y, size.x, size.y),
+            SceneProperty::Width => Vec4::splat(size.x),
+            SceneProperty::Height => Vec4::splat(size.y),
+            SceneProperty::Aspect => Vec4::splat(size.x / size.y),
+            SceneProperty::Time => Vec4::splat(self.time),
+            SceneProperty::Tint => {
+                let tint = value(property, initial);
+                tint.with_w(material.opacity.unwrap_or(tint.w))
+            }
+            // Without a variable of its own, the power travels in the colour's fourth component.
+            SceneProperty::SpecularColor if !plan.has_specular_power && (initial.is_none() || material.specular_power.is_some()) => {
+                value(property, initial).with_w(value(SceneProperty::SpecularPower, None).x)
+            }
+            _ => value(property, initial),
+        }
+    }
+
+    fn light_value(&self, plan: &Plan, slot: usize, index: Option<usize>, property: LightProperty) -> Vec4 {
+        let Shining { record, kind, lamp, is_on } = match index {
+            Some(index) => self.lighting.lights[index],
+            None => {
+                let kind = plan.slots[slot].kind().unwrap_or(LightKind::Directional);
+                Shining { record: PLAIN_LAMP.record(), kind, lamp: &PLAIN_LAMP, is_on: false }
+            }
+        };
+        let on = f32::from(is_on && (self.solo == Solo::All || index.is_some_and(|index| self.solo == Solo::One(index))));
+        let own = &plan.slots[slot];
+        let scalar = match property {
+            // Many shaders ignore the intensity, so a light that is off is black as well.
+            LightProperty::Color | LightProperty::Specular => {
+                let gain = if own.declared.contains(LightProperty::Intensity) { on } else { on * record.intensity };
+                return (Vec3::from(record.color) * gain).extend(1.0);
+            }
+            LightProperty::Ambient => {
+                let is_bearer = plan.ambient_slot == Some(slot) && index == self.lighting.slots[slot];
+                return if is_bearer { plan.ambient(self.scene) } else { Vec3::ZERO }.extend(1.0);
+            }
+            LightProperty::Direction => {
+                let direction = Vec3::from(record.direction);
+                let direction = if own.is_record() { direction } else { direction.normalize_or_zero() };
+                return if on == 0.0 && direction == Vec3::ZERO { Vec3::NEG_Y } else { direction }.extend(0.0);
+            }
+            LightProperty::Position => return Vec3::from(record.position).extend(1.0),
+            LightProperty::Attenuation => return lamp.attenuation.extend(record.range),
+            LightProperty::Type => plan.type_numbers[kind as usize],
+            LightProperty::Enabled => on,
+            LightProperty::Intensity => on * record.intensity,
+            LightProperty::Range if on == 0.0 && record.range == 0.0 => 1.0,
+            LightProperty::Range => record.range,
+            LightProperty::RangeStart => record.range * 0.2,
+            LightProperty::SpotFalloff => record.spot_falloff,
+            LightProperty::InnerAngle => lamp.inner_angle.to_radians(),
+            LightProperty::OuterAngle => lamp.outer_angle.to_radians(),
+            LightProperty::InnerCosine => lamp.inner_angle.to_radians().cos(),
+            LightProperty::OuterCosine => lamp.outer_angle.to_radians().cos(),
+            LightProperty::InnerDegrees => lamp.inner_angle,
+            LightProperty::OuterDegrees => lamp.outer_angle,
+            LightProperty::Constant => lamp.attenuation.x,
+            LightProperty::Linear => lamp.attenuation.y,
+            LightProperty::Quadratic => lamp.attenuation.z,
+            LightProperty::Falloff => lamp.falloff,
+            LightProperty::Other => 0.0,
+        };
+        Vec4::splat(scalar)
+    }
+}
+
+fn unfed(variable: &Variable) -> Numbers {
+    match (&variable.initial, &variable.shape) {
+        (Some(initial), _) => padded(initial.iter().copied()),
+        (_, Shape::Matrix { matrix, .. }) => padded((0..16).map(|i| f64::from(i / matrix.columns == i % matrix.columns))),
+        _ => padded(variable.default),
+    }
+}

@@ -1,0 +1,24 @@
+//! Which scene value feeds which shader variable, and the bytes.
+
+mod attributes;
+mod defaults;
+mod evaluate;
+mod feed;
+mod fill;
+mod lighting;
+mod meaning;
+mod plan;
+mod rig;
+mod slots;
+mod textures;
+mod variable;
+mod vocabulary;
+
+pub use attributes::Attribute;
+pub use evaluate::{Moment, Solo, Surface};
+pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
+pub use fill::Filler;
+pub use lighting::{Lighting, Shining};
+pub use plan::{BufferPlan, Plan};
+pub use textures::{TexturePlan, sampler_states, texture_role};
+pub use variable::{Variable, Widget, key_of};

@@ -1,0 +1,255 @@
+//! What feeds each variable of a program.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::Arc;
+
+use super::meaning::Name;
+use super::slots::{self, Slot};
+use super::variable::Flattener;
+use super::vocabulary::DIFFUSE;
+use super::{Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget, key_of};
+use crate::compile::Usage;
+use crate::hlsl::Unit;
+use crate::layout::{Layouts, Record, Shape};
+use crate::project::Program;
+use crate::scene::LightKind;
+use crate::source::{Diagnostic, fold_name};
+
+#[derive(Clone, Debug)]
+pub struct BufferPlan {
+    pub record: Arc<Record>,
+    pub variables: Vec<Variable>,
+}
+
+/// A structured buffer, by the variables of its first element.
+#[derive(Clone, Debug)]
+pub(super) struct ListPlan {
+    pub name: Arc<str>,
+    pub variables: Vec<Variable>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// Every cbuffer that the program declares.
+    pub buffers: Vec<BufferPlan>,
+    pub textures: Vec<TexturePlan>,
+    pub warnings: Vec<Diagnostic>,
+    /// Each key of `[bindings]` that could not be followed, with the reason.
+    pub refused_bindings: Vec<(String, Diagnostic)>,
+    pub(super) lists: Vec<ListPlan>,
+    pub(super) slots: Vec<Slot>,
+    /// The shader's numbers for directional, point and spot lights.
+    pub(super) type_numbers: [f32; 3],
+    pub(super) has_specular_power: bool,
+    /// Where each light has an ambient colour and the scene none, the one light that carries it.
+    pub(super) ambient_slot: Option<usize>,
+}
+
+impl Plan {
+    pub fn new(program: &Program, bindings: &BTreeMap<String, String>) -> Result<Self, Diagnostic> {
+        let mut plan = Self { type_numbers: type_numbers(program), textures: TexturePlan::all(program), ..Self::default() };
+        for stage in program.stages() {
+            plan.add_unit(&stage.unit)?;
+        }
+        let mut usage = Usage::default();
+        for pass in &program.passes {
+            let own = Usage::of(&pass.vertex.shader, &pass.pixel.shader);
+            usage.used.extend(own.used);
+            usage.dots.extend(own.dots);
+            own.row_vector_votes.into_iter().for_each(|(name, votes)| *usage.row_vector_votes.entry(name).or_default() += votes);
+            plan.warnings.extend(Attribute::warnings(&pass.vertex));
+        }
+        let listed = plan.lists.iter_mut().flat_map(|list| &mut list.variables);
+        let mut variables: Vec<&mut Variable> = plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
+        variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
+        settle_by_company(&mut variables, program.is_xna);
+        plan.slots = slots::gather(&mut variables);
+        slots::orient(&mut variables, &plan.slots, &usage);
+        plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
+        choose_mul_orders(&mut variables, &usage);
+        plan.has_specular_power = variables.iter().any(|own| own.feed.source == Source::Scene(SceneProperty::SpecularPower));
+        if !plan.uses(|source| source == Source::Scene(SceneProperty::Ambient)) {
+            plan.ambient_slot = plan.slots.iter().position(|slot| slot.used.contains(LightProperty::Ambient));
+        }
+        Ok(plan)
+    }
+
+    fn add_unit(&mut self, unit: &Unit) -> Result<(), Diagnostic> {
+        let layouts = Layouts::of(unit)?;
+        for record in layouts.cbuffers.iter().filter(|record| !record.members.is_empty()) {
+            if self.buffer_of(record).is_some() {
+                continue;
+            }
+            let mut flattener = Flattener::new(&record.name);
+            if layouts.templates.iter().any(|(variable, _)| *variable == record.name) {
+                flattener.add(&record.name, &Shape::Struct(record.clone()), 0, &record.location, None);
+            } else {
+                for member in &record.members {
+                    flattener.add(&member.name, &member.shape, member.offset, &member.location, unit.variable(&member.name));
+                }
+            }
+            self.buffers.push(BufferPlan { record: record.clone(), variables: flattener.variables });
+        }
+        for buffer in &layouts.structured_buffers {
+            if self.lists.iter().all(|list| list.name != buffer.name) {
+                let (mut flattener, element) = (Flattener::new(""), Box::new(buffer.element.clone()));
+                flattener.add(&buffer.name, &Shape::Array { element, count: 1, stride: 0 }, 0, &buffer.location, None);
+                self.lists.push(ListPlan { name: buffer.name.clone(), variables: flattener.variables });
+            }
+        }
+        Ok(())
+    }
+
+    pub fn buffer_of(&self, record: &Record) -> Option<usize> {
+        self.buffers.iter().position(|buffer| *buffer.record == *record)
+    }
+
+    pub(super) fn all_variables(&self) -> impl Iterator<Item = &Variable> {
+        self.buffers.iter().flat_map(|buffer| &buffer.variables).chain(self.lists.iter().flat_map(|list| &list.variables))
+    }
+
+    /// Each path once, although both stages may declare it.
+    pub fn variables(&self) -> impl Iterator<Item = &Variable> {
+        let mut seen = HashSet::new();
+        self.all_variables().filter(move |variable| seen.insert(variable.path.as_str()))
+    }
+
+    /// The variables in use that nothing feeds and that have no initial value.
+    pub fn unbound(&self) -> impl Iterator<Item = &Variable> {
+        let is_unfed = |own: &Variable| matches!(own.feed.source, Source::Manual | Source::Light(_, LightProperty::Other));
+        self.variables().filter(move |own| own.is_used && is_unfed(own) && own.initial.is_none() && own.widget != Widget::Hidden)
+    }
+
+    /// Whether a variable in use has a feed like this.
+    pub fn uses(&self, is_wanted: impl Fn(Source) -> bool) -> bool {
+        self.all_variables().any(|variable| variable.is_used && is_wanted(variable.feed.source))
+    }
+
+    pub fn reads(&self, property: LightProperty) -> bool {
+        self.slots.iter().any(|slot| slot.used.shows(property))
+    }
+
+    pub fn takes(&self, kind: LightKind) -> bool {
+        self.slots.iter().any(|slot| slot.accepts(kind))
+    }
+
+    /// How many lights it has room for; none if it reads a structured buffer, which holds any number.
+    pub fn capacity(&self) -> Option<usize> {
+        (!self.slots.iter().any(|slot| self.is_list(slot))).then_some(self.slots.len())
+    }
+
+    pub(super) fn is_list(&self, slot: &Slot) -> bool {
+        self.lists.iter().any(|list| list.name == slot.key.family)
+    }
+
+    /// Without a world matrix, all objects would be drawn in one place.
+    pub fn places_objects(&self) -> bool {
+        self.uses(|source| matches!(source, Source::Transform(Transform { world: true, .. })))
+    }
+
+    /// The names of an array of lights that have a position and range, and of its count.
+    pub fn light_array(&self) -> Result<(&str, &str), &'static str> {
+        let is_array = |slot: &&Slot| slot.key.struct_size.is_some() && slot.key.index.is_some();
+        let arrays = || self.slots.iter().filter(is_array);
+        let slot = arrays().find(|slot| slot.accepts(LightKind::Point)).ok_or("it has no array of structs for point lights")?;
+        let counts = |own: &&Variable| own.is_used && [None, slot.kind()].map(Source::Count).contains(&own.feed.source);
+        let count = self.all_variables().find(counts).ok_or("it has no count of its lights, such as `int lightCount`")?;
+        Ok((&slot.key.family, &count.pattern))
+    }
+
+    /// The initial value of the first variable with this feed.
+    pub fn initial(&self, property: SceneProperty) -> Option<&[f64]> {
+        self.all_variables().filter(|own| own.feed.source == Source::Scene(property)).find_map(|own| own.initial.as_deref())
+    }
+}
+
+/// Settles the names whose meaning depends on what else the shader has.
+fn settle_by_company(variables: &mut [&mut Variable], is_xna: bool) {
+    let any = |test: &dyn Fn(&Variable) -> bool| variables.iter().any(|variable| test(variable));
+    let is_light = |own: &Variable, wanted: &[LightProperty]| own.feed.light().is_some_and(|(_, own)| wanted.contains(&own));
+    let has_lights = any(&|own| is_light(own, &[LightProperty::Position, LightProperty::Direction]));
+    let has_light_color = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Color]));
+    let has_part = |part: fn(Transform) -> bool| any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)));
+    let (has_world, has_camera) = (has_part(|own| own.world), has_part(|own| own.projection && !own.of_light));
+    let is_ambient = |own: &Variable| own.feed.source == Source::Scene(SceneProperty::Ambient);
+    let has_ambient = any(&is_ambient);
+    let has_ambient_light = any(&|own| is_ambient(own) && Name::new(own.member()).has("light"));
+    for variable in variables {
+        match variable.feed.source {
+            Source::Light(..) if variable.guess == Some(DIFFUSE) => {
+                let is_one_of_many = variable.light.index.is_some() || variable.light.number.is_some();
+                if !has_lights || !is_one_of_many && (is_xna || has_light_color) {
+                    variable.feed = Source::Scene(SceneProperty::Tint).into();
+                }
+            }
+            Source::Transform(Transform { world: false, view: false, projection: false, .. }) => {
+                let transform = Transform { world: true, view: !has_camera, projection: !has_camera, ..Transform::default() };
+                variable.feed = if has_world { Feed::MANUAL } else { Source::Transform(transform).into() };
+                variable.guess = (!has_world).then_some("the name does not say which transform it is");
+            }
+            // Beside an ambient light, an ambient colour is the material's.
+            Source::Scene(SceneProperty::Ambient) if has_ambient_light && !Name::new(variable.member()).has("light") => {
+                variable.feed = Feed::MANUAL;
+            }
+            Source::Manual if !has_ambient && variable.length() == 1 && fold_name(&variable.pattern).contains("ambient") && variable.widget != Widget::Checkbox => {
+                variable.default = [0.15; 4];
+            }
+            _ => {}
+        }
+    }
+}
+
+fn rebind(variables: &mut [&mut Variable], slots: &mut Vec<Slot>, bindings: &BTreeMap<String, String>) -> Vec<(String, Diagnostic)> {
+    let (mut feeds, mut refused) = (HashMap::new(), Vec::new());
+    for (path, text) in bindings {
+        match text.parse::<Feed>() {
+            Ok(feed) => drop(feeds.insert(key_of(path), (path, feed))),
+            Err(error) => refused.push((path.clone(), error)),
+        }
+    }
+    for variable in variables.iter_mut().filter(|_| !feeds.is_empty()) {
+        let Some((path, feed)) = feeds.get(&key_of(&variable.path)).or_else(|| feeds.get(&key_of(&variable.pattern))) else { continue };
+        if !feed.fits(&variable.shape) {
+            refused.push(((*path).clone(), Diagnostic::error(format!("`{feed}` cannot feed `{path}`, a {}", variable.shape))));
+            continue;
+        }
+        let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
+        (variable.feed, variable.guess) = (*feed, None);
+        if let Source::Light(slot, property) = &mut variable.feed.source {
+            let slot = *slot.get_or_insert(own_slot.unwrap_or(0));
+            slots.resize_with(slots.len().max(slot + 1), Slot::default);
+            slots[slot].add(*property, variable.is_used);
+        }
+    }
+    refused.dedup();
+    refused
+}
+
+/// `mul(M, v)` and `mul(v, M)` need opposite uploads. An inverse or a transpose alone follows the
+/// other matrices, since `mul(inverse, normal)` is the usual way to transpose it.
+fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
+    let own_votes = |variable: &Variable| match variable.feed.source {
+        Source::Transform(own) if own.inverse == own.transpose => usage.row_vector_votes.get(&variable.pattern).copied(),
+        _ => None,
+    };
+    let overall: i32 = variables.iter().filter_map(|variable| own_votes(variable)).sum();
+    for variable in variables {
+        variable.takes_row_vectors = own_votes(variable).filter(|votes| *votes != 0).unwrap_or(overall) >= 0;
+    }
+}
+
+/// The numbers in `LIGHT_TYPE_POINT` and its kin, if the shader defines them differently.
+fn type_numbers(program: &Program) -> [f32; 3] {
+    let mut numbers = [None; 3];
+    for (text, value) in program.stages().flat_map(|stage| stage.unit.named_numbers()) {
+        let name = Name::new(text).with_kind_of_light(true);
+        let is_plain = name.parts.iter().all(|part| matches!(*part, "light" | "type" | "directional" | "direction" | "point" | "spot"));
+        let kind = name.kind().or(name.has("direction").then_some(LightKind::Directional));
+        if let Some(kind) = kind.filter(|_| is_plain && name.unknown.is_empty() && !fold_name(text).ends_with('s')) {
+            numbers[kind as usize] = Some(value as f32);
+        }
+    }
+    let unused = || (0..4).map(|number| number as f32).find(|number| !numbers.contains(&Some(*number))).unwrap_or(0.0);
+    let pick = |kind: usize| numbers[kind].unwrap_or_else(|| if numbers.contains(&Some(kind as f32)) { unused() } else { kind as f32 });
+    [0, 1, 2].map(pick)
+}

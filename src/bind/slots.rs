@@ -1,0 +1,166 @@
+//! Gathers light variables into the shader's lights, and works out which way directions point.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::variable::LightKey;
+use super::vocabulary::ONE_ANGLE;
+use super::{Feed, LightProperty, Source, Variable};
+use crate::compile::{Term, Usage};
+use crate::scene::{Light, LightKind};
+
+/// Room for one light in the shader.
+#[derive(Clone, Debug, Default)]
+pub struct Slot {
+    pub key: LightKey,
+    pub declared: Properties,
+    pub used: Properties,
+}
+
+/// A set of properties, as bits: it is asked about for every member of every light in every frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Properties(u32);
+
+impl Properties {
+    pub fn contains(self, property: LightProperty) -> bool {
+        self.0 >> property as u32 & 1 == 1
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Whether it holds any form of a lamp's field.
+    pub fn shows(self, field: LightProperty) -> bool {
+        LightProperty::all().any(|property| self.contains(property) && property.field() == field.field())
+    }
+}
+
+impl Slot {
+    pub fn add(&mut self, property: LightProperty, is_used: bool) {
+        self.declared.0 |= 1 << property as u32;
+        self.used.0 |= u32::from(is_used) << property as u32;
+    }
+
+    fn has(&self, property: LightProperty) -> bool {
+        let has_geometry = self.used.contains(LightProperty::Position) || self.used.contains(LightProperty::Direction);
+        if has_geometry { self.used } else { self.declared }.contains(property)
+    }
+
+    pub fn is_typed(&self) -> bool {
+        self.declared.contains(LightProperty::Type)
+    }
+
+    /// The 64-byte record, whose direction is defined to be the way the light travels, at any length.
+    pub fn is_record(&self) -> bool {
+        self.is_typed() && self.key.struct_size == Some(size_of::<Light>() as u32)
+    }
+
+    /// The kind that it is made for; none if it holds a type.
+    pub fn kind(&self) -> Option<LightKind> {
+        self.key.kind.or(match (self.has(LightProperty::Position), self.has(LightProperty::Direction)) {
+            _ if self.is_typed() => None,
+            (true, true) => Some(LightKind::Spot),
+            (true, false) => Some(LightKind::Point),
+            (false, _) => Some(LightKind::Directional),
+        })
+    }
+
+    pub fn accepts(&self, kind: LightKind) -> bool {
+        let has_cone = || self.used.shows(LightProperty::SpotFalloff) || self.used.shows(LightProperty::OuterAngle);
+        self.kind().is_none_or(|own| own == kind || own == LightKind::Spot && self.key.kind.is_none() && !has_cone())
+    }
+
+    /// Loose variables that cannot be a light by themselves, such as a colour or a cone's angle.
+    fn is_fragment(&self) -> bool {
+        let has = |property| self.declared.contains(property);
+        let needs_position = matches!(self.key.kind, Some(LightKind::Point | LightKind::Spot));
+        self.key.struct_size.is_none() && !has(LightProperty::Position) && (needs_position || !has(LightProperty::Direction))
+    }
+}
+
+/// Gives every light variable its slot.
+pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
+    let (mut slots, mut numbers) = (Vec::<Slot>::new(), HashMap::new());
+    for variable in variables.iter() {
+        let Source::Light(None, property) = variable.feed.source else { continue };
+        let number = *numbers.entry(variable.light.clone()).or_insert_with(|| {
+            slots.push(Slot { key: variable.light.clone(), ..Slot::default() });
+            slots.len() - 1
+        });
+        slots[number].add(property, variable.is_used);
+    }
+    let mut merged_into: Vec<usize> = (0..slots.len()).collect();
+    let whole: Vec<usize> = (0..slots.len()).filter(|slot| !slots[*slot].is_fragment()).collect();
+    for fragment in (0..slots.len()).filter(|slot| whole.binary_search(slot).is_err()) {
+        let own = slots[fragment].clone();
+        let fit = |slot: &usize| {
+            let other = &slots[*slot];
+            let is_alike = (own.key.index == other.key.index, own.key.number == other.key.number);
+            (other.declared.0 & own.declared.0 == 0, is_alike, own.key.kind.is_some() && own.key.kind == other.kind(), !other.used.is_empty())
+        };
+        let is_compatible = |slot: &usize| own.key.index.is_none() || slots[*slot].key.index.unwrap_or(0) == own.key.index.unwrap_or(0);
+        if let Some(host) = whole.iter().copied().filter(is_compatible).rev().max_by_key(fit) {
+            slots[host].declared.0 |= own.declared.0;
+            slots[host].used.0 |= own.used.0;
+            merged_into[fragment] = host;
+        }
+    }
+    let kept: Vec<usize> = (0..slots.len()).filter(|slot| merged_into[*slot] == *slot).collect();
+    for variable in variables.iter_mut() {
+        if let Source::Light(slot @ None, _) = &mut variable.feed.source {
+            *slot = numbers.get(&variable.light).and_then(|number| kept.binary_search(&merged_into[*number]).ok());
+        }
+    }
+    settle_doubles(variables);
+    kept.into_iter().map(|slot| std::mem::take(&mut slots[slot])).collect()
+}
+
+/// A guess gives way to a variable that is sure to be the same property of the same light.
+fn settle_doubles(variables: &mut [&mut Variable]) {
+    let field = |variable: &Variable| variable.feed.light().map(|(slot, property)| (slot, property.field()));
+    let sure: HashSet<_> = variables.iter().filter(|own| own.guess.is_none()).filter_map(|own| field(own)).collect();
+    for variable in variables.iter_mut().filter(|own| own.guess.is_some() && field(own).is_some_and(|own| sure.contains(&own))) {
+        variable.feed = match variable.feed.source {
+            Source::Light(slot, LightProperty::OuterCosine) => Source::Light(slot, LightProperty::InnerCosine).into(),
+            Source::Light(slot, _) if variable.guess == Some(ONE_ANGLE) => Source::Light(slot, LightProperty::InnerAngle).into(),
+            _ => Feed::MANUAL,
+        };
+        variable.guess = None;
+    }
+}
+
+/// Light reaches a surface where `dot(normal, towards the light)` is positive, and lies in a cone
+/// where `dot(light - surface, against its travel)` is. So each such product shows a direction's sign.
+pub fn orient(variables: &mut [&mut Variable], slots: &[Slot], usage: &Usage) {
+    let feeds: HashMap<Arc<str>, Feed> = variables.iter().map(|own| (own.pattern.clone(), own.feed)).collect();
+    let is = |term: &&Term, property| feeds.get(&term.variable).and_then(Feed::light).is_some_and(|(_, own)| own == property);
+    // One sign for all of a variable's shares, or none if they disagree.
+    let sign = |terms: Vec<&Term>| terms.iter().all(|term| term.is_flipped == terms[0].is_flipped).then(|| terms.first().map(|term| term.is_flipped));
+    let mut votes: HashMap<&str, i32> = HashMap::new();
+    for (dot, side) in usage.dots.iter().flat_map(|dot| [(dot, 0), (dot, 1)]) {
+        let (own, other) = (&dot.sides[side], &dot.sides[1 - side]);
+        let positions: Vec<&Term> = other.iter().filter(|term| is(term, LightProperty::Position)).collect();
+        let normals: Vec<&Term> = other.iter().filter(|term| &*term.variable == ":NORMAL").collect();
+        let partner = match (sign(positions), sign(normals)) {
+            (Some(Some(is_flipped)), _) | (Some(None), Some(Some(is_flipped))) => is_flipped,
+            // A normal from a normal map has lost its trail.
+            (Some(None), _) if other.iter().all(|term| &*term.variable == ":NORMAL") => false,
+            _ => continue,
+        };
+        for term in own.iter().filter(|term| is(term, LightProperty::Direction)) {
+            *votes.entry(&term.variable).or_default() += if term.is_flipped ^ partner ^ dot.is_negated { -1 } else { 1 };
+        }
+    }
+    for variable in variables.iter_mut() {
+        let Some((slot, LightProperty::Direction)) = variable.feed.light() else { continue };
+        match votes.get(&*variable.pattern).copied().unwrap_or(0) {
+            _ if slots[slot].is_record() => {}
+            0 if variable.is_used && !variable.feed.is_negated => {
+                variable.guess = Some("its use does not show whether it points to the light or away from it");
+            }
+            0 => {}
+            towards => variable.feed.is_negated = towards > 0,
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Flattens a buffer into its scalars, vectors and matrices, each with a first idea of its feed.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::meaning::Name;
+use super::vocabulary::{ONE_ANGLE, UNOWNED};
+use super::{Feed, LightProperty, SceneProperty, Source, defaults};
+use crate::hlsl::{self, Annotation};
+use crate::layout::Shape;
+use crate::scene::LightKind;
+use crate::source::Location;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Widget {
+    /// Padding.
+    Hidden,
+    Checkbox,
+    Color,
+    Slider { min: f64, max: f64 },
+    Drag,
+    Matrix,
+}
+
+/// Which of the shader's lights a variable belongs to, going by names alone.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct LightKey {
+    /// The struct variable, or the words that loose variables share.
+    pub family: Arc<str>,
+    pub kind: Option<LightKind>,
+    pub number: Option<u32>,
+    pub index: Option<u32>,
+    /// The bytes of the struct; none for loose variables.
+    pub struct_size: Option<u32>,
+}
+
+/// One scalar, vector or matrix.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Such as `lights[2].Color`.
+    pub path: String,
+    /// The path without indices.
+    pub pattern: Arc<str>,
+    pub shape: Shape,
+    pub offset: u32,
+    pub location: Arc<Location>,
+    pub feed: Feed,
+    /// Why the feed is only a guess.
+    pub guess: Option<&'static str>,
+    pub is_used: bool,
+    pub widget: Widget,
+    /// An effect's `UIName`.
+    pub label: Option<String>,
+    /// The shader's own initial value.
+    pub initial: Option<Vec<f64>>,
+    /// What it holds if it is manual and has no initial value.
+    pub(super) default: [f64; 4],
+    /// A matrix that goes on the right of `mul`.
+    pub(super) takes_row_vectors: bool,
+    pub(super) light: LightKey,
+    /// Its numbers start here among those of the whole array that it is an element of.
+    pub(super) first_in_array: usize,
+}
+
+/// A path as `[values]` and `[bindings]` match it: without regard to case or underscores.
+pub fn key_of(path: &str) -> String {
+    path.chars().filter(|c| !matches!(c, '_' | ' ')).flat_map(char::to_lowercase).collect()
+}
+
+impl Variable {
+    /// How many numbers it holds.
+    pub fn length(&self) -> usize {
+        match self.shape {
+            Shape::Vector { length, .. } => length as usize,
+            Shape::Matrix { matrix, .. } => (matrix.rows * matrix.columns) as usize,
+            _ => 0,
+        }
+    }
+
+    /// The last name in its path.
+    pub fn member(&self) -> &str {
+        self.pattern.rsplit('.').next().unwrap_or(&self.pattern)
+    }
+}
+
+/// Where the walk stands.
+#[derive(Clone)]
+struct Place {
+    path: String,
+    pattern: Arc<str>,
+    offset: u32,
+    location: Arc<Location>,
+    /// The part lent by the struct around it. Some(None) is a struct that lends none.
+    owner: Option<Option<&'static str>>,
+    light: LightKey,
+    element: usize,
+}
+
+pub struct Flattener<'a> {
+    /// The part lent by the cbuffer's name.
+    lent: Option<&'static str>,
+    declaration: Option<&'a hlsl::Variable>,
+    numbers_seen: usize,
+    /// The elements of an array all read alike, so each pattern is worked out once.
+    known: HashMap<Arc<str>, Variable>,
+    pub variables: Vec<Variable>,
+}
+
+impl<'a> Flattener<'a> {
+    pub fn new(buffer: &str) -> Self {
+        Self { lent: Name::new(buffer).owner(), declaration: None, numbers_seen: 0, known: HashMap::new(), variables: Vec::new() }
+    }
+
+    pub fn add(&mut self, name: &str, shape: &Shape, offset: u32, location: &Location, declaration: Option<&'a hlsl::Variable>) {
+        (self.declaration, self.numbers_seen) = (declaration, 0);
+        let (path, pattern, location) = (name.to_owned(), name.into(), Arc::new(location.clone()));
+        self.visit(shape, Place { path, pattern, offset, location, owner: None, light: LightKey::default(), element: 0 }, None);
+    }
+
+    fn visit(&mut self, shape: &Shape, mut place: Place, index: Option<u32>) {
+        match shape {
+            Shape::Array { element, count, stride } => {
+                for i in 0..*count {
+                    let flat = place.element * *count as usize + i as usize;
+                    let (path, offset) = (format!("{}[{i}]", place.path), place.offset + i * stride);
+                    self.visit(element, Place { path, offset, element: flat, ..place.clone() }, Some(flat as u32));
+                }
+            }
+            Shape::Struct(record) => {
+                let own = Name::new(place.pattern.rsplit('.').next().unwrap_or("")).with_kind_of_light(true);
+                let of_type = Name::new(&record.name).with_kind_of_light(true);
+                let owner = of_type.owner().or(own.owner()).or(place.owner.flatten());
+                let kind = own.kind().or(of_type.kind());
+                // `PointLight.base` is part of its holder; `Lighting.points[2]` is a light of its own.
+                if owner == Some("light") && (place.light.struct_size.is_none() || kind.is_some() || index.is_some()) {
+                    let (family, struct_size) = (place.pattern.clone(), Some(record.size));
+                    place.light = LightKey { family, kind, number: None, index, struct_size };
+                }
+                for member in &record.members {
+                    let pattern: Arc<str> = format!("{}.{}", place.pattern, member.name).into();
+                    let location = self.known.get(&pattern).map_or_else(|| Arc::new(member.location.clone()), |own| own.location.clone());
+                    let (path, offset) = (format!("{}.{}", place.path, member.name), place.offset + member.offset);
+                    let light = place.light.clone();
+                    self.visit(&member.shape, Place { path, pattern, offset, location, owner: Some(owner), light, element: 0 }, None);
+                }
+            }
+            _ => self.leaf(shape, place, index),
+        }
+    }
+
+    fn leaf(&mut self, shape: &Shape, place: Place, index: Option<u32>) {
+        if !self.known.contains_key(&place.pattern) {
+            self.known.insert(place.pattern.clone(), self.read(shape, &place, index.is_some()));
+        }
+        let mut variable = Variable { path: place.path, offset: place.offset, ..self.known[&place.pattern].clone() };
+        variable.light.index = index.or(place.light.index);
+        variable.first_in_array = place.element * variable.length();
+        let numbers = self.numbers_seen..self.numbers_seen + variable.length();
+        self.numbers_seen = numbers.end;
+        variable.initial = self.declaration.and_then(|own| own.value.as_ref()?.numbers.get(numbers).map(<[f64]>::to_vec));
+        defaults::suit_initial_value(&mut variable, self.declaration);
+        self.variables.push(variable);
+    }
+
+    fn read(&self, shape: &Shape, place: &Place, is_element: bool) -> Variable {
+        let member = place.pattern.rsplit('.').next().unwrap_or("");
+        let declaration = self.declaration.filter(|_| place.owner.is_none());
+        let mut name = Name::new(member).with_kind_of_light(false);
+        let semantic = declaration.and_then(|own| own.semantic.as_deref()).map(Name::new);
+        let text = |key: &str| match declaration?.annotation(key)? {
+            Annotation::Text(text) => Some(text.clone()),
+            Annotation::Number(_) => None,
+        };
+        // FX Composer writes `: POSITION < string Object = "PointLight0"; >`.
+        let object = text("object").map(|object| Name::new(&object).with_kind_of_light(true));
+        let lent = place.owner.unwrap_or(object.as_ref().and_then(Name::owner).or(self.lent));
+        let meaning = |name: &Name, lent| match shape {
+            Shape::Vector { length, .. } => name.meaning(*length, lent),
+            _ => name.transform().map(|transform| (Source::Transform(transform).into(), None)),
+        };
+        let is_sure = |(_, guess): &(Feed, Option<&str>)| guess.is_none();
+        let by_semantic = semantic.as_ref().and_then(|own| meaning(own, name.owner().or(lent)).filter(is_sure).or(meaning(own, None)));
+        let by_name = meaning(&name, lent).or_else(|| meaning(&name, None).filter(|own| is_sure(own) || place.owner.is_none()));
+        let found = by_semantic.filter(|own| is_sure(own) || by_name.is_none()).or(by_name);
+        let (mut feed, mut guess) = found.filter(|(_, guess)| !(is_element && *guess == Some(UNOWNED))).unwrap_or((Feed::MANUAL, None));
+
+        let mut light = place.light.clone();
+        if light.struct_size.is_none() {
+            name.parts.extend(object.iter().flat_map(|own| &own.parts));
+            let number = name.number.or(object.and_then(|own| own.number));
+            light = LightKey { family: name.unknown.as_str().into(), kind: name.kind(), number, ..light };
+        }
+        let is_of_one_light = light.struct_size.is_some() || is_element || name.number.is_some() || name.kind().is_some();
+        let (widget, default) = defaults::by_name(member, shape);
+        match feed.source {
+            Source::Scene(SceneProperty::Ambient) if is_of_one_light => feed.source = Source::Light(None, LightProperty::Ambient),
+            Source::Manual if light.struct_size.is_some() && widget != Widget::Hidden => {
+                feed.source = Source::Light(None, LightProperty::Other);
+            }
+            // Inside a light, a bare `Spot` or `Cutoff` is no guess about whose it is.
+            Source::Light(..) if light.struct_size.is_some() && guess != Some(ONE_ANGLE) => guess = guess.filter(|_| !name.has("diffuse")),
+            _ => {}
+        }
+        Variable {
+            path: String::new(),
+            pattern: place.pattern.clone(),
+            shape: shape.clone(),
+            offset: 0,
+            location: place.location.clone(),
+            feed,
+            guess,
+            is_used: false,
+            widget,
+            label: text("uiname"),
+            initial: None,
+            default,
+            takes_row_vectors: true,
+            light,
+            first_in_array: 0,
+        }
+    }
+}
