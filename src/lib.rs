@@ -2,6 +2,7 @@
 
 mod api;
 pub mod cli;
+pub mod bind;
 pub mod compile;
 pub mod gpu;
 pub mod hlsl;

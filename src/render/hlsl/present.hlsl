@@ -1,0 +1,49 @@
+// Turns the float picture into bytes as Direct3D's target would, and counts what is wrong with it.
+[[vk::binding(0)]] cbuffer Presentation
+{
+    uint look;
+    uint mix;
+    float wipe;
+};
+[[vk::binding(1)]] Texture2D picture;
+[[vk::binding(2)]] Texture2D other;
+[[vk::binding(3)]] RWStructuredBuffer<uint> totals;
+
+// A difference of 1/8 shows as white.
+static const float DIFFERENCE_GAIN = 8;
+
+// By the bits, which no driver may optimise away.
+bool3 Exceeds(float3 color, uint bits) { return (asuint(color) & 0x7fffffffu) > bits; }
+bool3 IsNan(float3 color) { return Exceeds(color, 0x7f800000u); }
+float3 Stored(float3 color) { return IsNan(color) ? 0 : saturate(color); }
+
+float3 Shown(float3 color)
+{
+    float3 stored = Stored(color);
+    float3 dimmed = dot(stored, 0.12);
+    if (look == DIRECTIONS) return any(color != 0) ? saturate(color * 0.5 + 0.5) : 0;
+    if (look == OVER_ONE) return any(color > 1) ? (color > 1 ? 1 : 0) : dimmed;
+    if (look == NOT_FINITE) return any(IsNan(color)) ? float3(1, 0, 1) : any(Exceeds(color, 0x7f7fffffu)) ? float3(0, 1, 1) : dimmed;
+    return stored;
+}
+
+float4 lab_main(float4 pixel : SV_POSITION) : SV_TARGET
+{
+    int3 at = int3(pixel.xy, 0);
+    float4 color = picture.Load(at);
+    uint unused;
+    if (any(IsNan(color.rgb))) InterlockedAdd(totals[color.a == RUNAWAY_ALPHA ? RUNAWAYS : NANS], 1, unused);
+#if COMPARES
+    float3 second = other.Load(at).rgb;
+    float3 difference = abs(Stored(color.rgb) - Stored(second));
+    uint largest = asuint(max(difference.r, max(difference.g, difference.b)));
+    if (largest > totals[DIFFERENCE]) InterlockedMax(totals[DIFFERENCE], largest, unused);
+    if (mix == 1) return float4(difference * DIFFERENCE_GAIN, 1);
+    if (pixel.x < wipe) color.rgb = second;
+#endif
+#if PLAIN
+    return float4(Stored(color.rgb), 1);
+#else
+    return float4(Shown(color.rgb), 1);
+#endif
+}

@@ -1,0 +1,111 @@
+//! The device's copies of meshes, images and samplers.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use super::constants::DEPTH_FORMAT;
+use super::states;
+use crate::compile::TextureKind;
+use crate::gpu::{self, Buffer, BufferDesc, BufferMemory, BufferSlice, Frame, ImageDesc, ImageKind, ImageUsage, Result, Sampler, vk};
+use crate::hlsl::{Dimension, SamplerStates};
+use crate::scene::Handedness;
+use crate::scene::image::{Image, Texels};
+use crate::scene::mesh::Mesh;
+
+#[derive(Clone)]
+pub struct Geometry {
+    pub vertices: BufferSlice,
+    pub indices: BufferSlice,
+    pub count: u32,
+}
+
+/// Copies go by the address of their original, and hold on to it so that no other takes that address.
+#[derive(Default)]
+pub struct Uploads {
+    meshes: HashMap<(usize, bool, Handedness), (Arc<Mesh>, Geometry)>,
+    images: HashMap<(usize, TextureKind), (Arc<Image>, Arc<gpu::Image>)>,
+    samplers: HashMap<SamplerStates, Arc<Sampler>>,
+}
+
+/// Drops the copies whose original nothing else holds.
+fn sweep<K, T, U>(copies: &mut HashMap<K, (Arc<T>, U)>) {
+    let mut holders: HashMap<*const T, usize> = HashMap::new();
+    copies.values().for_each(|(original, _)| *holders.entry(Arc::as_ptr(original)).or_default() += 1);
+    holders.retain(|address, count| copies.values().any(|(own, _)| Arc::as_ptr(own) == *address && Arc::strong_count(own) > *count));
+    copies.retain(|_, (original, _)| holders.contains_key(&Arc::as_ptr(original)));
+}
+
+impl Uploads {
+    pub fn sweep(&mut self) {
+        sweep(&mut self.meshes);
+        sweep(&mut self.images);
+    }
+
+    pub fn mesh(&mut self, frame: &mut Frame, mesh: &Arc<Mesh>, is_faceted: bool, handedness: Handedness) -> Result<Geometry> {
+        let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness)) {
+            Entry::Occupied(known) => return Ok(known.get().1.clone()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let faceted = is_faceted.then(|| mesh.faceted());
+        let mirrored = (handedness == Handedness::Right).then(|| faceted.as_ref().unwrap_or(mesh).mirrored());
+        let shaped = mirrored.as_ref().or(faceted.as_ref()).unwrap_or(mesh);
+        let mut upload = |name, bytes: &[u8]| {
+            let buffer = Buffer::new(frame.gpu(), &BufferDesc { name, size: bytes.len() as u64, memory: BufferMemory::Device })?;
+            frame.upload_buffer(&buffer, bytes).map(|()| buffer.whole())
+        };
+        let geometry = Geometry {
+            vertices: upload("vertices", bytemuck::cast_slice(&shaped.vertices))?,
+            indices: upload("indices", bytemuck::cast_slice(&shaped.indices))?,
+            count: shaped.indices.len() as u32,
+        };
+        Ok(vacant.insert((mesh.clone(), geometry)).1.clone())
+    }
+
+    /// An image in the shape that the shader declares.
+    pub fn image(&mut self, frame: &mut Frame, image: &Arc<Image>, kind: TextureKind) -> Result<Arc<gpu::Image>> {
+        let vacant = match self.images.entry((Arc::as_ptr(image) as usize, kind)) {
+            Entry::Occupied(known) => return Ok(known.get().1.clone()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let reshaped = match (kind.dimension, kind.is_array) {
+            (Dimension::Cube, _) => Some(image.as_cube()),
+            (Dimension::D2, true) => None,
+            _ => (image.layers > 1).then(|| image.first_layer()),
+        };
+        let source = reshaped.as_ref().unwrap_or(image);
+        let format = match (source.texels, source.srgb) {
+            (Texels::Rgba16Float, _) => vk::Format::R16G16B16A16_SFLOAT,
+            (Texels::Rgba8, true) => vk::Format::R8G8B8A8_SRGB,
+            (Texels::Rgba8, false) => vk::Format::R8G8B8A8_UNORM,
+        };
+        let mut desc = ImageDesc::new("texture", format, [source.width, source.height], ImageUsage::Texture);
+        let mut mips: Vec<&[u8]> = source.mips.iter().map(Vec::as_slice).collect();
+        desc.kind = match (kind.dimension, kind.is_array) {
+            (Dimension::D1, false) => ImageKind::D1,
+            (Dimension::D1, true) => ImageKind::D1Array { layers: 1 },
+            (Dimension::D2, false) => ImageKind::D2,
+            (Dimension::D2, true) => ImageKind::D2Array { layers: source.layers },
+            (Dimension::D3, _) => ImageKind::D3 { depth: 1 },
+            (Dimension::Cube, false) => ImageKind::Cube,
+            (Dimension::Cube, true) => ImageKind::CubeArray { cubes: source.layers / 6 },
+        };
+        let far_depths = vec![1.0_f32; desc.kind.layers() as usize];
+        if kind.is_depth {
+            (desc.format, desc.size, mips) = (DEPTH_FORMAT, [1, 1], vec![bytemuck::cast_slice(&far_depths)]);
+        } else if kind.dimension == Dimension::D1 {
+            (desc.size[1], mips) = (1, vec![&mips[0][..source.width as usize * source.texels.size()]]);
+        }
+        desc.mips = mips.len() as u32;
+        let uploaded = gpu::Image::new(frame.gpu(), &desc)?;
+        frame.upload(&uploaded, &mips)?;
+        Ok(vacant.insert((image.clone(), uploaded)).1.clone())
+    }
+
+    pub fn sampler(&mut self, frame: &Frame, states: SamplerStates) -> Result<Arc<Sampler>> {
+        Ok(match self.samplers.entry(states) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(vacant) => vacant.insert(Sampler::new(frame.gpu(), &states::sampler(states))?).clone(),
+        })
+    }
+}
