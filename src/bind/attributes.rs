@@ -34,9 +34,15 @@ impl Attribute {
     pub fn of(port: &Port) -> Self {
         let (semantic, name) = (fold_name(&port.semantic.name), fold_name(&port.name));
         let has = |part: &str| semantic.contains(part) || name.contains(part);
-        let member = |text: &str| MEMBERS.iter().find(|(parts, _)| parts.iter().any(|part| text.contains(part))).map(|own| own.1);
+        let member = |text: &str| {
+            MEMBERS.iter().find(|(parts, _)| parts.iter().any(|part| text.contains(part))).map(|own| own.1)
+        };
         // Engines with fixed semantics pass tangents and the like as further texture coordinates.
-        let found = if semantic == "texcoord" && port.semantic.index > 0 { member(&name).or(member(&semantic)) } else { member(&semantic).or(member(&name)) };
+        let found = if semantic == "texcoord" && port.semantic.index > 0 {
+            member(&name).or(member(&semantic))
+        } else {
+            member(&semantic).or(member(&name))
+        };
         let row = match (port.matrix_row, found) {
             (Some(row), _) => row,
             _ if has("weight") => 0,
@@ -49,9 +55,12 @@ impl Attribute {
 
     pub(super) fn warnings(vertex: &Compiled) -> impl Iterator<Item = Diagnostic> {
         let ports = vertex.shader.interface.inputs.iter().map(|slot| &slot.port);
-        ports.filter(|port| matches!(Self::of(port), Self::Constant(_)) && port.matrix_row.unwrap_or(0) == 0).map(|port| {
-            let message = format!("meshes have no `{}`, so `{}` is the same for every vertex", port.semantic, port.name);
-            vertex.unit.sources().warning(port.span, message)
-        })
+        ports.filter(|port| matches!(Self::of(port), Self::Constant(_)) && port.matrix_row.unwrap_or(0) == 0).map(
+            |port| {
+                let message =
+                    format!("meshes have no `{}`, so `{}` is the same for every vertex", port.semantic, port.name);
+                vertex.unit.sources().warning(port.span, message)
+            },
+        )
     }
 }

@@ -69,7 +69,8 @@ const VECTORS: &[(&str, [f64; 4])] = &[
     ("right", [1.0, 0.0, 0.0, 0.0]),
 ];
 
-const COLORS: [&str; 12] = ["col", "tint", "albedo", "diffuse", "ambient", "specular", "emiss", "fresnel", "glow", "ka", "kd", "ks"];
+const COLORS: [&str; 12] =
+    ["col", "tint", "albedo", "diffuse", "ambient", "specular", "emiss", "fresnel", "glow", "ka", "kd", "ks"];
 
 /// A switch starts on if it is for one of these, which the lab's scene provides, and off otherwise.
 const PROVIDED: [&str; 9] = ["tex", "map", "light", "spec", "diffuse", "ambient", "normal", "gamma", "atten"];
@@ -80,21 +81,32 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
     let Shape::Vector { scalar, length } = *shape else { return (Widget::Matrix, [0.0; 4]) };
     let (folded, words) = (fold_name(name), words(name));
     let has = |part: &str| folded.contains(part);
-    if ["pad", "dummy", "unused", "filler", "reserved", "spacer"].iter().any(|mark| words.iter().any(|word| word.starts_with(mark))) {
+    if ["pad", "dummy", "unused", "filler", "reserved", "spacer"]
+        .iter()
+        .any(|mark| words.iter().any(|word| word.starts_with(mark)))
+    {
         return (Widget::Hidden, [0.0; 4]);
     }
     if scalar == Scalar::Bool || length == 1 && words.iter().any(|word| SWITCHES.contains(&word.as_str())) {
-        let is_doubtful = ["shadow", "disable", "debug", "show", "only", "skip", "unlit", "tint", "emiss"].into_iter().any(has);
+        let is_doubtful =
+            ["shadow", "disable", "debug", "show", "only", "skip", "unlit", "tint", "emiss"].into_iter().any(has);
         return (Widget::Checkbox, [f64::from(PROVIDED.into_iter().any(has) && !is_doubtful); 4]);
     }
     if length == 1 {
-        let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample"].into_iter().any(has) { 1.0 } else { 0.0 };
+        let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample"].into_iter().any(has) {
+            1.0
+        } else {
+            0.0
+        };
         let found = SCALARS.iter().find(|(parts, ..)| parts.iter().all(|part| has(part)));
-        let (value, max) = found.map_or((plain, if scalar.is_float() { 2.0 } else { 8.0 }), |(_, value, max)| (*value, *max));
+        let (value, max) =
+            found.map_or((plain, if scalar.is_float() { 2.0 } else { 8.0 }), |(_, value, max)| (*value, *max));
         return (Widget::Slider { min: 0.0, max }, [value; 4]);
     }
-    let is_color = length > 2 && scalar.is_float() && COLORS.iter().any(|mark| words.iter().any(|word| word.starts_with(mark)));
-    let value = VECTORS.iter().find(|(part, _)| has(part)).map_or([f64::from(scalar.is_float()); 4], |(_, value)| *value);
+    let is_color =
+        length > 2 && scalar.is_float() && COLORS.iter().any(|mark| words.iter().any(|word| word.starts_with(mark)));
+    let value =
+        VECTORS.iter().find(|(part, _)| has(part)).map_or([f64::from(scalar.is_float()); 4], |(_, value)| *value);
     (if is_color { Widget::Color } else { Widget::Drag }, value)
 }
 
@@ -106,17 +118,25 @@ pub fn suit_initial_value(variable: &mut Variable, declaration: Option<&hlsl::Va
     }
     if let (Source::Light(_, property), Some(first)) = (&mut variable.feed.source, first) {
         *property = match *property {
-            LightProperty::InnerAngle | LightProperty::InnerCosine if first > std::f64::consts::PI => LightProperty::InnerDegrees,
-            LightProperty::OuterAngle | LightProperty::OuterCosine if first > std::f64::consts::PI => LightProperty::OuterDegrees,
+            LightProperty::InnerAngle | LightProperty::InnerCosine if first > std::f64::consts::PI => {
+                LightProperty::InnerDegrees
+            }
+            LightProperty::OuterAngle | LightProperty::OuterCosine if first > std::f64::consts::PI => {
+                LightProperty::OuterDegrees
+            }
             other => other,
         };
     }
     let annotation = |name: &str| declaration?.annotation(name);
     match (annotation("uimin"), annotation("uimax"), annotation("uiwidget")) {
-        (.., Some(Annotation::Text(widget))) if widget.eq_ignore_ascii_case("color") && (3..=4).contains(&variable.length()) => {
+        (.., Some(Annotation::Text(widget)))
+            if widget.eq_ignore_ascii_case("color") && (3..=4).contains(&variable.length()) =>
+        {
             variable.widget = Widget::Color;
         }
-        (Some(Annotation::Number(min)), Some(Annotation::Number(max)), _) if min < max && variable.widget != Widget::Matrix => {
+        (Some(Annotation::Number(min)), Some(Annotation::Number(max)), _)
+            if min < max && variable.widget != Widget::Matrix =>
+        {
             variable.widget = Widget::Slider { min: *min, max: *max };
             variable.default = variable.default.map(|value| value.clamp(*min, *max));
         }

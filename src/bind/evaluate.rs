@@ -58,7 +58,8 @@ fn inverted(matrix: Mat4) -> Mat4 {
 }
 
 fn stated(material: &Material, ambient: Option<Vec3>, property: SceneProperty) -> Option<Vec4> {
-    let (color, pair) = (|own: Option<Vec3>| Some(own?.extend(1.0)), |own: Option<Vec2>| Some(own?.extend(0.0).extend(0.0)));
+    let (color, pair) =
+        (|own: Option<Vec3>| Some(own?.extend(1.0)), |own: Option<Vec2>| Some(own?.extend(0.0).extend(0.0)));
     match property {
         SceneProperty::Ambient => color(ambient),
         SceneProperty::Tint => color(material.tint),
@@ -77,7 +78,8 @@ fn stated(material: &Material, ambient: Option<Vec3>, property: SceneProperty) -
 
 /// A property that the user may state: as stated, else the shader's initial value, else the reference scene's.
 fn resolved(material: &Material, ambient: Option<Vec3>, property: SceneProperty, initial: Option<&[f64]>) -> Vec4 {
-    let initial = initial.map(|own| Vec4::from_array(std::array::from_fn(|i| own.get(i).map_or(1.0, |number| *number as f32))));
+    let initial =
+        initial.map(|own| Vec4::from_array(std::array::from_fn(|i| own.get(i).map_or(1.0, |number| *number as f32))));
     stated(material, ambient, property).or(initial).unwrap_or(match property {
         SceneProperty::Ambient => Vec4::new(0.1, 0.1, 0.25, 1.0),
         SceneProperty::Roughness => Vec4::splat(0.15),
@@ -109,7 +111,8 @@ impl Plan {
     }
 
     pub fn ambient(&self, scene: &Scene) -> Vec3 {
-        resolved(&scene.material, scene.ambient, SceneProperty::Ambient, self.initial(SceneProperty::Ambient)).truncate()
+        resolved(&scene.material, scene.ambient, SceneProperty::Ambient, self.initial(SceneProperty::Ambient))
+            .truncate()
     }
 }
 
@@ -120,7 +123,8 @@ impl Moment<'_> {
             (Source::Transform(transform), Shape::Matrix { matrix, .. }) => {
                 let own = self.transform(transform, surface);
                 let rows = if variable.takes_row_vectors { own } else { own.transpose() }.to_cols_array_2d();
-                let elements = rows.iter().take(matrix.rows as usize).flat_map(|row| row.iter().take(matrix.columns as usize));
+                let elements =
+                    rows.iter().take(matrix.rows as usize).flat_map(|row| row.iter().take(matrix.columns as usize));
                 return padded(elements.map(|element| f64::from(*element)));
             }
             (Source::Scene(property), _) => self.scene_value(plan, property, variable, surface),
@@ -131,7 +135,10 @@ impl Moment<'_> {
                 if property == LightProperty::Other {
                     let values = index.iter().flat_map(|index| &self.lighting.lights[*index].lamp.values);
                     let own = { values }.find(|(name, _)| super::key_of(name) == super::key_of(variable.member()));
-                    return own.map_or_else(|| unfed(variable), |(_, value)| super::fill::spread(&value.numbers(), variable, 0));
+                    return own.map_or_else(
+                        || unfed(variable),
+                        |(_, value)| super::fill::spread(&value.numbers(), variable, 0),
+                    );
                 }
                 self.light_value(plan, slot, index, property)
             }
@@ -151,9 +158,11 @@ impl Moment<'_> {
     }
 
     fn transform(&self, transform: Transform, surface: &Surface) -> Mat4 {
-        let (view, projection) = if transform.of_light { self.shadow_camera() } else { (self.viewpoint.view, self.viewpoint.projection) };
+        let (view, projection) =
+            if transform.of_light { self.shadow_camera() } else { (self.viewpoint.view, self.viewpoint.projection) };
         let parts = [(transform.projection, projection), (transform.view, view), (transform.world, surface.world)];
-        let mut matrix = parts.into_iter().filter(|(is_in, _)| *is_in).fold(Mat4::IDENTITY, |product, (_, part)| product * part);
+        let mut matrix =
+            parts.into_iter().filter(|(is_in, _)| *is_in).fold(Mat4::IDENTITY, |product, (_, part)| product * part);
         // It is for normals, whose w a translation would only disturb.
         if transform.inverse && transform.transpose && !transform.projection {
             matrix = Mat4::from_mat3(Mat3::from_mat4(matrix));
@@ -164,7 +173,8 @@ impl Moment<'_> {
 
     /// Sees the whole scene from the first light, so that every pixel falls inside the shadow map.
     fn shadow_camera(&self) -> (Mat4, Mat4) {
-        let (center, radius) = ((self.bounds.0 + self.bounds.1) / 2.0, self.bounds.0.distance(self.bounds.1).max(1e-3) * 0.55);
+        let (center, radius) =
+            ((self.bounds.0 + self.bounds.1) / 2.0, self.bounds.0.distance(self.bounds.1).max(1e-3) * 0.55);
         let first = self.lighting.lights.first().map(|light| match light.kind {
             LightKind::Directional => Vec3::from(light.record.direction),
             _ => center - Vec3::from(light.record.position),
@@ -194,7 +204,9 @@ impl Moment<'_> {
                 tint.with_w(material.opacity.unwrap_or(tint.w))
             }
             // Without a variable of its own, the power travels in the colour's fourth component.
-            SceneProperty::SpecularColor if !plan.has_specular_power && (initial.is_none() || material.specular_power.is_some()) => {
+            SceneProperty::SpecularColor
+                if !plan.has_specular_power && (initial.is_none() || material.specular_power.is_some()) =>
+            {
                 value(property, initial).with_w(value(SceneProperty::SpecularPower, None).x)
             }
             _ => value(property, initial),
@@ -209,7 +221,8 @@ impl Moment<'_> {
                 Shining { record: PLAIN_LAMP.record(), kind, lamp: &PLAIN_LAMP, is_on: false }
             }
         };
-        let on = f32::from(is_on && (self.solo == Solo::All || index.is_some_and(|index| self.solo == Solo::One(index))));
+        let on =
+            f32::from(is_on && (self.solo == Solo::All || index.is_some_and(|index| self.solo == Solo::One(index))));
         let own = &plan.slots[slot];
         let scalar = match property {
             // Many shaders ignore the intensity, so a light that is off is black as well.
@@ -254,7 +267,9 @@ impl Moment<'_> {
 fn unfed(variable: &Variable) -> Numbers {
     match (&variable.initial, &variable.shape) {
         (Some(initial), _) => padded(initial.iter().copied()),
-        (_, Shape::Matrix { matrix, .. }) => padded((0..16).map(|i| f64::from(i / matrix.columns == i % matrix.columns))),
+        (_, Shape::Matrix { matrix, .. }) => {
+            padded((0..16).map(|i| f64::from(i / matrix.columns == i % matrix.columns)))
+        }
         _ => padded(variable.default),
     }
 }

@@ -145,7 +145,8 @@ fn sources() -> impl Iterator<Item = (Source, u32)> {
         let [world, view, projection, inverse, transpose, of_light] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
         Transform { world, view, projection, of_light, inverse, transpose }
     });
-    let is_whole = |own: &Transform| (own.view || own.world != own.projection) && (!own.of_light || own.view || own.projection);
+    let is_whole =
+        |own: &Transform| (own.view || own.world != own.projection) && (!own.of_light || own.view || own.projection);
     let counts = [None].into_iter().chain(LightKind::ALL.map(Some)).map(|kind| (Source::Count(kind), 1));
     [(Source::Manual, 0)]
         .into_iter()
@@ -167,7 +168,10 @@ impl Feed {
     }
 
     pub fn is_direction(&self) -> bool {
-        matches!(self.source, Source::Light(_, LightProperty::Direction) | Source::Scene(SceneProperty::CameraDirection))
+        matches!(
+            self.source,
+            Source::Light(_, LightProperty::Direction) | Source::Scene(SceneProperty::CameraDirection)
+        )
     }
 
     /// A direction the other way, or a matrix for the other order of `mul`.
@@ -204,9 +208,12 @@ impl Feed {
         };
         let slots = variable.feed.light().map_or(0..plan.slots.len().clamp(1, 4), |(slot, _)| slot..slot + 1);
         let is_plain = |source: &Source| !matches!(source, Source::Transform(own) if own.transpose && !own.inverse);
-        let fitting = sources().filter(|(source, length)| (*length == wanted || *source == Source::Manual) && is_plain(source));
+        let fitting =
+            sources().filter(|(source, length)| (*length == wanted || *source == Source::Manual) && is_plain(source));
         let numbered = |(source, _)| match source {
-            Source::Light(_, property) => slots.clone().map(|slot| Source::Light(Some(slot), property).into()).collect(),
+            Source::Light(_, property) => {
+                slots.clone().map(|slot| Source::Light(Some(slot), property).into()).collect()
+            }
             other => vec![Self::from(other)],
         };
         fitting.flat_map(numbered).collect()
@@ -227,7 +234,9 @@ impl fmt::Display for Feed {
             Source::Count(None) => f.write_str("lights.count"),
             Source::Count(Some(kind)) => write!(f, "lights.{}-count", kind.name()),
             Source::Light(None, property) => write!(f, "light.{}", LightProperty::ALL[property as usize].1),
-            Source::Light(Some(slot), property) => write!(f, "light[{slot}].{}", LightProperty::ALL[property as usize].1),
+            Source::Light(Some(slot), property) => {
+                write!(f, "light[{slot}].{}", LightProperty::ALL[property as usize].1)
+            }
         }?;
         f.write_str(match self.space {
             Space::World => "",
@@ -253,9 +262,12 @@ impl FromStr for Feed {
             "world" => Space::World,
             "object" => Space::Object,
             "view" => Space::View,
-            _ => return Err(Diagnostic::error(format!("the space in `{text}` must be `@world`, `@object` or `@view`"))),
+            _ => {
+                return Err(Diagnostic::error(format!("the space in `{text}` must be `@world`, `@object` or `@view`")));
+            }
         };
-        let (digits, letters): (String, String) = fold_name(name).replace("colour", "color").chars().partition(char::is_ascii_digit);
+        let (digits, letters): (String, String) =
+            fold_name(name).replace("colour", "color").chars().partition(char::is_ascii_digit);
         let source = match (NAMED.iter().find(|(folded, ..)| *folded == letters), digits.parse().ok()) {
             (Some((.., source)), _) if digits.is_empty() => *source,
             (Some((.., Source::Light(_, property))), Some(slot @ ..=MAX_SLOT)) => Source::Light(Some(slot), *property),

@@ -31,7 +31,11 @@ impl Variable {
     /// an element of, and the member of every element.
     pub fn keys(&self) -> [(String, usize); 3] {
         let array = self.path.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, '[' | ']'));
-        let array = if self.path.ends_with(']') { &self.path[..self.path[array.len()..].find('[').map_or(0, |at| at + array.len())] } else { &self.path };
+        let array = if self.path.ends_with(']') {
+            &self.path[..self.path[array.len()..].find('[').map_or(0, |at| at + array.len())]
+        } else {
+            &self.path
+        };
         [(key_of(&self.path), 0), (key_of(array), self.first_in_array), (key_of(&self.pattern), self.first_in_array)]
     }
 
@@ -49,7 +53,8 @@ impl Variable {
     fn write(&self, numbers: &Numbers, offset: u32, bytes: &mut [u8]) {
         let mut numbers = numbers.iter();
         self.shape.for_each_scalar(offset, &mut |at, scalar| {
-            let (number, place) = (numbers.next().copied().unwrap_or(0.0), &mut bytes[at as usize..][..scalar.size() as usize]);
+            let (number, place) =
+                (numbers.next().copied().unwrap_or(0.0), &mut bytes[at as usize..][..scalar.size() as usize]);
             match scalar {
                 Scalar::Bool => place.copy_from_slice(&u32::from(number != 0.0).to_le_bytes()),
                 Scalar::Int | Scalar::Uint => place.copy_from_slice(&(number as i64 as u32).to_le_bytes()),
@@ -97,7 +102,8 @@ impl<'a> Filler<'a> {
         let mut bytes = Cow::Borrowed(shared.as_slice());
         if let Some(object) = object {
             let (surface, own) = (Surface::of(Some(object), self.moment.scene), overrides([&object.values]));
-            for variable in plan.variables.iter().filter(|it| it.feed.is_per_object() || it.overridden(&own).is_some()) {
+            for variable in plan.variables.iter().filter(|it| it.feed.is_per_object() || it.overridden(&own).is_some())
+            {
                 variable.write(&self.value(variable, &surface, &own), variable.offset, bytes.to_mut());
             }
         }
@@ -118,10 +124,15 @@ impl<'a> Filler<'a> {
     pub fn list(&self, name: &str, element: &Shape, object: Option<&Object>) -> Vec<u8> {
         let mut places = Flattener::new("");
         places.add(&format!("{name}[0]"), element, 0, &Default::default(), None);
-        let offset_of = |variable: &Variable| places.variables.iter().find(|own| own.path == variable.path).map(|own| (own.offset, own));
+        let offset_of = |variable: &Variable| {
+            places.variables.iter().find(|own| own.path == variable.path).map(|own| (own.offset, own))
+        };
         // A value set for the first element alone must not spread to all.
-        let for_all = |variable: &Variable| Some(spread(self.overrides.get(&key_of(&variable.pattern))?, variable, variable.first_in_array));
-        let members: Vec<_> = self.first_element(name).filter_map(|own| Some((own, offset_of(own)?, for_all(own)))).collect();
+        let for_all = |variable: &Variable| {
+            Some(spread(self.overrides.get(&key_of(&variable.pattern))?, variable, variable.first_in_array))
+        };
+        let members: Vec<_> =
+            self.first_element(name).filter_map(|own| Some((own, offset_of(own)?, for_all(own)))).collect();
         let (surface, stride) = (Surface::of(object, self.moment.scene), element.size() as usize);
         let lights = self.moment.lighting.list(self.plan, name);
         let mut bytes = vec![0; stride * lights.len().max(1)];

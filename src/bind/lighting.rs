@@ -10,7 +10,8 @@ use crate::scene::{Lamp, Light, LightKind, Scene};
 
 /// What a light of the swarm has beyond its record, and what fills a slot that no light takes. It
 /// stands well away from everything, and all its numbers are safe to divide by.
-pub static PLAIN_LAMP: LazyLock<Lamp> = LazyLock::new(|| Lamp { position: Vec3::new(1.0, 9999.0, 2.0), ..Lamp::default() });
+pub static PLAIN_LAMP: LazyLock<Lamp> =
+    LazyLock::new(|| Lamp { position: Vec3::new(1.0, 9999.0, 2.0), ..Lamp::default() });
 
 #[derive(Clone, Copy)]
 pub struct Shining<'a> {
@@ -33,11 +34,19 @@ impl<'a> Lighting<'a> {
     pub fn new(plan: &Plan, scene: &'a Scene, program: &'a str, time: f32) -> Self {
         let lamps = scene.lights_of(program).map(|(_, lamp)| lamp);
         let has_solo = lamps.clone().any(|lamp| lamp.solo);
-        let lamps = lamps.map(|lamp| {
-            Shining { record: lamp.record(), kind: lamp.kind, lamp, is_on: if has_solo { lamp.solo } else { lamp.enabled } }
+        let lamps = lamps.map(|lamp| Shining {
+            record: lamp.record(),
+            kind: lamp.kind,
+            lamp,
+            is_on: if has_solo { lamp.solo } else { lamp.enabled },
         });
         let swarm = scene.swarm.iter().filter(|_| !has_solo).flat_map(|swarm| swarm.lights(time));
-        let swarm = swarm.map(|record| Shining { record, kind: LightKind::ALL[record.r#type as usize], lamp: &PLAIN_LAMP, is_on: true });
+        let swarm = swarm.map(|record| Shining {
+            record,
+            kind: LightKind::ALL[record.r#type as usize],
+            lamp: &PLAIN_LAMP,
+            is_on: true,
+        });
         Self::deal(plan, lamps.chain(swarm).collect())
     }
 
@@ -52,7 +61,11 @@ impl<'a> Lighting<'a> {
             for (slot, held) in plan.slots.iter().zip(&mut slots) {
                 let takes = |kind: &LightKind| if is_choosy { slot.kind() == Some(*kind) } else { slot.accepts(*kind) };
                 while held.is_none() {
-                    let next = LightKind::ALL.into_iter().filter(takes).filter_map(|kind| Some((*waiting[kind as usize].front()?, kind))).min();
+                    let next = LightKind::ALL
+                        .into_iter()
+                        .filter(takes)
+                        .filter_map(|kind| Some((*waiting[kind as usize].front()?, kind)))
+                        .min();
                     let Some((index, kind)) = next else { break };
                     waiting[kind as usize].pop_front();
                     *held = (lights[index].is_on || !is_counted || slot.key.index.is_none()).then_some(index);

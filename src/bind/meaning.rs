@@ -54,12 +54,17 @@ impl Name {
         let mut name = Self { number: digits.parse().ok(), ..Self::default() };
         let unprefixed = |skip: usize| {
             let (prefix, rest) = letters.split_at_checked(skip)?;
-            prefix.chars().all(|letter| PREFIXES.contains(letter)).then(|| split(rest))?.filter(|parts| !parts.is_empty())
+            prefix
+                .chars()
+                .all(|letter| PREFIXES.contains(letter))
+                .then(|| split(rest))?
+                .filter(|parts| !parts.is_empty())
         };
         if let Some(parts) = (0..3).find_map(unprefixed) {
             name.parts = parts;
         } else {
-            for (index, word) in words(text).iter().enumerate().filter(|(_, word)| !word.starts_with(char::is_numeric)) {
+            for (index, word) in words(text).iter().enumerate().filter(|(_, word)| !word.starts_with(char::is_numeric))
+            {
                 match (split(word), word.as_str()) {
                     (Some(parts), _) => name.parts.extend(parts),
                     // `ViewI` is an inverse, `EyePosW` is in world space, and `LightPosVS` in view space.
@@ -77,7 +82,8 @@ impl Name {
 
     /// Reads the `dir` of `dirLight` as its kind. For a variable that is no struct, more must follow.
     pub fn with_kind_of_light(mut self, is_struct: bool) -> Self {
-        let is_kind = |at: &usize| self.parts[*at..].starts_with(&["direction", "light"]) && (is_struct || self.parts.len() > 2);
+        let is_kind =
+            |at: &usize| self.parts[*at..].starts_with(&["direction", "light"]) && (is_struct || self.parts.len() > 2);
         if let Some(at) = (0..self.parts.len()).find(is_kind) {
             self.parts[at] = "directional";
         }
@@ -106,7 +112,8 @@ impl Name {
         if !self.unknown.is_empty() && !self.has("light") {
             return None;
         }
-        let is_placed = parts.iter().any(|part| matches!(*part, "position" | "direction")) && (is_light || parts.contains(&"camera"));
+        let is_placed = parts.iter().any(|part| matches!(*part, "position" | "direction"))
+            && (is_light || parts.contains(&"camera"));
         let space = match (parts.contains(&"object"), is_light && parts.contains(&"view")) {
             (true, _) if is_placed => Space::Object,
             (_, true) if is_placed => Space::View,
@@ -137,7 +144,8 @@ impl Name {
 
     /// What a matrix of this name means. A bare `transform` gives one with none of the three in it.
     pub fn transform(&self) -> Option<Transform> {
-        let known = ["world", "view", "projection", "inverse", "transpose", "transform", "to", "object", "clip", "screen"];
+        let known =
+            ["world", "view", "projection", "inverse", "transpose", "transform", "to", "object", "clip", "screen"];
         let is_known = |part: &&str| known.contains(part) || matches!(*part, "camera" | "light" | "shadow" | "normal");
         let of_light = self.has("light") || self.has("shadow") || self.has("spot");
         if !of_light && (!self.unknown.is_empty() || !self.parts.iter().all(is_known)) {
@@ -151,13 +159,15 @@ impl Name {
             inverse: self.has("inverse") || self.has("normal"),
             transpose: self.has("transpose") || self.has("normal"),
         };
-        let spaces = [&["object"][..], &["world"], &["view", "camera"], &["projection", "clip", "screen", "light", "shadow"]];
+        let spaces =
+            [&["object"][..], &["world"], &["view", "camera"], &["projection", "clip", "screen", "light", "shadow"]];
         let rank = |parts: &[&str]| spaces.iter().rposition(|names| parts.iter().any(|part| names.contains(part)));
         if let Some(at) = self.parts.iter().position(|part| *part == "to") {
             // In `modelToWorld` the model is the object.
             let (from, to) = (rank(&self.parts[..at])?, rank(&self.parts[at..])?);
             let from = if from == to { 0 } else { from };
-            [transform.world, transform.view, transform.projection] = [0, 1, 2].map(|step| (from.min(to)..from.max(to)).contains(&step));
+            [transform.world, transform.view, transform.projection] =
+                [0, 1, 2].map(|step| (from.min(to)..from.max(to)).contains(&step));
             transform.inverse ^= from > to;
         } else if (of_light || self.has("camera") && !transform.world) && !transform.view && !transform.projection {
             (transform.view, transform.projection) = (true, true);

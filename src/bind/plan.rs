@@ -47,7 +47,8 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(program: &Program, bindings: &BTreeMap<String, String>) -> Result<Self, Diagnostic> {
-        let mut plan = Self { type_numbers: type_numbers(program), textures: TexturePlan::all(program), ..Self::default() };
+        let mut plan =
+            Self { type_numbers: type_numbers(program), textures: TexturePlan::all(program), ..Self::default() };
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
@@ -56,18 +57,22 @@ impl Plan {
             let own = Usage::of(&pass.vertex.shader, &pass.pixel.shader);
             usage.used.extend(own.used);
             usage.dots.extend(own.dots);
-            own.row_vector_votes.into_iter().for_each(|(name, votes)| *usage.row_vector_votes.entry(name).or_default() += votes);
+            own.row_vector_votes
+                .into_iter()
+                .for_each(|(name, votes)| *usage.row_vector_votes.entry(name).or_default() += votes);
             plan.warnings.extend(Attribute::warnings(&pass.vertex));
         }
         let listed = plan.lists.iter_mut().flat_map(|list| &mut list.variables);
-        let mut variables: Vec<&mut Variable> = plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
+        let mut variables: Vec<&mut Variable> =
+            plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
         settle_by_company(&mut variables, program.is_xna);
         plan.slots = slots::gather(&mut variables);
         slots::orient(&mut variables, &plan.slots, &usage);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         choose_mul_orders(&mut variables, &usage);
-        plan.has_specular_power = variables.iter().any(|own| own.feed.source == Source::Scene(SceneProperty::SpecularPower));
+        plan.has_specular_power =
+            variables.iter().any(|own| own.feed.source == Source::Scene(SceneProperty::SpecularPower));
         if !plan.uses(|source| source == Source::Scene(SceneProperty::Ambient)) {
             plan.ambient_slot = plan.slots.iter().position(|slot| slot.used.contains(LightProperty::Ambient));
         }
@@ -85,7 +90,13 @@ impl Plan {
                 flattener.add(&record.name, &Shape::Struct(record.clone()), 0, &record.location, None);
             } else {
                 for member in &record.members {
-                    flattener.add(&member.name, &member.shape, member.offset, &member.location, unit.variable(&member.name));
+                    flattener.add(
+                        &member.name,
+                        &member.shape,
+                        member.offset,
+                        &member.location,
+                        unit.variable(&member.name),
+                    );
                 }
             }
             self.buffers.push(BufferPlan { record: record.clone(), variables: flattener.variables });
@@ -105,7 +116,10 @@ impl Plan {
     }
 
     pub(super) fn all_variables(&self) -> impl Iterator<Item = &Variable> {
-        self.buffers.iter().flat_map(|buffer| &buffer.variables).chain(self.lists.iter().flat_map(|list| &list.variables))
+        self.buffers
+            .iter()
+            .flat_map(|buffer| &buffer.variables)
+            .chain(self.lists.iter().flat_map(|list| &list.variables))
     }
 
     /// Each path once, although both stages may declare it.
@@ -116,8 +130,10 @@ impl Plan {
 
     /// The variables in use that nothing feeds and that have no initial value.
     pub fn unbound(&self) -> impl Iterator<Item = &Variable> {
-        let is_unfed = |own: &Variable| matches!(own.feed.source, Source::Manual | Source::Light(_, LightProperty::Other));
-        self.variables().filter(move |own| own.is_used && is_unfed(own) && own.initial.is_none() && own.widget != Widget::Hidden)
+        let is_unfed =
+            |own: &Variable| matches!(own.feed.source, Source::Manual | Source::Light(_, LightProperty::Other));
+        self.variables()
+            .filter(move |own| own.is_used && is_unfed(own) && own.initial.is_none() && own.widget != Widget::Hidden)
     }
 
     /// Whether a variable in use has a feed like this.
@@ -151,25 +167,33 @@ impl Plan {
     pub fn light_array(&self) -> Result<(&str, &str), &'static str> {
         let is_array = |slot: &&Slot| slot.key.struct_size.is_some() && slot.key.index.is_some();
         let arrays = || self.slots.iter().filter(is_array);
-        let slot = arrays().find(|slot| slot.accepts(LightKind::Point)).ok_or("it has no array of structs for point lights")?;
+        let slot = arrays()
+            .find(|slot| slot.accepts(LightKind::Point))
+            .ok_or("it has no array of structs for point lights")?;
         let counts = |own: &&Variable| own.is_used && [None, slot.kind()].map(Source::Count).contains(&own.feed.source);
-        let count = self.all_variables().find(counts).ok_or("it has no count of its lights, such as `int lightCount`")?;
+        let count =
+            self.all_variables().find(counts).ok_or("it has no count of its lights, such as `int lightCount`")?;
         Ok((&slot.key.family, &count.pattern))
     }
 
     /// The initial value of the first variable with this feed.
     pub fn initial(&self, property: SceneProperty) -> Option<&[f64]> {
-        self.all_variables().filter(|own| own.feed.source == Source::Scene(property)).find_map(|own| own.initial.as_deref())
+        self.all_variables()
+            .filter(|own| own.feed.source == Source::Scene(property))
+            .find_map(|own| own.initial.as_deref())
     }
 }
 
 /// Settles the names whose meaning depends on what else the shader has.
 fn settle_by_company(variables: &mut [&mut Variable], is_xna: bool) {
     let any = |test: &dyn Fn(&Variable) -> bool| variables.iter().any(|variable| test(variable));
-    let is_light = |own: &Variable, wanted: &[LightProperty]| own.feed.light().is_some_and(|(_, own)| wanted.contains(&own));
+    let is_light =
+        |own: &Variable, wanted: &[LightProperty]| own.feed.light().is_some_and(|(_, own)| wanted.contains(&own));
     let has_lights = any(&|own| is_light(own, &[LightProperty::Position, LightProperty::Direction]));
     let has_light_color = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Color]));
-    let has_part = |part: fn(Transform) -> bool| any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)));
+    let has_part = |part: fn(Transform) -> bool| {
+        any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)))
+    };
     let (has_world, has_camera) = (has_part(|own| own.world), has_part(|own| own.projection && !own.of_light));
     let is_ambient = |own: &Variable| own.feed.source == Source::Scene(SceneProperty::Ambient);
     let has_ambient = any(&is_ambient);
@@ -183,15 +207,23 @@ fn settle_by_company(variables: &mut [&mut Variable], is_xna: bool) {
                 }
             }
             Source::Transform(Transform { world: false, view: false, projection: false, .. }) => {
-                let transform = Transform { world: true, view: !has_camera, projection: !has_camera, ..Transform::default() };
+                let transform =
+                    Transform { world: true, view: !has_camera, projection: !has_camera, ..Transform::default() };
                 variable.feed = if has_world { Feed::MANUAL } else { Source::Transform(transform).into() };
                 variable.guess = (!has_world).then_some("the name does not say which transform it is");
             }
             // Beside an ambient light, an ambient colour is the material's.
-            Source::Scene(SceneProperty::Ambient) if has_ambient_light && !Name::new(variable.member()).has("light") => {
+            Source::Scene(SceneProperty::Ambient)
+                if has_ambient_light && !Name::new(variable.member()).has("light") =>
+            {
                 variable.feed = Feed::MANUAL;
             }
-            Source::Manual if !has_ambient && variable.length() == 1 && fold_name(&variable.pattern).contains("ambient") && variable.widget != Widget::Checkbox => {
+            Source::Manual
+                if !has_ambient
+                    && variable.length() == 1
+                    && fold_name(&variable.pattern).contains("ambient")
+                    && variable.widget != Widget::Checkbox =>
+            {
                 variable.default = [0.15; 4];
             }
             _ => {}
@@ -199,7 +231,11 @@ fn settle_by_company(variables: &mut [&mut Variable], is_xna: bool) {
     }
 }
 
-fn rebind(variables: &mut [&mut Variable], slots: &mut Vec<Slot>, bindings: &BTreeMap<String, String>) -> Vec<(String, Diagnostic)> {
+fn rebind(
+    variables: &mut [&mut Variable],
+    slots: &mut Vec<Slot>,
+    bindings: &BTreeMap<String, String>,
+) -> Vec<(String, Diagnostic)> {
     let (mut feeds, mut refused) = (HashMap::new(), Vec::new());
     for (path, text) in bindings {
         match text.parse::<Feed>() {
@@ -208,9 +244,15 @@ fn rebind(variables: &mut [&mut Variable], slots: &mut Vec<Slot>, bindings: &BTr
         }
     }
     for variable in variables.iter_mut().filter(|_| !feeds.is_empty()) {
-        let Some((path, feed)) = feeds.get(&key_of(&variable.path)).or_else(|| feeds.get(&key_of(&variable.pattern))) else { continue };
+        let Some((path, feed)) = feeds.get(&key_of(&variable.path)).or_else(|| feeds.get(&key_of(&variable.pattern)))
+        else {
+            continue;
+        };
         if !feed.fits(&variable.shape) {
-            refused.push(((*path).clone(), Diagnostic::error(format!("`{feed}` cannot feed `{path}`, a {}", variable.shape))));
+            refused.push((
+                (*path).clone(),
+                Diagnostic::error(format!("`{feed}` cannot feed `{path}`, a {}", variable.shape)),
+            ));
             continue;
         }
         let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
@@ -229,7 +271,9 @@ fn rebind(variables: &mut [&mut Variable], slots: &mut Vec<Slot>, bindings: &BTr
 /// other matrices, since `mul(inverse, normal)` is the usual way to transpose it.
 fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
     let own_votes = |variable: &Variable| match variable.feed.source {
-        Source::Transform(own) if own.inverse == own.transpose => usage.row_vector_votes.get(&variable.pattern).copied(),
+        Source::Transform(own) if own.inverse == own.transpose => {
+            usage.row_vector_votes.get(&variable.pattern).copied()
+        }
         _ => None,
     };
     let overall: i32 = variables.iter().filter_map(|variable| own_votes(variable)).sum();
@@ -243,13 +287,18 @@ fn type_numbers(program: &Program) -> [f32; 3] {
     let mut numbers = [None; 3];
     for (text, value) in program.stages().flat_map(|stage| stage.unit.named_numbers()) {
         let name = Name::new(text).with_kind_of_light(true);
-        let is_plain = name.parts.iter().all(|part| matches!(*part, "light" | "type" | "directional" | "direction" | "point" | "spot"));
+        let is_plain = name
+            .parts
+            .iter()
+            .all(|part| matches!(*part, "light" | "type" | "directional" | "direction" | "point" | "spot"));
         let kind = name.kind().or(name.has("direction").then_some(LightKind::Directional));
         if let Some(kind) = kind.filter(|_| is_plain && name.unknown.is_empty() && !fold_name(text).ends_with('s')) {
             numbers[kind as usize] = Some(value as f32);
         }
     }
     let unused = || (0..4).map(|number| number as f32).find(|number| !numbers.contains(&Some(*number))).unwrap_or(0.0);
-    let pick = |kind: usize| numbers[kind].unwrap_or_else(|| if numbers.contains(&Some(kind as f32)) { unused() } else { kind as f32 });
+    let pick = |kind: usize| {
+        numbers[kind].unwrap_or_else(|| if numbers.contains(&Some(kind as f32)) { unused() } else { kind as f32 })
+    };
     [0, 1, 2].map(pick)
 }

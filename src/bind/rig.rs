@@ -36,7 +36,8 @@ impl Plan {
         let (choosy, open): (Vec<_>, Vec<_>) = wanted.partition(|(_, slot)| slot.kind().is_some());
         let count_of = |kind| choosy.iter().filter(|(_, slot)| slot.kind() == Some(kind)).count().min(MOST_OF_A_KIND);
         for (number, slot) in choosy.iter().chain(&open) {
-            let borrowed = reference.iter().position(|lamp| is_typed && slot.kind().is_none_or(|kind| kind == lamp.kind));
+            let borrowed =
+                reference.iter().position(|lamp| is_typed && slot.kind().is_none_or(|kind| kind == lamp.kind));
             let lamp = match (borrowed, slot.kind()) {
                 (Some(index), _) => reference.remove(index),
                 (_, Some(kind)) if made[kind as usize] < MOST_OF_A_KIND && (slot.key.index.is_none() || !is_typed) => {
@@ -47,7 +48,8 @@ impl Plan {
                 _ => continue,
             };
             slots.insert(*number, lamps.len());
-            let (position, direction) = (handedness.from_left(lamp.position - center) + center, handedness.from_left(lamp.direction));
+            let (position, direction) =
+                (handedness.from_left(lamp.position - center) + center, handedness.from_left(lamp.direction));
             lamps.push(Lamp { position, direction, is_automatic: true, ..lamp });
         }
         for variable in self.all_variables() {
@@ -75,13 +77,21 @@ fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, cent
         LightKind::Point => Lamp { position: along + Vec3::new(-0.3, 0.6, -0.9) * reach, ..lamp },
         LightKind::Spot => {
             let offset = Vec3::new(-0.2, 1.1, -1.5) * reach;
-            Lamp { position: along + offset, direction: -offset.normalize(), spot_falloff: 8.0, inner_angle: 25.0, outer_angle: 38.0, ..lamp }
+            Lamp {
+                position: along + offset,
+                direction: -offset.normalize(),
+                spot_falloff: 8.0,
+                inner_angle: 25.0,
+                outer_angle: 38.0,
+                ..lamp
+            }
         }
     }
 }
 
 fn adopt(lamp: &mut Lamp, property: LightProperty, initial: &[f64]) {
-    let vector = Vec3::from_array(std::array::from_fn(|i| initial.get(i).or(initial.first()).map_or(0.0, |own| *own as f32)));
+    let vector =
+        Vec3::from_array(std::array::from_fn(|i| initial.get(i).or(initial.first()).map_or(0.0, |own| *own as f32)));
     let first = vector.x;
     match property {
         LightProperty::Color => lamp.color = vector,

@@ -75,7 +75,9 @@ impl Slot {
     fn is_fragment(&self) -> bool {
         let has = |property| self.declared.contains(property);
         let needs_position = matches!(self.key.kind, Some(LightKind::Point | LightKind::Spot));
-        self.key.struct_size.is_none() && !has(LightProperty::Position) && (needs_position || !has(LightProperty::Direction))
+        self.key.struct_size.is_none()
+            && !has(LightProperty::Position)
+            && (needs_position || !has(LightProperty::Direction))
     }
 }
 
@@ -97,9 +99,15 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
         let fit = |slot: &usize| {
             let other = &slots[*slot];
             let is_alike = (own.key.index == other.key.index, own.key.number == other.key.number);
-            (other.declared.0 & own.declared.0 == 0, is_alike, own.key.kind.is_some() && own.key.kind == other.kind(), !other.used.is_empty())
+            (
+                other.declared.0 & own.declared.0 == 0,
+                is_alike,
+                own.key.kind.is_some() && own.key.kind == other.kind(),
+                !other.used.is_empty(),
+            )
         };
-        let is_compatible = |slot: &usize| own.key.index.is_none() || slots[*slot].key.index.unwrap_or(0) == own.key.index.unwrap_or(0);
+        let is_compatible =
+            |slot: &usize| own.key.index.is_none() || slots[*slot].key.index.unwrap_or(0) == own.key.index.unwrap_or(0);
         if let Some(host) = whole.iter().copied().filter(is_compatible).rev().max_by_key(fit) {
             slots[host].declared.0 |= own.declared.0;
             slots[host].used.0 |= own.used.0;
@@ -120,10 +128,14 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
 fn settle_doubles(variables: &mut [&mut Variable]) {
     let field = |variable: &Variable| variable.feed.light().map(|(slot, property)| (slot, property.field()));
     let sure: HashSet<_> = variables.iter().filter(|own| own.guess.is_none()).filter_map(|own| field(own)).collect();
-    for variable in variables.iter_mut().filter(|own| own.guess.is_some() && field(own).is_some_and(|own| sure.contains(&own))) {
+    for variable in
+        variables.iter_mut().filter(|own| own.guess.is_some() && field(own).is_some_and(|own| sure.contains(&own)))
+    {
         variable.feed = match variable.feed.source {
             Source::Light(slot, LightProperty::OuterCosine) => Source::Light(slot, LightProperty::InnerCosine).into(),
-            Source::Light(slot, _) if variable.guess == Some(ONE_ANGLE) => Source::Light(slot, LightProperty::InnerAngle).into(),
+            Source::Light(slot, _) if variable.guess == Some(ONE_ANGLE) => {
+                Source::Light(slot, LightProperty::InnerAngle).into()
+            }
             _ => Feed::MANUAL,
         };
         variable.guess = None;
@@ -134,9 +146,16 @@ fn settle_doubles(variables: &mut [&mut Variable]) {
 /// where `dot(light - surface, against its travel)` is. So each such product shows a direction's sign.
 pub fn orient(variables: &mut [&mut Variable], slots: &[Slot], usage: &Usage) {
     let feeds: HashMap<Arc<str>, Feed> = variables.iter().map(|own| (own.pattern.clone(), own.feed)).collect();
-    let is = |term: &&Term, property| feeds.get(&term.variable).and_then(Feed::light).is_some_and(|(_, own)| own == property);
+    let is = |term: &&Term, property| {
+        feeds.get(&term.variable).and_then(Feed::light).is_some_and(|(_, own)| own == property)
+    };
     // One sign for all of a variable's shares, or none if they disagree.
-    let sign = |terms: Vec<&Term>| terms.iter().all(|term| term.is_flipped == terms[0].is_flipped).then(|| terms.first().map(|term| term.is_flipped));
+    let sign = |terms: Vec<&Term>| {
+        terms
+            .iter()
+            .all(|term| term.is_flipped == terms[0].is_flipped)
+            .then(|| terms.first().map(|term| term.is_flipped))
+    };
     let mut votes: HashMap<&str, i32> = HashMap::new();
     for (dot, side) in usage.dots.iter().flat_map(|dot| [(dot, 0), (dot, 1)]) {
         let (own, other) = (&dot.sides[side], &dot.sides[1 - side]);
@@ -149,7 +168,8 @@ pub fn orient(variables: &mut [&mut Variable], slots: &[Slot], usage: &Usage) {
             _ => continue,
         };
         for term in own.iter().filter(|term| is(term, LightProperty::Direction)) {
-            *votes.entry(&term.variable).or_default() += if term.is_flipped ^ partner ^ dot.is_negated { -1 } else { 1 };
+            *votes.entry(&term.variable).or_default() +=
+                if term.is_flipped ^ partner ^ dot.is_negated { -1 } else { 1 };
         }
     }
     for variable in variables.iter_mut() {

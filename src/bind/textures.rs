@@ -13,7 +13,10 @@ use crate::source::{Diagnostic, fold_name};
 /// A part of a texture's name, and what stands in for it. The first match counts.
 const ROLES: &[(&[&str], StandIn)] = &[
     (&["normal", "bump", "nrm", "nmap"], StandIn::FlatNormal),
-    (&["shadow", "depth", "occlusion", "ssao", "aomap", "aotex", "lightmap", "opacity", "alpha", "mask", "cookie"], StandIn::White),
+    (
+        &["shadow", "depth", "occlusion", "ssao", "aomap", "aotex", "lightmap", "opacity", "alpha", "mask", "cookie"],
+        StandIn::White,
+    ),
     (&["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "brdf", "lookup", "detail"], StandIn::Grey),
     (&["metal", "emiss", "glow", "illum", "bloom"], StandIn::Black),
     (&["ramp", "toon"], StandIn::White),
@@ -71,7 +74,8 @@ impl TexturePlan {
 
     /// The image that the user gave it, if any.
     pub fn chosen<'a>(&self, scene: &'a Scene, object: Option<&'a Object>) -> Option<&'a ImageSource> {
-        let layers = object.map(|own| (&own.textures, &own.material)).into_iter().chain([(&scene.textures, &scene.material)]);
+        let layers =
+            object.map(|own| (&own.textures, &own.material)).into_iter().chain([(&scene.textures, &scene.material)]);
         { layers }.find_map(|(textures, material)| {
             let named = textures.iter().find(|(name, _)| self.is_called(name)).map(|(_, image)| image);
             named.or(material.texture.as_ref().filter(|_| self.stand_in == StandIn::Checker))
@@ -86,11 +90,16 @@ pub fn sampler_states(name: &str, unit: &Unit, warnings: &mut Vec<Diagnostic>) -
         states.address = [Address::Clamp; 3];
     }
     if folded.contains("point") || folded.contains("nearest") {
-        states = SamplerStates { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..states };
+        states =
+            SamplerStates { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..states };
     }
     let Some(variable) = unit.variable(name) else { return states };
     states = states.read(&variable.states, unit.sources(), warnings);
     // The lab draws no shadow maps, so a comparison always finds the light.
     let compares = variable.ty.object().is_some_and(|object| &*object.keyword == "SamplerComparisonState");
-    SamplerStates { comparison: compares.then_some(Comparison::Always), anisotropy: if compares { 1 } else { states.anisotropy }, ..states }
+    SamplerStates {
+        comparison: compares.then_some(Comparison::Always),
+        anisotropy: if compares { 1 } else { states.anisotropy },
+        ..states
+    }
 }

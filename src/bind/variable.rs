@@ -17,7 +17,10 @@ pub enum Widget {
     Hidden,
     Checkbox,
     Color,
-    Slider { min: f64, max: f64 },
+    Slider {
+        min: f64,
+        max: f64,
+    },
     Drag,
     Matrix,
 }
@@ -108,13 +111,30 @@ pub struct Flattener<'a> {
 
 impl<'a> Flattener<'a> {
     pub fn new(buffer: &str) -> Self {
-        Self { lent: Name::new(buffer).owner(), declaration: None, numbers_seen: 0, known: HashMap::new(), variables: Vec::new() }
+        Self {
+            lent: Name::new(buffer).owner(),
+            declaration: None,
+            numbers_seen: 0,
+            known: HashMap::new(),
+            variables: Vec::new(),
+        }
     }
 
-    pub fn add(&mut self, name: &str, shape: &Shape, offset: u32, location: &Location, declaration: Option<&'a hlsl::Variable>) {
+    pub fn add(
+        &mut self,
+        name: &str,
+        shape: &Shape,
+        offset: u32,
+        location: &Location,
+        declaration: Option<&'a hlsl::Variable>,
+    ) {
         (self.declaration, self.numbers_seen) = (declaration, 0);
         let (path, pattern, location) = (name.to_owned(), name.into(), Arc::new(location.clone()));
-        self.visit(shape, Place { path, pattern, offset, location, owner: None, light: LightKey::default(), element: 0 }, None);
+        self.visit(
+            shape,
+            Place { path, pattern, offset, location, owner: None, light: LightKey::default(), element: 0 },
+            None,
+        );
     }
 
     fn visit(&mut self, shape: &Shape, mut place: Place, index: Option<u32>) {
@@ -138,10 +158,17 @@ impl<'a> Flattener<'a> {
                 }
                 for member in &record.members {
                     let pattern: Arc<str> = format!("{}.{}", place.pattern, member.name).into();
-                    let location = self.known.get(&pattern).map_or_else(|| Arc::new(member.location.clone()), |own| own.location.clone());
+                    let location = self
+                        .known
+                        .get(&pattern)
+                        .map_or_else(|| Arc::new(member.location.clone()), |own| own.location.clone());
                     let (path, offset) = (format!("{}.{}", place.path, member.name), place.offset + member.offset);
                     let light = place.light.clone();
-                    self.visit(&member.shape, Place { path, pattern, offset, location, owner: Some(owner), light, element: 0 }, None);
+                    self.visit(
+                        &member.shape,
+                        Place { path, pattern, offset, location, owner: Some(owner), light, element: 0 },
+                        None,
+                    );
                 }
             }
             _ => self.leaf(shape, place, index),
@@ -157,7 +184,8 @@ impl<'a> Flattener<'a> {
         variable.first_in_array = place.element * variable.length();
         let numbers = self.numbers_seen..self.numbers_seen + variable.length();
         self.numbers_seen = numbers.end;
-        variable.initial = self.declaration.and_then(|own| own.value.as_ref()?.numbers.get(numbers).map(<[f64]>::to_vec));
+        variable.initial =
+            self.declaration.and_then(|own| own.value.as_ref()?.numbers.get(numbers).map(<[f64]>::to_vec));
         defaults::suit_initial_value(&mut variable, self.declaration);
         self.variables.push(variable);
     }
@@ -179,10 +207,14 @@ impl<'a> Flattener<'a> {
             _ => name.transform().map(|transform| (Source::Transform(transform).into(), None)),
         };
         let is_sure = |(_, guess): &(Feed, Option<&str>)| guess.is_none();
-        let by_semantic = semantic.as_ref().and_then(|own| meaning(own, name.owner().or(lent)).filter(is_sure).or(meaning(own, None)));
-        let by_name = meaning(&name, lent).or_else(|| meaning(&name, None).filter(|own| is_sure(own) || place.owner.is_none()));
+        let by_semantic = semantic
+            .as_ref()
+            .and_then(|own| meaning(own, name.owner().or(lent)).filter(is_sure).or(meaning(own, None)));
+        let by_name =
+            meaning(&name, lent).or_else(|| meaning(&name, None).filter(|own| is_sure(own) || place.owner.is_none()));
         let found = by_semantic.filter(|own| is_sure(own) || by_name.is_none()).or(by_name);
-        let (mut feed, mut guess) = found.filter(|(_, guess)| !(is_element && *guess == Some(UNOWNED))).unwrap_or((Feed::MANUAL, None));
+        let (mut feed, mut guess) =
+            found.filter(|(_, guess)| !(is_element && *guess == Some(UNOWNED))).unwrap_or((Feed::MANUAL, None));
 
         let mut light = place.light.clone();
         if light.struct_size.is_none() {
@@ -190,15 +222,20 @@ impl<'a> Flattener<'a> {
             let number = name.number.or(object.and_then(|own| own.number));
             light = LightKey { family: name.unknown.as_str().into(), kind: name.kind(), number, ..light };
         }
-        let is_of_one_light = light.struct_size.is_some() || is_element || name.number.is_some() || name.kind().is_some();
+        let is_of_one_light =
+            light.struct_size.is_some() || is_element || name.number.is_some() || name.kind().is_some();
         let (widget, default) = defaults::by_name(member, shape);
         match feed.source {
-            Source::Scene(SceneProperty::Ambient) if is_of_one_light => feed.source = Source::Light(None, LightProperty::Ambient),
+            Source::Scene(SceneProperty::Ambient) if is_of_one_light => {
+                feed.source = Source::Light(None, LightProperty::Ambient)
+            }
             Source::Manual if light.struct_size.is_some() && widget != Widget::Hidden => {
                 feed.source = Source::Light(None, LightProperty::Other);
             }
             // Inside a light, a bare `Spot` or `Cutoff` is no guess about whose it is.
-            Source::Light(..) if light.struct_size.is_some() && guess != Some(ONE_ANGLE) => guess = guess.filter(|_| !name.has("diffuse")),
+            Source::Light(..) if light.struct_size.is_some() && guess != Some(ONE_ANGLE) => {
+                guess = guess.filter(|_| !name.has("diffuse"))
+            }
             _ => {}
         }
         Variable {

@@ -4,10 +4,13 @@ mod arguments;
 mod check;
 mod compile;
 mod doctor;
+mod drawing;
 mod failure;
 mod layout;
 mod new;
 mod output;
+mod probe;
+mod render;
 
 use std::process::ExitCode;
 
@@ -46,9 +49,9 @@ enum Command {
     /// Copy an example to edit
     New(new::Args),
     /// Draw to a PNG file, without a display
-    Render(ProjectArgs),
+    Render(render::Args),
     /// Explain one pixel, light by light
-    Probe(ProjectArgs),
+    Probe(probe::Args),
     /// Show Direct3D's offsets for a file's cbuffers and structs
     Layout(layout::Args),
     /// Compile and link shaders, and compare their layouts with host structs
@@ -73,9 +76,9 @@ pub fn main() -> ExitCode {
 
 fn run(line: CommandLine) -> Outcome {
     match line.command {
-        None | Some(Command::Render(_) | Command::Probe(_)) => {
-            Err(Failure::usage(Diagnostic::error("this build cannot draw")))
-        }
+        None => Err(Failure::usage(Diagnostic::error("this build has no window"))),
+        Some(Command::Render(args)) => render::run(&args),
+        Some(Command::Probe(args)) => probe::run(&args),
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Layout(args)) => layout::run(&args),
         Some(Command::Check(args)) => check::run(&args),

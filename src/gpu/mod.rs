@@ -62,7 +62,7 @@ pub use validation::validation_messages;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-type Result<T, E = GpuError> = std::result::Result<T, E>;
+pub type Result<T, E = GpuError> = std::result::Result<T, E>;
 
 /// Locks even after another thread's panic, because `Drop` must still free things then.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

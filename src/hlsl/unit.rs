@@ -8,6 +8,9 @@ use super::preprocess::Stream;
 use super::{Declarations, Options};
 use crate::source::{Diagnostic, Reader, SourceFile, Sources, absolute};
 
+/// The name of the lab's own HLSL, which has no file.
+const LAB_TEXT: &str = "<lab>";
+
 #[derive(Debug)]
 pub struct Unit {
     pub path: PathBuf,
@@ -26,6 +29,19 @@ impl Unit {
         Self::from_file(SourceFile::new(name, text.to_owned()), &Options::default(), &mut Reader::default())
     }
 
+    pub fn of_lab(text: &str) -> Result<Self, Diagnostic> {
+        Self::from_text(LAB_TEXT, text)
+    }
+
+    pub fn is_from_lab(&self, span: crate::source::Span) -> bool {
+        self.sources().file(span.file).path == Path::new(LAB_TEXT)
+    }
+
+    /// The tokens of a function's body, with nothing between them.
+    pub fn body_text(&self, function: &super::Function) -> String {
+        self.stream.tokens[function.body.clone().unwrap_or_default()].iter().map(|token| &*token.text).collect()
+    }
+
     pub fn from_file(file: SourceFile, options: &Options, reader: &mut Reader) -> Result<Self, Diagnostic> {
         let path = file.path.clone();
         let mut stream = Stream::default();
@@ -38,7 +54,7 @@ impl Unit {
         let mut stream =
             Stream { sources: self.stream.sources.clone(), numbers: self.stream.numbers.clone(), ..Stream::default() };
         let append = |stream: &mut Stream, text: &str| {
-            stream.append(SourceFile::new("<lab>", text.to_owned()), &Options::default(), &mut Reader::default())
+            stream.append(SourceFile::new(LAB_TEXT, text.to_owned()), &Options::default(), &mut Reader::default())
         };
         append(&mut stream, before)?;
         let shift = stream.tokens.len();

@@ -1,3 +1,15 @@
 //! Watching, the include graph, rebuilding and the last good program.
 
+mod automatic;
+mod builder;
+mod checks;
+mod drawing;
+mod files;
+mod messages;
+mod programs;
+mod session;
+mod storage;
 pub mod watch;
+
+pub use messages::{Comparison, News, Other, Reload};
+pub use session::{Session, SessionDesc};

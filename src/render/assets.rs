@@ -21,7 +21,9 @@ impl Assets {
     pub fn mesh(&self, source: &MeshSource) -> Option<Arc<Mesh>> {
         static SHAPES: [OnceLock<Arc<Mesh>>; Primitive::ALL.len()] = [const { OnceLock::new() }; _];
         match source {
-            MeshSource::Primitive(shape) => Some(SHAPES[*shape as usize].get_or_init(|| Arc::new(shape.mesh())).clone()),
+            MeshSource::Primitive(shape) => {
+                Some(SHAPES[*shape as usize].get_or_init(|| Arc::new(shape.mesh())).clone())
+            }
             MeshSource::File(path) => self.meshes.get(path).cloned(),
         }
     }
@@ -45,7 +47,12 @@ impl Assets {
             let corner = |bits: usize| Vec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), high, low);
             Some(std::array::from_fn::<_, 8, _>(|bits| world.transform_point3(handedness.from_left(corner(bits)))))
         };
-        scene.objects_of(program).filter(|(_, object)| object.visible).filter_map(|(_, object)| of_object(object)).flatten().collect()
+        scene
+            .objects_of(program)
+            .filter(|(_, object)| object.visible)
+            .filter_map(|(_, object)| of_object(object))
+            .flatten()
+            .collect()
     }
 }
 

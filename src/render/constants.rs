@@ -86,6 +86,10 @@ impl FrameConstants {
     }
 
     pub fn for_object(self, index: usize, world: Mat4) -> Self {
-        Self { normal_to_world: rows(Mat4::from_mat3(Mat3::from_mat4(world).inverse().transpose())), object: index as u32, ..self }
+        Self {
+            normal_to_world: rows(Mat4::from_mat3(Mat3::from_mat4(world).inverse().transpose())),
+            object: index as u32,
+            ..self
+        }
     }
 }

@@ -41,7 +41,10 @@ impl<'a> Shot<'a> {
         'a: 'b,
     {
         let (scene, viewpoint, time, values) = (self.scene, self.viewpoint, self.time, self.values);
-        Filler::new(&self.prepared.plan, Moment { scene, lighting, viewpoint, time, bounds: bounds_of(self.corners), values, solo })
+        Filler::new(
+            &self.prepared.plan,
+            Moment { scene, lighting, viewpoint, time, bounds: bounds_of(self.corners), values, solo },
+        )
     }
 
     pub fn size(&self) -> [u32; 2] {
@@ -79,7 +82,9 @@ impl Draw<'_> {
             pass.bind(number, &resources.collect::<Vec<_>>())?;
         }
         match &self.geometry {
-            Some((mesh, constants)) => pass.draw_indexed(&[mesh.vertices.clone(), constants.clone()], &mesh.indices, 0..mesh.count, 0..1),
+            Some((mesh, constants)) => {
+                pass.draw_indexed(&[mesh.vertices.clone(), constants.clone()], &mesh.indices, 0..mesh.count, 0..1)
+            }
             None => pass.draw(&[], 0..3, 0..1),
         }
     }
@@ -104,7 +109,13 @@ impl<'a> Gatherer<'a> {
     }
 
     /// Each of `objects` with each of `passes` in turn. An object whose mesh did not load is left out.
-    pub fn draws<'p>(&mut self, frame: &mut Frame, uploads: &mut Uploads, passes: &'p [Pipeline], objects: &[(usize, &Object)]) -> Result<Vec<Draw<'p>>> {
+    pub fn draws<'p>(
+        &mut self,
+        frame: &mut Frame,
+        uploads: &mut Uploads,
+        passes: &'p [Pipeline],
+        objects: &[(usize, &Object)],
+    ) -> Result<Vec<Draw<'p>>> {
         let constants = frame.storage(bytemuck::cast_slice(&Attribute::CONSTANTS))?;
         let mut draws = Vec::new();
         for (position, &(index, object)) in objects.iter().enumerate() {
@@ -119,34 +130,57 @@ impl<'a> Gatherer<'a> {
     }
 
     /// A draw of one triangle.
-    pub fn draw<'p>(&mut self, frame: &mut Frame, uploads: &mut Uploads, pipeline: &'p Pipeline, object: Option<(usize, &Object)>) -> Result<Draw<'p>> {
+    pub fn draw<'p>(
+        &mut self,
+        frame: &mut Frame,
+        uploads: &mut Uploads,
+        pipeline: &'p Pipeline,
+        object: Option<(usize, &Object)>,
+    ) -> Result<Draw<'p>> {
         let mut set = |set: &[Descriptor]| -> Result<Vec<(u32, Bound)>> {
-            set.iter().map(|descriptor| Ok((descriptor.binding, self.bound(frame, uploads, descriptor, object)?))).collect()
+            set.iter()
+                .map(|descriptor| Ok((descriptor.binding, self.bound(frame, uploads, descriptor, object)?)))
+                .collect()
         };
         Ok(Draw { pipeline, sets: [set(&pipeline.sets[0])?, set(&pipeline.sets[1])?], geometry: None })
     }
 
-    fn bound(&mut self, frame: &mut Frame, uploads: &mut Uploads, descriptor: &Descriptor, numbered: Option<(usize, &Object)>) -> Result<Bound> {
+    fn bound(
+        &mut self,
+        frame: &mut Frame,
+        uploads: &mut Uploads,
+        descriptor: &Descriptor,
+        numbered: Option<(usize, &Object)>,
+    ) -> Result<Bound> {
         let (object, count) = (numbered.map(|(_, object)| object), descriptor.count as usize);
-        let mut share = |key: (usize, Arc<str>), make: &mut dyn FnMut() -> Result<BufferSlice>| match self.shared.get(&key) {
-            Some(slice) => Ok(slice.clone()),
-            None => make().inspect(|slice| drop(self.shared.insert(key, slice.clone()))),
-        };
+        let mut share =
+            |key: (usize, Arc<str>), make: &mut dyn FnMut() -> Result<BufferSlice>| match self.shared.get(&key) {
+                Some(slice) => Ok(slice.clone()),
+                None => make().inspect(|slice| drop(self.shared.insert(key, slice.clone()))),
+            };
         Ok(Bound::Slice(match &descriptor.supply {
             Supply::Cbuffer(buffer) => match self.filler.cbuffer(*buffer, object) {
                 Cow::Borrowed(bytes) => share((*buffer, Arc::default()), &mut || frame.uniform(bytes))?,
                 Cow::Owned(bytes) => frame.uniform(&bytes)?,
             },
-            Supply::List(name, element) if self.filler.is_list_per_object(name) => frame.storage(&self.filler.list(name, element, object))?,
-            Supply::List(name, element) => share((0, name.clone()), &mut || frame.storage(&self.filler.list(name, element, None)))?,
+            Supply::List(name, element) if self.filler.is_list_per_object(name) => {
+                frame.storage(&self.filler.list(name, element, object))?
+            }
+            Supply::List(name, element) => {
+                share((0, name.clone()), &mut || frame.storage(&self.filler.list(name, element, None)))?
+            }
             Supply::FrameConstants => {
-                let constants = numbered.map_or(self.constants, |(index, object)| self.constants.for_object(index, object.world()));
+                let constants =
+                    numbered.map_or(self.constants, |(index, object)| self.constants.for_object(index, object.world()));
                 frame.uniform(bytemuck::bytes_of(&constants))?
             }
             Supply::Lab(name) if self.lab.contains_key(&**name) => return Ok(self.lab[&**name].clone()),
             Supply::Zeros | Supply::Lab(_) => frame.storage(&[0; 64])?,
             Supply::Texture(texture) => {
-                return Ok(Bound::Images(vec![uploads.image(frame, &self.image(texture, object), texture.kind)?; count]));
+                return Ok(Bound::Images(vec![
+                    uploads.image(frame, &self.image(texture, object), texture.kind)?;
+                    count
+                ]));
             }
             Supply::Sampler(states) => return Ok(Bound::Samplers(vec![uploads.sampler(frame, *states)?; count])),
         }))
@@ -156,7 +190,8 @@ impl<'a> Gatherer<'a> {
     fn image(&self, texture: &TexturePlan, object: Option<&Object>) -> Arc<crate::scene::image::Image> {
         let assets = self.shot.assets;
         let chosen = texture.chosen(self.shot.scene, object).and_then(|source| assets.image(source));
-        let of_mesh = || assets.mesh(&object.filter(|_| texture.stand_in == StandIn::Checker)?.mesh)?.color_texture.clone();
+        let of_mesh =
+            || assets.mesh(&object.filter(|_| texture.stand_in == StandIn::Checker)?.mesh)?.color_texture.clone();
         chosen.or_else(of_mesh).unwrap_or_else(|| Assets::stand_in(texture.stand_in))
     }
 }

@@ -39,9 +39,12 @@ impl Renderer {
     /// `light` counts among the program's lights. None unless the program was prepared for inspection.
     pub fn falloff(&mut self, shot: &Shot, light: usize) -> Result<Option<Falloff>> {
         let lighting = shot.lighting();
-        let Some((inspection, shining)) = shot.prepared.inspection.as_ref().zip(lighting.lights.get(light)) else { return Ok(None) };
+        let Some((inspection, shining)) = shot.prepared.inspection.as_ref().zip(lighting.lights.get(light)) else {
+            return Ok(None);
+        };
         let axis = Vec3::from(shining.record.direction).try_normalize().unwrap_or(Vec3::NEG_Y);
-        let (origin, range, side) = (Vec3::from(shining.record.position), shining.record.range.max(1e-3), axis.any_orthonormal_vector());
+        let (origin, range, side) =
+            (Vec3::from(shining.record.position), shining.record.range.max(1e-3), axis.any_orthonormal_vector());
         let shares = || (0..SAMPLES).map(|i| i as f32 / (SAMPLES - 1) as f32);
         let at_distance = |share: f32| {
             let x = range * (share * 1.2).max(0.002);
@@ -52,7 +55,8 @@ impl Renderer {
             let along = if shining.kind == LightKind::Spot { turned } else { axis };
             Sample { x: share * 90.0, position: origin + along * range * 0.25, normal: -turned }
         };
-        let samples: Vec<Sample> = shares().map(at_angle).chain(shares().filter(|_| shining.kind.has_position()).map(at_distance)).collect();
+        let samples: Vec<Sample> =
+            shares().map(at_angle).chain(shares().filter(|_| shining.kind.has_position()).map(at_distance)).collect();
 
         let size = [samples.len() as u32, 2];
         let (read, _) = self.submit(|frame, store| {
@@ -62,31 +66,45 @@ impl Renderer {
                 let viewpoint = camera.viewpoint(Vec2::ONE, shot.handedness, &[]);
                 for (y, solo) in [(0, Solo::One(light)), (1, Solo::None)] {
                     let mut gatherer = Gatherer::new(Shot { viewpoint, ..*shot }, &lighting, solo);
-                    cells.push((Rect { x, y, width: 1, height: 1 }, gatherer.draws(frame, &mut store.uploads, &inspection.passes, &[(0, &patch)])?));
+                    cells.push((
+                        Rect { x, y, width: 1, height: 1 },
+                        gatherer.draws(frame, &mut store.uploads, &inspection.passes, &[(0, &patch)])?,
+                    ));
                 }
             }
-            let (target, depth) = (store.targets.get(&store.gpu, "plot", SCENE_FORMAT, size, 1)?, store.targets.depth(&store.gpu, "plot depth", size, 1)?);
-            frame.render(&PassDesc { name: "", colors: &[color(&target, Load::Clear([0.0; 4]))], depth: cleared_depth(&depth) }, |pass| {
-                cells.iter().try_for_each(|(cell, draws)| {
-                    pass.viewport(*cell)?;
-                    pass.scissor(*cell);
-                    draws.iter().try_for_each(|draw| draw.record(pass))
-                })
-            })?;
+            let (target, depth) = (
+                store.targets.get(&store.gpu, "plot", SCENE_FORMAT, size, 1)?,
+                store.targets.depth(&store.gpu, "plot depth", size, 1)?,
+            );
+            frame.render(
+                &PassDesc { name: "", colors: &[color(&target, Load::Clear([0.0; 4]))], depth: cleared_depth(&depth) },
+                |pass| {
+                    cells.iter().try_for_each(|(cell, draws)| {
+                        pass.viewport(*cell)?;
+                        pass.scissor(*cell);
+                        draws.iter().try_for_each(|draw| draw.record(pass))
+                    })
+                },
+            )?;
             frame.read_back(&target, Rect::of_size(size))
         })?;
         let colors = read_vectors(&read)?;
         let (lit, dark) = colors.split_at(samples.len());
         let added = lit.iter().zip(dark).map(|(lit, dark)| (*lit - *dark).truncate().max_element());
         let mut by_angle: Vec<[f32; 2]> = samples.iter().zip(added).map(|(sample, added)| [sample.x, added]).collect();
-        let angle_label = if shining.kind == LightKind::Spot { "degrees from the cone's axis" } else { "degrees from the surface's normal" };
+        let angle_label = if shining.kind == LightKind::Spot {
+            "degrees from the cone's axis"
+        } else {
+            "degrees from the surface's normal"
+        };
         Ok(Some(Falloff { by_distance: by_angle.split_off(SAMPLES as usize), by_angle, angle_label }))
     }
 }
 
 /// The patch for a sample, and a camera that sees only its middle. `side` is at right angles to its normal.
 fn staged(sample: &Sample, side: Vec3, range: f32, shot: &Shot) -> (Object, Camera) {
-    let (yaw, pitch, roll) = Quat::from_rotation_arc(shot.handedness.from_left(Vec3::NEG_Z), sample.normal).to_euler(EulerRot::YXZ);
+    let (yaw, pitch, roll) =
+        Quat::from_rotation_arc(shot.handedness.from_left(Vec3::NEG_Z), sample.normal).to_euler(EulerRot::YXZ);
     let white = Some(ImageSource::StandIn(StandIn::White));
     let patch = Object {
         position: sample.position,

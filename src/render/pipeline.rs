@@ -10,7 +10,10 @@ use super::constants::{DEPTH_FORMAT, SCENE_FORMAT};
 use super::states;
 use crate::bind::{Attribute, Plan, TexturePlan, sampler_states};
 use crate::compile::{Resource, ResourceKind, link};
-use crate::gpu::{BindingDesc, BindingKind, ColorDesc, DepthDesc, Gpu, GraphicsPipeline, GraphicsPipelineDesc, LayoutDesc, ShaderDesc, vk};
+use crate::gpu::{
+    BindingDesc, BindingKind, ColorDesc, DepthDesc, Gpu, GraphicsPipeline, GraphicsPipelineDesc, LayoutDesc,
+    ShaderDesc, vk,
+};
 use crate::hlsl::lower::LIGHT_BUFFER;
 use crate::hlsl::{RenderStates, SamplerStates, Unit};
 use crate::layout::Shape;
@@ -73,7 +76,12 @@ pub struct PipelineDesc<'a> {
 }
 
 impl Pipelines {
-    pub fn get(&mut self, gpu: &Arc<Gpu>, desc: &PipelineDesc, warnings: &mut Vec<Diagnostic>) -> Result<Pipeline, Diagnostic> {
+    pub fn get(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        desc: &PipelineDesc,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Pipeline, Diagnostic> {
         let ([vertex, pixel], output) = (desc.stages, desc.output);
         let mut set = |stage: &Compiled| -> Result<Vec<Descriptor>, Diagnostic> {
             let described = |resource: &Resource| {
@@ -85,7 +93,8 @@ impl Pipelines {
         let sets = [set(vertex)?, set(pixel)?];
         let words = link(vertex.parts(), pixel.parts())?.words(output.colors);
         let inputs = &vertex.shader.interface.inputs;
-        let attributes: Vec<(u32, Attribute)> = inputs.iter().map(|slot| (slot.location, Attribute::of(&slot.port))).collect();
+        let attributes: Vec<(u32, Attribute)> =
+            inputs.iter().map(|slot| (slot.location, Attribute::of(&slot.port))).collect();
         let mut hasher = Xxh3::new();
         (&words, &attributes, output).hash(&mut hasher);
         let key = hasher.digest128();
@@ -94,7 +103,8 @@ impl Pipelines {
             Some((_, raw)) => raw,
             None => {
                 self.created += 1;
-                create(gpu, desc, &words, &attributes).map_err(|error| Diagnostic::error(error.to_string()).in_file(&pixel.unit.path))?
+                create(gpu, desc, &words, &attributes)
+                    .map_err(|error| Diagnostic::error(error.to_string()).in_file(&pixel.unit.path))?
             }
         };
         self.recent.push_back((key, raw.clone()));
@@ -103,7 +113,12 @@ impl Pipelines {
     }
 }
 
-fn supply(resource: &Resource, unit: &Unit, desc: &PipelineDesc, warnings: &mut Vec<Diagnostic>) -> Result<Supply, Diagnostic> {
+fn supply(
+    resource: &Resource,
+    unit: &Unit,
+    desc: &PipelineDesc,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Supply, Diagnostic> {
     let name = &resource.name;
     let unsupported = || {
         let variable = unit.variable(name);
@@ -113,7 +128,9 @@ fn supply(resource: &Resource, unit: &Unit, desc: &PipelineDesc, warnings: &mut 
         variable.map_or(error.clone().in_file(&unit.path), |variable| error.at(unit.sources().locate(variable.span)))
     };
     Ok(match (&resource.kind, desc.light_array) {
-        (ResourceKind::Storage(Some(element)), Some(array)) if &**name == LIGHT_BUFFER => Supply::List(array.clone(), element.clone()),
+        (ResourceKind::Storage(Some(element)), Some(array)) if &**name == LIGHT_BUFFER => {
+            Supply::List(array.clone(), element.clone())
+        }
         (ResourceKind::Cbuffer(_), _) if &**name == "lab_frame" => Supply::FrameConstants,
         _ if unit.variable(name).is_some_and(|own| unit.is_from_lab(own.span)) => Supply::Lab(name.clone()),
         (ResourceKind::Cbuffer(record), _) => Supply::Cbuffer(desc.plan.buffer_of(record).ok_or_else(unsupported)?),
@@ -125,7 +142,12 @@ fn supply(resource: &Resource, unit: &Unit, desc: &PipelineDesc, warnings: &mut 
     })
 }
 
-fn create(gpu: &Arc<Gpu>, desc: &PipelineDesc, words: &[Vec<u32>; 2], attributes: &[(u32, Attribute)]) -> crate::gpu::Result<Arc<GraphicsPipeline>> {
+fn create(
+    gpu: &Arc<Gpu>,
+    desc: &PipelineDesc,
+    words: &[Vec<u32>; 2],
+    attributes: &[(u32, Attribute)],
+) -> crate::gpu::Result<Arc<GraphicsPipeline>> {
     let Output { colors, has_depth, samples, states } = desc.output;
     let bindings = |stage: &Compiled, stages| -> Vec<BindingDesc> {
         let kind = |resource: &Resource| match resource.kind {
@@ -134,17 +156,28 @@ fn create(gpu: &Arc<Gpu>, desc: &PipelineDesc, words: &[Vec<u32>; 2], attributes
             ResourceKind::Sampler => BindingKind::Sampler,
             _ => BindingKind::Storage,
         };
-        stage.shader.resources.iter().map(|own| BindingDesc { binding: own.binding, kind: kind(own), count: own.count, stages }).collect()
+        stage
+            .shader
+            .resources
+            .iter()
+            .map(|own| BindingDesc { binding: own.binding, kind: kind(own), count: own.count, stages })
+            .collect()
     };
     let attribute = |(location, attribute): &(u32, Attribute)| {
         let (binding, offset) = match *attribute {
             Attribute::Mesh(offset) => (0, offset),
             Attribute::Constant(offset) => (1, offset),
         };
-        vk::VertexInputAttributeDescription { location: *location, binding, format: vk::Format::R32G32B32A32_SFLOAT, offset }
+        vk::VertexInputAttributeDescription {
+            location: *location,
+            binding,
+            format: vk::Format::R32G32B32A32_SFLOAT,
+            offset,
+        }
     };
     let strides = [(0, size_of::<Vertex>() as u32), (1, 0)];
-    let vertex_bindings = strides.map(|(binding, stride)| vk::VertexInputBindingDescription { binding, stride, ..Default::default() });
+    let vertex_bindings =
+        strides.map(|(binding, stride)| vk::VertexInputBindingDescription { binding, stride, ..Default::default() });
     // A target that the shader does not write keeps what it has.
     let is_written = |target: u32| desc.stages[1].shader.interface.outputs.iter().any(|slot| slot.location == target);
     let color = |target| ColorDesc {
@@ -152,8 +185,12 @@ fn create(gpu: &Arc<Gpu>, desc: &PipelineDesc, words: &[Vec<u32>; 2], attributes
         blend: states.blend.map(states::blend),
         write: vk::ColorComponentFlags::from_raw(if is_written(target) { states.color_mask } else { 0 }),
     };
-    let [vertex, pixel] = [0, 1].map(|stage| ShaderDesc { spirv: &words[stage], entry: &desc.stages[stage].shader.entry.name });
-    let sets = [bindings(desc.stages[0], vk::ShaderStageFlags::VERTEX), bindings(desc.stages[1], vk::ShaderStageFlags::FRAGMENT)];
+    let [vertex, pixel] =
+        [0, 1].map(|stage| ShaderDesc { spirv: &words[stage], entry: &desc.stages[stage].shader.entry.name });
+    let sets = [
+        bindings(desc.stages[0], vk::ShaderStageFlags::VERTEX),
+        bindings(desc.stages[1], vk::ShaderStageFlags::FRAGMENT),
+    ];
     let compare = states::comparison(states.depth_comparison);
     let desc = GraphicsPipelineDesc {
         vertex,
@@ -166,7 +203,12 @@ fn create(gpu: &Arc<Gpu>, desc: &PipelineDesc, words: &[Vec<u32>; 2], attributes
         polygon_mode: if states.wireframe { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL },
         clockwise_front: true,
         colors: &(0..colors).map(color).collect::<Vec<_>>(),
-        depth: has_depth.then_some(DepthDesc { format: DEPTH_FORMAT, test: states.depth_test, write: states.depth_write, compare }),
+        depth: has_depth.then_some(DepthDesc {
+            format: DEPTH_FORMAT,
+            test: states.depth_test,
+            write: states.depth_write,
+            compare,
+        }),
         samples,
     };
     GraphicsPipeline::new(gpu, &desc)

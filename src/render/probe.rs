@@ -78,14 +78,28 @@ pub(super) fn read_vectors(buffer: &Buffer) -> Result<Vec<Vec4>> {
 
 impl Store {
     /// Draws one pixel of the full-sized picture, so that `SV_POSITION` and derivatives are as they are there.
-    fn one_pixel(&mut self, frame: &mut Frame, size: [u32; 2], [x, y]: [u32; 2], draws: &[Draw]) -> Result<Arc<Buffer>> {
-        let (target, depth) = (self.targets.get(&self.gpu, "probe", SCENE_FORMAT, size, 1)?, self.targets.depth(&self.gpu, "probe depth", size, 1)?);
+    fn one_pixel(
+        &mut self,
+        frame: &mut Frame,
+        size: [u32; 2],
+        [x, y]: [u32; 2],
+        draws: &[Draw],
+    ) -> Result<Arc<Buffer>> {
+        let (target, depth) = (
+            self.targets.get(&self.gpu, "probe", SCENE_FORMAT, size, 1)?,
+            self.targets.depth(&self.gpu, "probe depth", size, 1)?,
+        );
         let area = Rect { x, y, width: 1, height: 1 };
         // Clearing the whole of so large a target for each light would cost more than the rest.
         let zero = self.targets.get(&self.gpu, "probe zero", SCENE_FORMAT, [1, 1], 1)?;
         record(frame, &PassDesc { name: "", colors: &[color(&zero, Load::Clear([0.0; 4]))], depth: None }, None, &[])?;
         frame.blit(&zero, Rect::of_size([1, 1]), &target, area)?;
-        record(frame, &PassDesc { name: "", colors: &[color(&target, Load::Keep)], depth: cleared_depth(&depth) }, Some(area), draws)?;
+        record(
+            frame,
+            &PassDesc { name: "", colors: &[color(&target, Load::Keep)], depth: cleared_depth(&depth) },
+            Some(area),
+            draws,
+        )?;
         frame.read_back(&target, area)
     }
 }
@@ -104,13 +118,16 @@ impl Renderer {
             let mut gatherer = Gatherer::new(*shot, &lighting, Solo::All);
             let in_mode = |mode| {
                 gatherer.constants.mode = mode;
-                let draws = gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(&inspection.geometry), &objects)?;
+                let draws =
+                    gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(&inspection.geometry), &objects)?;
                 store.one_pixel(frame, shot.size(), pixel, &draws)
             };
             [RAW_POSITION, RAW_NORMAL, RAW_UV].into_iter().map(in_mode).collect::<Result<Vec<_>>>()
         })?;
         let geometry = first_vectors(&geometry)?;
-        let Some(object) = objects.iter().find(|(index, _)| *index as f32 + 1.0 == geometry[0].w) else { return Ok(None) };
+        let Some(object) = objects.iter().find(|(index, _)| *index as f32 + 1.0 == geometry[0].w) else {
+            return Ok(None);
+        };
         let (position, normal) = (geometry[0].truncate(), geometry[1].truncate());
 
         let (mut lights, mut notes) = nearby_lights(shot, &lighting, position, normal);
@@ -122,7 +139,10 @@ impl Renderer {
                 for pass in &inspection.passes {
                     if solo == Solo::All {
                         let size = u64::from(1 + 2 * MOST_RECORDS) * 16;
-                        let buffer = Buffer::new(&store.gpu, &BufferDesc { name: "watches", size, memory: BufferMemory::Readback })?;
+                        let buffer = Buffer::new(
+                            &store.gpu,
+                            &BufferDesc { name: "watches", size, memory: BufferMemory::Readback },
+                        )?;
                         frame.fill_buffer(&buffer, 0)?;
                         gatherer.constants.probed_depth = geometry[1].w;
                         gatherer.lab.insert("lab_records", Bound::Slice(buffer.whole()));
@@ -151,7 +171,21 @@ impl Renderer {
         }
         notes.extend(explanation(result.truncate(), sum, is_discarded, adds_up).map(str::to_owned));
         let (uv, object_name) = (geometry[2].truncate().truncate(), object.1.label());
-        Ok(Some(Hit { object: object.0, object_name, position, normal, uv, result, is_discarded, ambient, lights, sum, adds_up, notes, watches }))
+        Ok(Some(Hit {
+            object: object.0,
+            object_name,
+            position,
+            normal,
+            uv,
+            result,
+            is_discarded,
+            ambient,
+            lights,
+            sum,
+            adds_up,
+            notes,
+            watches,
+        }))
     }
 }
 
@@ -162,19 +196,36 @@ fn first_vectors(buffers: &[Arc<Buffer>]) -> Result<Vec<Vec4>> {
 /// The lights to try, each without what it adds yet, and a note if some are left out.
 fn nearby_lights(shot: &Shot, lighting: &Lighting, position: Vec3, normal: Vec3) -> (Vec<Contribution>, Vec<String>) {
     let unread = lighting.unread(&shot.prepared.plan, shot.prepared.light_array.as_deref());
-    let shining = lighting.lights.iter().enumerate().filter(|(index, light)| light.is_on && unread.binary_search(index).is_err());
+    let shining =
+        lighting.lights.iter().enumerate().filter(|(index, light)| light.is_on && unread.binary_search(index).is_err());
     let mut lights: Vec<(f32, Contribution)> = Vec::new();
     for (index, light) in shining {
-        let towards = if light.kind.has_position() { Vec3::from(light.record.position) - position } else { -Vec3::from(light.record.direction) };
-        let (distance, n_dot_l) = (light.kind.has_position().then(|| towards.length()), normal.dot(towards.normalize_or_zero()));
-        let contribution = Contribution { index, name: light.lamp.name.clone(), kind: light.kind, adds: Vec3::ZERO, n_dot_l, distance };
+        let towards = if light.kind.has_position() {
+            Vec3::from(light.record.position) - position
+        } else {
+            -Vec3::from(light.record.direction)
+        };
+        let (distance, n_dot_l) =
+            (light.kind.has_position().then(|| towards.length()), normal.dot(towards.normalize_or_zero()));
+        let contribution = Contribution {
+            index,
+            name: light.lamp.name.clone(),
+            kind: light.kind,
+            adds: Vec3::ZERO,
+            n_dot_l,
+            distance,
+        };
         lights.push((distance.map_or(0.0, |distance| distance / light.record.range), contribution));
     }
     let (all, mut notes) = (lights.len(), Vec::new());
     if all > MOST_LIGHTS {
         lights.retain(|(share, _)| *share < 1.0);
         lights.sort_by(|own, other| own.0.total_cmp(&other.0));
-        notes.push(format!("{} of {all} lights are in range; the nearest {} are listed", lights.len(), lights.len().min(MOST_LIGHTS)));
+        notes.push(format!(
+            "{} of {all} lights are in range; the nearest {} are listed",
+            lights.len(),
+            lights.len().min(MOST_LIGHTS)
+        ));
         lights.truncate(MOST_LIGHTS);
         lights.sort_by_key(|(_, light)| light.index);
     }
@@ -189,13 +240,20 @@ fn watched(records: &[Vec4], known: &[Watch]) -> Vec<Watched> {
         let watch = pair[0].x as usize;
         let Watch { location, text } = known.get(watch)?.clone();
         turns[watch] += 1;
-        Some(Watched { watch, turn: turns[watch] - 1, location, text, value: pair[1].to_array().get(..pair[0].y as usize)?.to_vec() })
+        Some(Watched {
+            watch,
+            turn: turns[watch] - 1,
+            location,
+            text,
+            value: pair[1].to_array().get(..pair[0].y as usize)?.to_vec(),
+        })
     };
     pairs.filter_map(read).collect()
 }
 
 fn explanation(result: Vec3, sum: Vec3, is_discarded: bool, adds_up: bool) -> Option<&'static str> {
-    let is_cut_off = (0..3).all(|i| (result[i] - sum[i]).abs() <= TOLERANCE || sum[i] > result[i] && result[i] >= 1.0 - TOLERANCE);
+    let is_cut_off =
+        (0..3).all(|i| (result[i] - sum[i]).abs() <= TOLERANCE || sum[i] > result[i] && result[i] >= 1.0 - TOLERANCE);
     Some(match () {
         _ if is_discarded => "the shader discards this pixel",
         _ if !result.is_finite() => "the result is NaN or infinite; a light whose share is too is the cause",

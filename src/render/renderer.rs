@@ -10,7 +10,10 @@ use super::draw::{Bound, Gatherer};
 use super::targets::{Targets, cleared_depth, color, record};
 use super::uploads::Uploads;
 use super::{Mix, Shot, View};
-use crate::gpu::{Buffer, BufferDesc, BufferMemory, ColorTarget, DepthTarget, Frame, Frames, Gpu, GpuError, Image, Load, PassDesc, PassTime, Rect, Resource, Result, Submission};
+use crate::gpu::{
+    Buffer, BufferDesc, BufferMemory, ColorTarget, DepthTarget, Frame, Frames, Gpu, GpuError, Image, Load, PassDesc,
+    PassTime, Rect, Resource, Result, Submission,
+};
 use crate::scene::Object;
 
 /// The G-buffer's images, as `hlsl/shade_surface.hlsl` names them.
@@ -61,7 +64,10 @@ impl Renderer {
     }
 
     /// Records and submits one frame. If that fails, its uploads never happened and are forgotten.
-    pub(super) fn submit<T>(&mut self, record: impl FnOnce(&mut Frame, &mut Store) -> Result<T>) -> Result<(T, Submission)> {
+    pub(super) fn submit<T>(
+        &mut self,
+        record: impl FnOnce(&mut Frame, &mut Store) -> Result<T>,
+    ) -> Result<(T, Submission)> {
         let mut frame = self.frames.begin()?;
         let done = record(&mut frame, &mut self.store).and_then(|result| Ok((result, frame.submit()?)));
         done.inspect_err(|_| self.store.uploads = Uploads::default())
@@ -85,7 +91,9 @@ impl Renderer {
         let totals_read = self.totals_read.clone();
         let (picture, submission) = self.submit(|frame, store| {
             frame.fill_buffer(&store.totals, 0)?;
-            let other = comparison.map(|(other, mix)| Ok::<_, GpuError>((store.scene(frame, other, true)?, mix))).transpose()?;
+            let other = comparison
+                .map(|(other, mix)| Ok::<_, GpuError>((store.scene(frame, other, true)?, mix)))
+                .transpose()?;
             let scene = store.scene(frame, shot, false)?;
             let picture = store.present(frame, shot, &scene, other)?;
             frame.copy_buffer(&store.totals, &totals_read).map(|()| picture)
@@ -98,7 +106,8 @@ impl Renderer {
         let [width, height] = picture.size();
         let bytes = self.submit(|frame, _| frame.read_back(picture, Rect::of_size([width, height])))?.0.read()?;
         self.poll()?;
-        image::RgbaImage::from_raw(width, height, bytes).ok_or_else(|| GpuError::Misuse("a picture came back short".to_owned()))
+        image::RgbaImage::from_raw(width, height, bytes)
+            .ok_or_else(|| GpuError::Misuse("a picture came back short".to_owned()))
     }
 
     pub fn wait(&mut self) -> Result<()> {
@@ -149,29 +158,49 @@ impl Store {
             let clusters = self.clusters.insert(kept.map_or_else(|| Clusters::new(&self.gpu, listed.len()), Ok)?);
             let lights = listed.iter().map(|index| &lighting.lights[*index]);
             clusters.assign(frame, steps, lights, (&shot.viewpoint, &gatherer.constants), &self.totals)?;
-            gatherer.lab.extend([("lab_cells", Bound::Slice(clusters.cells.whole())), ("lab_items", Bound::Slice(clusters.items.whole()))]);
+            gatherer.lab.extend([
+                ("lab_cells", Bound::Slice(clusters.cells.whole())),
+                ("lab_items", Bound::Slice(clusters.items.whole())),
+            ]);
         }
 
-        let is_transparent = |object: &Object| object.material.opacity.or(shot.scene.material.opacity).is_some_and(|own| own < 1.0);
-        let (mut behind_first, solid): (Vec<_>, Vec<_>) = shot.objects().partition(|(_, own)| is_transparent(own) && !prepared.transparent.is_empty());
+        let is_transparent =
+            |object: &Object| object.material.opacity.or(shot.scene.material.opacity).is_some_and(|own| own < 1.0);
+        let (mut behind_first, solid): (Vec<_>, Vec<_>) =
+            shot.objects().partition(|(_, own)| is_transparent(own) && !prepared.transparent.is_empty());
         let depth_of = |object: &Object| object.position.dot(shot.viewpoint.forward);
         behind_first.sort_by(|(_, own), (_, other)| depth_of(other).total_cmp(&depth_of(own)));
         let mut draws = gatherer.draws(frame, &mut self.uploads, &prepared.opaque, &solid)?;
         let blended = gatherer.draws(frame, &mut self.uploads, &prepared.transparent, &behind_first)?;
 
-        let names = if is_other { ["other scene", "other depth", "other samples"] } else { ["scene", "depth", "samples"] };
+        let names =
+            if is_other { ["other scene", "other depth", "other samples"] } else { ["scene", "depth", "samples"] };
         let scene = self.targets.get(&self.gpu, names[0], SCENE_FORMAT, size, 1)?;
         let depth = self.targets.depth(&self.gpu, names[1], size, prepared.samples)?;
         let background = Load::Clear(shot.scene.background.extend(1.0).into());
         let Some(shade) = &prepared.shade else {
-            let samples = (prepared.samples > 1).then(|| self.targets.get(&self.gpu, names[2], SCENE_FORMAT, size, prepared.samples)).transpose()?;
-            let colors = &[ColorTarget { image: samples.as_ref().unwrap_or(&scene), load: background, resolve: samples.as_ref().map(|_| &scene) }];
+            let samples = (prepared.samples > 1)
+                .then(|| self.targets.get(&self.gpu, names[2], SCENE_FORMAT, size, prepared.samples))
+                .transpose()?;
+            let colors = &[ColorTarget {
+                image: samples.as_ref().unwrap_or(&scene),
+                load: background,
+                resolve: samples.as_ref().map(|_| &scene),
+            }];
             draws.extend(blended);
-            record(frame, &PassDesc { name: prepared.renderer.name(), colors, depth: cleared_depth(&depth) }, None, &draws)?;
+            record(
+                frame,
+                &PassDesc { name: prepared.renderer.name(), colors, depth: cleared_depth(&depth) },
+                None,
+                &draws,
+            )?;
             return Ok(scene);
         };
 
-        let surface: Vec<Arc<Image>> = SURFACE.iter().map(|name| self.targets.get(&self.gpu, name, SCENE_FORMAT, size, 1)).collect::<Result<_>>()?;
+        let surface: Vec<Arc<Image>> = SURFACE
+            .iter()
+            .map(|name| self.targets.get(&self.gpu, name, SCENE_FORMAT, size, 1))
+            .collect::<Result<_>>()?;
         let colors: Vec<ColorTarget> = surface.iter().map(|image| color(image, Load::Clear([0.0; 4]))).collect();
         record(frame, &PassDesc { name: "G-buffer", colors: &colors, depth: cleared_depth(&depth) }, None, &draws)?;
         if let Some(index) = prepared.view.surface() {
@@ -180,33 +209,53 @@ impl Store {
         let inputs = SURFACE.into_iter().zip(&surface).chain([("lab_surface_depth", &depth)]);
         gatherer.lab.extend(inputs.map(|(name, image)| (name, Bound::Images(vec![image.clone()]))));
         let lighting_draw = [gatherer.draw(frame, &mut self.uploads, shade, None)?];
-        record(frame, &PassDesc { name: "lighting", colors: &[color(&scene, background)], depth: None }, None, &lighting_draw)?;
+        record(
+            frame,
+            &PassDesc { name: "lighting", colors: &[color(&scene, background)], depth: None },
+            None,
+            &lighting_draw,
+        )?;
         if !blended.is_empty() {
             let depth = Some(DepthTarget { image: &depth, load: Load::Keep });
-            record(frame, &PassDesc { name: "transparent", colors: &[color(&scene, Load::Keep)], depth }, None, &blended)?;
+            record(
+                frame,
+                &PassDesc { name: "transparent", colors: &[color(&scene, Load::Keep)], depth },
+                None,
+                &blended,
+            )?;
         }
         Ok(scene)
     }
 
-    fn present(&mut self, frame: &mut Frame, shot: &Shot, scene: &Arc<Image>, other: Option<(Arc<Image>, Mix)>) -> Result<Arc<Image>> {
+    fn present(
+        &mut self,
+        frame: &mut Frame,
+        shot: &Shot,
+        scene: &Arc<Image>,
+        other: Option<(Arc<Image>, Mix)>,
+    ) -> Result<Arc<Image>> {
         let picture = self.targets.get(&self.gpu, "picture", PICTURE_FORMAT, shot.size(), 1)?;
         let (mix, wipe) = match other.as_ref().map(|(_, mix)| *mix) {
             Some(Mix::Difference) => (1, 0.0),
             Some(Mix::Wipe(share)) => (0, share * shot.viewpoint.size.x),
             None => (0, 0.0),
         };
-        let presentation = frame.uniform(bytemuck::cast_slice(&[shot.prepared.view.look(), mix, f32::to_bits(wipe)]))?;
+        let presentation =
+            frame.uniform(bytemuck::cast_slice(&[shot.prepared.view.look(), mix, f32::to_bits(wipe)]))?;
         let resources = [
             (0, Resource::Slice(&presentation)),
             (1, Resource::Image(scene)),
             (2, Resource::Image(other.as_ref().map_or(scene, |(image, _)| image))),
             (3, Resource::Buffer(&self.totals)),
         ];
-        frame.render(&PassDesc { name: "present", colors: &[color(&picture, Load::Discard)], depth: None }, |pass| {
-            pass.pipeline(&shot.prepared.present)?;
-            pass.bind(0, &resources)?;
-            pass.draw(&[], 0..3, 0..1)
-        })?;
+        frame.render(
+            &PassDesc { name: "present", colors: &[color(&picture, Load::Discard)], depth: None },
+            |pass| {
+                pass.pipeline(&shot.prepared.present)?;
+                pass.bind(0, &resources)?;
+                pass.draw(&[], 0..3, 0..1)
+            },
+        )?;
         Ok(picture)
     }
 }

@@ -57,7 +57,9 @@ pub fn sampler(states: SamplerStates) -> SamplerDesc {
     SamplerDesc {
         mag: filter(states.smooth_mag),
         min: filter(states.smooth_min),
-        mip: states.smooth_mip.map(|is_smooth| if is_smooth { vk::SamplerMipmapMode::LINEAR } else { vk::SamplerMipmapMode::NEAREST }),
+        mip: states
+            .smooth_mip
+            .map(|is_smooth| if is_smooth { vk::SamplerMipmapMode::LINEAR } else { vk::SamplerMipmapMode::NEAREST }),
         address: states.address.map(|address| match address {
             Address::Wrap => vk::SamplerAddressMode::REPEAT,
             Address::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
@@ -66,6 +68,10 @@ pub fn sampler(states: SamplerStates) -> SamplerDesc {
         }),
         anisotropy: states.anisotropy,
         compare: states.comparison.map(comparison),
-        border: if states.white_border { vk::BorderColor::FLOAT_OPAQUE_WHITE } else { vk::BorderColor::FLOAT_TRANSPARENT_BLACK },
+        border: if states.white_border {
+            vk::BorderColor::FLOAT_OPAQUE_WHITE
+        } else {
+            vk::BorderColor::FLOAT_TRANSPARENT_BLACK
+        },
     }
 }

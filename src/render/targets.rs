@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use super::constants::DEPTH_FORMAT;
 use super::draw::Draw;
-use crate::gpu::{ColorTarget, DepthTarget, Frame, Gpu, Image, ImageDesc, ImageUsage, Load, PassDesc, Rect, Result, vk};
+use crate::gpu::{
+    ColorTarget, DepthTarget, Frame, Gpu, Image, ImageDesc, ImageUsage, Load, PassDesc, Rect, Result, vk,
+};
 
 #[derive(Default)]
 pub struct Targets {
@@ -14,10 +16,20 @@ pub struct Targets {
 }
 
 impl Targets {
-    pub fn get(&mut self, gpu: &Arc<Gpu>, name: &'static str, format: vk::Format, size: [u32; 2], samples: u32) -> Result<Arc<Image>> {
+    pub fn get(
+        &mut self,
+        gpu: &Arc<Gpu>,
+        name: &'static str,
+        format: vk::Format,
+        size: [u32; 2],
+        samples: u32,
+    ) -> Result<Arc<Image>> {
         let known = self.images.remove(name).filter(|(image, _)| image.size() == size && image.samples() == samples);
         let usage = if samples == 1 { ImageUsage::SampledTarget } else { ImageUsage::Target };
-        let image = known.map_or_else(|| Image::new(gpu, &ImageDesc { samples, ..ImageDesc::new(name, format, size, usage) }), |(image, _)| Ok(image))?;
+        let image = known.map_or_else(
+            || Image::new(gpu, &ImageDesc { samples, ..ImageDesc::new(name, format, size, usage) }),
+            |(image, _)| Ok(image),
+        )?;
         self.images.insert(name, (image.clone(), true));
         Ok(image)
     }

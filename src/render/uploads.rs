@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::constants::DEPTH_FORMAT;
 use super::states;
 use crate::compile::TextureKind;
-use crate::gpu::{self, Buffer, BufferDesc, BufferMemory, BufferSlice, Frame, ImageDesc, ImageKind, ImageUsage, Result, Sampler, vk};
+use crate::gpu::{
+    self, Buffer, BufferDesc, BufferMemory, BufferSlice, Frame, ImageDesc, ImageKind, ImageUsage, Result, Sampler, vk,
+};
 use crate::hlsl::{Dimension, SamplerStates};
 use crate::scene::Handedness;
 use crate::scene::image::{Image, Texels};
@@ -32,7 +34,9 @@ pub struct Uploads {
 fn sweep<K, T, U>(copies: &mut HashMap<K, (Arc<T>, U)>) {
     let mut holders: HashMap<*const T, usize> = HashMap::new();
     copies.values().for_each(|(original, _)| *holders.entry(Arc::as_ptr(original)).or_default() += 1);
-    holders.retain(|address, count| copies.values().any(|(own, _)| Arc::as_ptr(own) == *address && Arc::strong_count(own) > *count));
+    holders.retain(|address, count| {
+        copies.values().any(|(own, _)| Arc::as_ptr(own) == *address && Arc::strong_count(own) > *count)
+    });
     copies.retain(|_, (original, _)| holders.contains_key(&Arc::as_ptr(original)));
 }
 
@@ -42,7 +46,13 @@ impl Uploads {
         sweep(&mut self.images);
     }
 
-    pub fn mesh(&mut self, frame: &mut Frame, mesh: &Arc<Mesh>, is_faceted: bool, handedness: Handedness) -> Result<Geometry> {
+    pub fn mesh(
+        &mut self,
+        frame: &mut Frame,
+        mesh: &Arc<Mesh>,
+        is_faceted: bool,
+        handedness: Handedness,
+    ) -> Result<Geometry> {
         let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness)) {
             Entry::Occupied(known) => return Ok(known.get().1.clone()),
             Entry::Vacant(vacant) => vacant,
@@ -51,7 +61,8 @@ impl Uploads {
         let mirrored = (handedness == Handedness::Right).then(|| faceted.as_ref().unwrap_or(mesh).mirrored());
         let shaped = mirrored.as_ref().or(faceted.as_ref()).unwrap_or(mesh);
         let mut upload = |name, bytes: &[u8]| {
-            let buffer = Buffer::new(frame.gpu(), &BufferDesc { name, size: bytes.len() as u64, memory: BufferMemory::Device })?;
+            let buffer =
+                Buffer::new(frame.gpu(), &BufferDesc { name, size: bytes.len() as u64, memory: BufferMemory::Device })?;
             frame.upload_buffer(&buffer, bytes).map(|()| buffer.whole())
         };
         let geometry = Geometry {

@@ -61,7 +61,8 @@ pub fn describing_function(pixel: &Compiled) -> Result<&Function, String> {
     let holds_surface = |function: &&Function| {
         let Type::Struct(surface) = &function.returns else { return false };
         let members = surface.fields.iter().map(|field| (&*field.name, field.ty.components()));
-        &*surface.name == "Surface" && members.len() == SURFACE.len() && { members }.all(|member| SURFACE.contains(&member))
+        &*surface.name == "Surface" && members.len() == SURFACE.len() && { members }
+            .all(|member| SURFACE.contains(&member))
     };
     let only_joins_them = |main: &Function| {
         let inputs: Vec<&str> = main.parameters.iter().map(|parameter| &*parameter.field.name).collect();
@@ -81,7 +82,13 @@ fn named(name: &str, stage: Stage) -> Entry {
 }
 
 /// The pixel shader with `changes`, entered at its own entry point or at `entry` in the text `after`.
-fn changed(compiler: &mut Compiler, pass: &Pass, changes: Changes, after: &str, entry: Option<&str>) -> Result<Compiled, Diagnostic> {
+fn changed(
+    compiler: &mut Compiler,
+    pass: &Pass,
+    changes: Changes,
+    after: &str,
+    entry: Option<&str>,
+) -> Result<Compiled, Diagnostic> {
     let finder = if changes.lights.is_some_and(|lights| lights.is_culled) { CLUSTER_LIGHTS } else { ALL_LIGHTS };
     let inspection = if changes.inspects { include_str!("hlsl/inspect.hlsl") } else { "" };
     let buffer = changes.lights.map(|own| format!("StructuredBuffer<{}> {LIGHT_BUFFER};\n", own.light_loop.element));
@@ -98,7 +105,12 @@ fn changed(compiler: &mut Compiler, pass: &Pass, changes: Changes, after: &str, 
         clamps_color: changes.clamps,
         checked_elsewhere: None,
     };
-    build(compiler, unit, entry.map_or_else(|| pass.pixel.shader.entry.clone(), |name| named(name, Stage::Pixel)), recipe)
+    build(
+        compiler,
+        unit,
+        entry.map_or_else(|| pass.pixel.shader.entry.clone(), |name| named(name, Stage::Pixel)),
+        recipe,
+    )
 }
 
 pub fn pixel(compiler: &mut Compiler, pass: &Pass, changes: Changes) -> Result<Compiled, Diagnostic> {
@@ -114,7 +126,13 @@ pub fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagno
     let fields = || main.iter().flat_map(|main| &main.parameters).map(|parameter| &parameter.field);
     let declare = |field: &crate::hlsl::Field| {
         let semantic = field.semantic.as_ref().map(|semantic| format!(" : {semantic}")).unwrap_or_default();
-        format!("{} {} {}{}{semantic}, ", field.interpolation.join(" "), field.ty.innermost(), field.name, field.ty.dimensions())
+        format!(
+            "{} {} {}{}{semantic}, ",
+            field.interpolation.join(" "),
+            field.ty.innermost(),
+            field.name,
+            field.ty.dimensions()
+        )
     };
     let (parameters, names): (String, Vec<&str>) = fields().map(|field| (declare(field), &*field.name)).unzip();
     let text = format!(

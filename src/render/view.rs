@@ -26,7 +26,10 @@ pub enum View {
     SurfaceMaterial,
     Clusters,
     /// One `lab_watch`, at its first evaluation in each pixel or a later one.
-    Watch { watch: usize, turn: u32 },
+    Watch {
+        watch: usize,
+        turn: u32,
+    },
 }
 
 /// How two programs share the picture.
@@ -106,7 +109,8 @@ impl FromStr for View {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let numbers: Result<Vec<u32>, _> = text.split(|c: char| !c.is_ascii_digit()).filter(|own| !own.is_empty()).map(str::parse).collect();
+        let numbers: Result<Vec<u32>, _> =
+            text.split(|c: char| !c.is_ascii_digit()).filter(|own| !own.is_empty()).map(str::parse).collect();
         let word = fold_name(text).replace(|c: char| c.is_ascii_digit(), "").replace("colour", "color");
         let word = match word.as_str() {
             "normal" => "normals",
@@ -121,10 +125,15 @@ impl FromStr for View {
             ("watch", Ok([watch, turn])) => Ok(Self::Watch { watch: *watch as usize, turn: *turn }),
             ("over", Ok([1])) => Ok(Self::OverOne),
             (_, numbers) => {
-                let found = Self::NAMED.iter().find(|(_, name, _)| fold_name(name) == word && numbers.is_ok_and(<[u32]>::is_empty));
+                let found = Self::NAMED
+                    .iter()
+                    .find(|(_, name, _)| fold_name(name) == word && numbers.is_ok_and(<[u32]>::is_empty));
                 found.map(|(view, ..)| *view).ok_or_else(|| {
-                    let names: Vec<&str> = Self::NAMED.iter().map(|(_, name, _)| *name).chain(["light:N", "watch:N"]).collect();
-                    let hint = nearest(text, names.iter().copied()).map(|name| format!("did you mean `{name}`? ")).unwrap_or_default();
+                    let names: Vec<&str> =
+                        Self::NAMED.iter().map(|(_, name, _)| *name).chain(["light:N", "watch:N"]).collect();
+                    let hint = nearest(text, names.iter().copied())
+                        .map(|name| format!("did you mean `{name}`? "))
+                        .unwrap_or_default();
                     format!("{hint}the views are {}", names.join(", "))
                 })
             }

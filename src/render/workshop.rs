@@ -9,7 +9,10 @@ use super::variants::{self, Changes, Lights};
 use super::{View, clusters};
 use crate::bind::Plan;
 use crate::compile::{Compiler, Usage};
-use crate::gpu::{BindingDesc, BindingKind, ColorDesc, ComputePipeline, Gpu, GraphicsPipeline, GraphicsPipelineDesc, LayoutDesc, ShaderDesc, vk};
+use crate::gpu::{
+    BindingDesc, BindingKind, ColorDesc, ComputePipeline, Gpu, GraphicsPipeline, GraphicsPipelineDesc, LayoutDesc,
+    ShaderDesc, vk,
+};
 use crate::hlsl::lower::{ENTRY, LightLoop, Watch};
 use crate::hlsl::{Blend, RenderStates, Stage};
 use crate::project::{Compiled, Program};
@@ -45,7 +48,12 @@ impl Needs {
             inspects: false,
             compares: false,
             lights: lamps + scene.swarm.as_ref().map_or(0, |swarm| swarm.count as usize),
-            has_transparency: scene.material.opacity.into_iter().chain(objects().filter_map(|own| own.material.opacity)).any(|own| own < 1.0),
+            has_transparency: scene
+                .material
+                .opacity
+                .into_iter()
+                .chain(objects().filter_map(|own| own.material.opacity))
+                .any(|own| own < 1.0),
             bindings: scene.bindings.clone(),
             object_values: own_values.map(|path| (path.clone(), crate::scene::Setting::Switch(true))).collect(),
         }
@@ -84,6 +92,13 @@ pub struct Prepared {
 }
 
 impl Prepared {
+    /// Whether it runs the very same shaders as `other`.
+    pub fn has_pipelines_of(&self, other: &Self) -> bool {
+        let raw =
+            |own: &Self| -> Vec<_> { own.opaque.iter().chain(&own.shade).map(|own| Arc::as_ptr(&own.raw)).collect() };
+        raw(self) == raw(other)
+    }
+
     /// Those of the first pass, which [`View::Watch`] shows.
     pub fn watches(&self) -> &[Watch] {
         &self.program.passes[0].pixel.shader.watches
@@ -112,7 +127,12 @@ impl Workshop {
         self.pipelines.created
     }
 
-    pub fn prepare(&mut self, compiler: &mut Compiler, program: &Arc<Program>, needs: &Needs) -> Result<Prepared, Diagnostic> {
+    pub fn prepare(
+        &mut self,
+        compiler: &mut Compiler,
+        program: &Arc<Program>,
+        needs: &Needs,
+    ) -> Result<Prepared, Diagnostic> {
         let plan = Arc::new(Plan::new(program, &needs.bindings)?);
         let wanted = match (needs.view, needs.renderer) {
             (view, _) if view.surface().is_some() => Renderer::Deferred,
@@ -121,12 +141,16 @@ impl Workshop {
         };
         let is_crowded = plan.capacity().is_some_and(|room| needs.lights > room);
         let light_loop = (is_crowded || wanted != Renderer::Forward).then(|| variants::light_loop(program, &plan));
-        let lights = |is_culled| Some(Lights { light_loop: light_loop.as_ref()?.as_ref().ok()?, is_culled, count: needs.lights });
-        let clamps = needs.view.look() == AS_IT_IS && (needs.has_transparency || program.passes.iter().any(|pass| pass.states.blend.is_some()));
+        let lights = |is_culled| {
+            Some(Lights { light_loop: light_loop.as_ref()?.as_ref().ok()?, is_culled, count: needs.lights })
+        };
+        let clamps = needs.view.look() == AS_IT_IS
+            && (needs.has_transparency || program.passes.iter().any(|pass| pass.states.blend.is_some()));
         let culled = Changes { lights: lights(true), clamps, inspects: false };
         let (mut shading, mut hindrance) = (None, None);
         if let Some(found) = light_loop.as_ref().filter(|_| wanted != Renderer::Forward) {
-            hindrance = found.as_ref().map_err(String::clone).and_then(|_: &LightLoop| variants::check_culling(&plan)).err();
+            hindrance =
+                found.as_ref().map_err(String::clone).and_then(|_: &LightLoop| variants::check_culling(&plan)).err();
         }
         if wanted == Renderer::Deferred && hindrance.is_none() {
             match deferred_stages(compiler, program, &plan, needs, culled)? {
@@ -137,7 +161,8 @@ impl Workshop {
         let needs_culling = needs.view.surface().is_some() || needs.view == View::Clusters;
         let view = if hindrance.is_some() && needs_culling { View::Lit } else { needs.view };
         let shows_geometry = view.geometry_mode().is_some();
-        let renderer = if hindrance.is_some() || shows_geometry && view != View::Clusters { Renderer::Forward } else { wanted };
+        let renderer =
+            if hindrance.is_some() || shows_geometry && view != View::Clusters { Renderer::Forward } else { wanted };
         let mut warnings = Vec::new();
         let samples = if renderer == Renderer::Deferred { 1 } else { self.sample_count(needs.msaa, &mut warnings) };
         let light_array = lights(false).map(|lights| lights.light_loop.array.clone());
@@ -159,21 +184,34 @@ impl Workshop {
             let states = RenderStates { wireframe: view == View::Wireframe, ..solid };
             opaque.push(make(variants::geometry(compiler, first)?.each_ref(), output(states, samples))?);
         } else if let View::Watch { .. } = view {
-            let changes = Changes { inspects: true, clamps: false, ..if renderer == Renderer::Forward { unculled } else { culled } };
+            let changes = Changes {
+                inspects: true,
+                clamps: false,
+                ..if renderer == Renderer::Forward { unculled } else { culled }
+            };
             opaque.push(make([&first.vertex, &variants::pixel(compiler, first, changes)?], output(solid, samples))?);
         } else {
             let shading = shading.filter(|_| renderer == Renderer::Deferred);
             if let Some(stages) = &shading {
-                opaque.push(make([&first.vertex, &variants::describe(compiler, first)?], Output { colors: 3, ..output(solid, 1) })?);
-                shade = Some(make(stages.each_ref(), Output { has_depth: false, ..output(RenderStates::default(), 1) })?);
+                opaque.push(make(
+                    [&first.vertex, &variants::describe(compiler, first)?],
+                    Output { colors: 3, ..output(solid, 1) },
+                )?);
+                shade =
+                    Some(make(stages.each_ref(), Output { has_depth: false, ..output(RenderStates::default(), 1) })?);
             }
             for pass in program.passes.iter().filter(|_| shading.is_none() || needs.has_transparency) {
-                let pixel = variants::pixel(compiler, pass, if renderer == Renderer::Forward { unculled } else { culled })?;
+                let pixel =
+                    variants::pixel(compiler, pass, if renderer == Renderer::Forward { unculled } else { culled })?;
                 if shading.is_none() {
                     opaque.push(make([&pass.vertex, &pixel], output(pass.states, samples))?);
                 }
                 if needs.has_transparency {
-                    let states = RenderStates { blend: pass.states.blend.or(Some(Blend::ALPHA)), depth_write: false, ..pass.states };
+                    let states = RenderStates {
+                        blend: pass.states.blend.or(Some(Blend::ALPHA)),
+                        depth_write: false,
+                        ..pass.states
+                    };
                     transparent.push(make([&pass.vertex, &pixel], output(states, samples))?);
                 }
             }
@@ -188,11 +226,27 @@ impl Workshop {
                 inspection.watches.push(pixel.shader.watches.clone());
             }
         }
-        let forward_only = hindrance.map(|reason| format!("`{}` cannot run {}, so it runs forward: {reason}", program.source.name, wanted.name()));
+        let forward_only = hindrance.map(|reason| {
+            format!("`{}` cannot run {}, so it runs forward: {reason}", program.source.name, wanted.name())
+        });
         let assign_lights = self.assign_lights.clone().filter(|_| renderer != Renderer::Forward);
         let (program, needs) = (program.clone(), needs.clone());
         Ok(Prepared {
-            program, plan, needs, renderer, samples, view, forward_only, warnings, light_array, opaque, transparent, shade, assign_lights, present, inspection,
+            program,
+            plan,
+            needs,
+            renderer,
+            samples,
+            view,
+            forward_only,
+            warnings,
+            light_array,
+            opaque,
+            transparent,
+            shade,
+            assign_lights,
+            present,
+            inspection,
         })
     }
 
@@ -200,21 +254,37 @@ impl Workshop {
         let offered = self.gpu.sample_counts(SCENE_FORMAT);
         let samples = offered.iter().find(|count| **count >= wanted).or(offered.last()).copied().unwrap_or(1);
         if samples != wanted {
-            warnings.push(Diagnostic::warning(format!("this device has no {wanted}× MSAA, so it draws with {samples}×")));
+            warnings
+                .push(Diagnostic::warning(format!("this device has no {wanted}× MSAA, so it draws with {samples}×")));
         }
         samples
     }
 
-    fn presenter(&mut self, compiler: &mut Compiler, is_plain: bool, compares: bool) -> Result<Arc<GraphicsPipeline>, Diagnostic> {
+    fn presenter(
+        &mut self,
+        compiler: &mut Compiler,
+        is_plain: bool,
+        compares: bool,
+    ) -> Result<Arc<GraphicsPipeline>, Diagnostic> {
         if let Some(known) = self.presenters.get(&(is_plain, compares)) {
             return Ok(known.clone());
         }
-        let switches = format!("#define ENTRY {ENTRY}\n#define PLAIN {}\n#define COMPARES {}\n", u8::from(is_plain), u8::from(compares));
-        let vertex = compiler.compile_as_written(&format!("#define ENTRY {ENTRY}\n{}", include_str!("hlsl/fullscreen.hlsl")), Stage::Vertex)?;
-        let pixel = compiler.compile_as_written(&[&DEFINES, &switches, include_str!("hlsl/present.hlsl")].concat(), Stage::Pixel)?;
+        let switches = format!(
+            "#define ENTRY {ENTRY}\n#define PLAIN {}\n#define COMPARES {}\n",
+            u8::from(is_plain),
+            u8::from(compares)
+        );
+        let vertex = compiler.compile_as_written(
+            &format!("#define ENTRY {ENTRY}\n{}", include_str!("hlsl/fullscreen.hlsl")),
+            Stage::Vertex,
+        )?;
+        let pixel = compiler
+            .compile_as_written(&[&DEFINES, &switches, include_str!("hlsl/present.hlsl")].concat(), Stage::Pixel)?;
         let kinds = [BindingKind::Uniform, BindingKind::Image, BindingKind::Image, BindingKind::Storage];
-        let bindings: Vec<BindingDesc> =
-            (0..).zip(kinds).map(|(binding, kind)| BindingDesc { binding, kind, count: 1, stages: vk::ShaderStageFlags::FRAGMENT }).collect();
+        let bindings: Vec<BindingDesc> = (0..)
+            .zip(kinds)
+            .map(|(binding, kind)| BindingDesc { binding, kind, count: 1, stages: vk::ShaderStageFlags::FRAGMENT })
+            .collect();
         let desc = GraphicsPipelineDesc {
             vertex: ShaderDesc { spirv: &vertex, entry: ENTRY },
             pixel: Some(ShaderDesc { spirv: &pixel, entry: ENTRY }),
@@ -228,7 +298,13 @@ impl Workshop {
 }
 
 /// The stages of the lighting pass, or why this program can have none.
-fn deferred_stages(compiler: &mut Compiler, program: &Program, plan: &Plan, needs: &Needs, changes: Changes) -> Result<Result<[Compiled; 2], String>, Diagnostic> {
+fn deferred_stages(
+    compiler: &mut Compiler,
+    program: &Program,
+    plan: &Plan,
+    needs: &Needs,
+    changes: Changes,
+) -> Result<Result<[Compiled; 2], String>, Diagnostic> {
     let pass = &program.passes[0];
     if let Err(reason) = variants::describing_function(&pass.pixel) {
         return Ok(Err(reason));
@@ -236,11 +312,20 @@ fn deferred_stages(compiler: &mut Compiler, program: &Program, plan: &Plan, need
     let stages = variants::shade(compiler, pass, changes)?;
     let used = Usage::of(&stages[0].shader, &stages[1].shader).used;
     let differs = |own: &&crate::bind::Variable| own.feed.is_per_object() || own.is_set_by(&needs.object_values);
-    let variable = plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs).map(|own| &*own.pattern);
-    let is_surface_texture = |own: &&crate::bind::TexturePlan| own.kind.dimension == crate::hlsl::Dimension::D2 && own.stand_in != crate::scene::image::StandIn::White;
-    let texture = plan.textures.iter().filter(is_surface_texture).find(|own| stages[1].shader.resources.iter().any(|read| read.name == own.resource));
+    let variable =
+        plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs).map(|own| &*own.pattern);
+    let is_surface_texture = |own: &&crate::bind::TexturePlan| {
+        own.kind.dimension == crate::hlsl::Dimension::D2 && own.stand_in != crate::scene::image::StandIn::White
+    };
+    let texture = plan
+        .textures
+        .iter()
+        .filter(is_surface_texture)
+        .find(|own| stages[1].shader.resources.iter().any(|read| read.name == own.resource));
     Ok(match variable.or(texture.map(|texture| &*texture.name)) {
-        Some(name) => Err(format!("`ShadeSurface` reads `{name}`, which differs from object to object; pass it in the `Surface`")),
+        Some(name) => {
+            Err(format!("`ShadeSurface` reads `{name}`, which differs from object to object; pass it in the `Surface`"))
+        }
         None => Ok(stages),
     })
 }

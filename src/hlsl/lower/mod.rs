@@ -63,6 +63,8 @@ pub struct Recipe<'a> {
     pub records_watches: bool,
     /// Makes the loop read [`LIGHT_BUFFER`], through `lab_light_index` and up to `lab_light_count`.
     pub light_loop: Option<&'a LightLoop>,
+    /// Repeats the light loop's body within each turn, for drivers that limit the turns.
+    pub extra_loop_copies: usize,
     /// Functions that nothing calls are compiled too, so that their errors show, unless they lie in these.
     pub checked_elsewhere: Option<&'a Sources>,
     /// The vertex shader has guarded loops, and this pixel shader shows when one ran away.

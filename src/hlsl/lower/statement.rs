@@ -146,7 +146,9 @@ impl Lowering<'_> {
         if !test.zip(step).is_some_and(|(test, step)| self.counts(&test, &step, first..parser.at)) {
             condition = self.guarded(if condition.is_empty() { "true" } else { &condition });
         }
-        Ok(format!("{start} for (; {condition}; {stepping}) {body}"))
+        let copies = if condition.contains("lab_light_count") { self.recipe.extra_loop_copies } else { 0 };
+        let repeats = format!("{stepping}; if (!({condition})) break; {body}").repeat(copies);
+        Ok(format!("{start} for (; {condition}; {stepping}) {{{body}{repeats}}}"))
     }
 
     /// Whether a loop steps an integer by one towards a bound that stands still, and so must end.

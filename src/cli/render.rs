@@ -1,0 +1,218 @@
+//! `hlsl-lab render`.
+
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+use image::{ImageFormat, Rgba, RgbaImage};
+
+use super::drawing::{PictureArgs, Studio, tell_news};
+use super::{Failure, Outcome, output};
+use crate::gpu::GpuError;
+use crate::live::Session;
+use crate::render::View;
+use crate::scene::image::Texels;
+use crate::source::{Diagnostic, Reader, absolute, display_path, extension};
+
+const EXAMPLES: &str = "\
+Examples:
+  hlsl-lab render my-lab -o shot.png --size 640x360 --view normals
+  hlsl-lab render Toon.fx --technique Outline --set Bands=3 -o toon.png
+  hlsl-lab render my-lab -o shot.png --compare expected.png --tolerance 4";
+
+/// Of a long array of unbound variables, the rest are only counted.
+const MOST_LISTED: usize = 24;
+
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    picture: PictureArgs,
+    /// The PNG file to write
+    #[arg(short, long, value_name = "FILE.png", required_unless_present = "compare")]
+    output: Option<PathBuf>,
+    /// lit, normals, position, uv, depth, wireframe, ambient, light:N, over-one, nan, watch:N, clusters,
+    /// gbuffer-color, gbuffer-normal or gbuffer-material
+    #[arg(long, value_name = "NAME", default_value = "lit")]
+    view: View,
+    /// Keep running, and write the file again at each save
+    #[arg(long, conflicts_with = "compare")]
+    watch: bool,
+    /// Exit with 1 if the picture differs from this one, and write the difference beside the output
+    #[arg(long, value_name = "FILE.png")]
+    compare: Option<PathBuf>,
+    /// How far a channel may differ in --compare, out of 255
+    #[arg(long, value_name = "N", default_value_t = 2, requires = "compare")]
+    tolerance: u8,
+}
+
+pub fn run(args: &Args) -> Outcome {
+    if let Some(path) = args.output.as_deref().filter(|path| extension(path) != "png") {
+        return Err(Failure::usage(Diagnostic::error(format!("{} must end in .png", display_path(path)))));
+    }
+    let reference = args.compare.as_deref().map(|path| read_reference(path, args)).transpose()?;
+    let (wake, wakes) = std::sync::mpsc::channel();
+    let mut studio = Studio::open(&args.picture, args.watch.then_some(wake))?;
+    studio.session.view = args.view;
+    studio.start()?;
+    if args.watch {
+        return watch(&mut studio, args, wakes);
+    }
+    if let Some(missing) = studio.session.prepared().and_then(|_| studio.session.missing_for_view()) {
+        return Err(Failure::usage(Diagnostic::error(missing)));
+    }
+    studio.require_program()?;
+    describe(&studio.session);
+    let picture = studio.session.screenshot(args.picture.size)?;
+    args.output.iter().try_for_each(|path| write_png(path, &picture))?;
+    let verdict = judge_pixels(&studio.session);
+    reference
+        .zip(args.compare.as_ref())
+        .iter()
+        .try_for_each(|(reference, path)| compare(&picture, reference, path, args))?;
+    verdict
+}
+
+fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>) -> Outcome {
+    describe(&studio.session);
+    let mut written = None;
+    loop {
+        studio.session.settle();
+        tell_news(&mut studio.session);
+        match studio.session.prepared().is_some().then(|| studio.session.screenshot(args.picture.size)) {
+            Some(Err(GpuError::DeviceLost)) => {
+                studio.session.detach();
+                studio.start()?;
+                continue;
+            }
+            Some(Err(other)) => return Err(other.into()),
+            Some(Ok(picture)) if written.as_ref() != Some(&picture) => {
+                let outcome = args.output.iter().try_for_each(|path| write_png(path, &picture));
+                written = outcome.is_ok().then_some(picture);
+                // The next save may mend it, so it is told and no more.
+                outcome.and_then(|()| judge_pixels(&studio.session)).unwrap_or_else(|failure| drop(failure.report()));
+            }
+            _ => {}
+        }
+        if wakes.recv().is_err() {
+            return Ok(());
+        }
+    }
+}
+
+/// Says which program is drawn, and what in it the lab could not bind.
+fn describe(session: &Session) {
+    let (Some(prepared), catalog) = (session.prepared(), session.catalog()) else { return };
+    catalog.skipped.iter().for_each(output::tell);
+    if catalog.programs.len() > 1 && session.settings.program.is_none() {
+        let message = format!(
+            "drawing `{}`, one of {} programs; --technique picks another",
+            session.program_name(),
+            catalog.programs.len()
+        );
+        output::tell(&Diagnostic::note(message));
+    }
+    let mut seen = std::collections::HashSet::new();
+    let scene = &session.settings.scene;
+    let is_set = |variable: &crate::bind::Variable| {
+        let of_lamps = || {
+            scene
+                .lights
+                .iter()
+                .flat_map(|lamp| lamp.values.keys())
+                .any(|key| key.eq_ignore_ascii_case(variable.member()))
+        };
+        session.is_set(variable) || scene.objects.iter().any(|object| variable.is_set_by(&object.values)) || of_lamps()
+    };
+    let unbound: Vec<_> = prepared.plan.unbound().filter(|own| seen.insert(&own.pattern) && !is_set(own)).collect();
+    if !unbound.is_empty() {
+        let mut note = Diagnostic::note(format!(
+            "nothing binds {} of the variables; --set or lab.toml gives them values",
+            unbound.len()
+        ));
+        for variable in unbound.into_iter().take(MOST_LISTED) {
+            let numbers: Vec<String> =
+                session.numbers(variable, None, [1, 1]).iter().map(|number| (*number as f32).to_string()).collect();
+            let value = if numbers.len() > 4 { "the identity".to_owned() } else { numbers.join(", ") };
+            note = note.help(format!("unbound: `{} {}` is {value}", variable.shape, variable.pattern));
+        }
+        output::tell(&note);
+    }
+}
+
+/// NaN is only worth a warning, as Direct3D draws it black too. An endless loop would hang there.
+fn judge_pixels(session: &Session) -> Outcome {
+    let statistics = session.statistics();
+    if statistics.nan_pixels > 0 {
+        output::tell(&Diagnostic::warning(format!(
+            "{} pixels are NaN; `--view nan` shows them",
+            statistics.nan_pixels
+        )));
+    }
+    if statistics.overflowed_clusters > 0 {
+        let message =
+            format!("{} clusters found no room for their list, and walked all lights", statistics.overflowed_clusters);
+        output::tell(&Diagnostic::note(message));
+    }
+    match statistics.runaway_pixels {
+        0 => Ok(()),
+        count => Err(Failure::wrong(Diagnostic::error(format!(
+            "in {count} pixels a loop had not ended after {} turns, and was stopped",
+            crate::hlsl::lower::LOOP_BUDGET
+        )))),
+    }
+}
+
+fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
+    let mut bytes = Cursor::new(Vec::new());
+    let unencodable =
+        |cause| Failure::usage(Diagnostic::error(format!("cannot encode {}: {cause}", display_path(path))));
+    picture.write_to(&mut bytes, ImageFormat::Png).map_err(unencodable)?;
+    output::write_file(path, bytes.get_ref())?;
+    output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
+}
+
+fn read_reference(path: &Path, args: &Args) -> Outcome<RgbaImage> {
+    let refuse = |why: String| Failure::usage(Diagnostic::error(format!("{} {why}", display_path(path))));
+    if args.output.as_deref().is_some_and(|output| absolute(output) == absolute(path)) {
+        return Err(refuse("is both the output and the reference, which would be overwritten".to_owned()));
+    }
+    let mut image = crate::scene::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;
+    let pixels = (image.texels == Texels::Rgba8)
+        .then(|| RgbaImage::from_raw(image.width, image.height, image.mips.swap_remove(0)));
+    pixels.flatten().ok_or_else(|| refuse("must have 8 bits in each channel".to_owned()))
+}
+
+fn compare(picture: &RgbaImage, reference: &RgbaImage, path: &Path, args: &Args) -> Outcome {
+    let (shown, (width, height)) = (display_path(path), reference.dimensions());
+    if picture.dimensions() != (width, height) {
+        let message =
+            format!("{shown} is {width}x{height}, but the picture is {}x{}", picture.width(), picture.height());
+        return Err(Failure::wrong(Diagnostic::error(message).help(format!("add --size {width}x{height}"))));
+    }
+    let (mut largest, mut differing) = (0, 0);
+    // Red marks what is over the tolerance, the brighter the more, on a faint copy of the reference.
+    let difference = RgbaImage::from_fn(width, height, |x, y| {
+        let (own, expected) = (picture[(x, y)], reference[(x, y)]);
+        let gap = (0..3).map(|channel| own[channel].abs_diff(expected[channel])).max().unwrap_or(0);
+        (largest, differing) = (largest.max(gap), differing + u32::from(gap > args.tolerance));
+        let faint = (expected.0[..3].iter().map(|channel| u32::from(*channel)).sum::<u32>() / 12) as u8;
+        Rgba(if gap > args.tolerance {
+            [gap.saturating_mul(4).saturating_add(128), 0, 0, 255]
+        } else {
+            [faint, faint, faint, 255]
+        })
+    });
+    if differing == 0 {
+        return output::print(&format!(
+            "matches {}: the largest difference is {largest}/255\n",
+            crate::source::plain(&shown)
+        ));
+    }
+    let beside = args.output.as_deref().unwrap_or_else(|| Path::new(path.file_name().unwrap_or_default()));
+    write_png(&beside.with_extension("diff.png"), &difference)?;
+    let message = format!(
+        "{differing} pixels differ from {shown} by more than {}/255; the largest difference is {largest}/255",
+        args.tolerance
+    );
+    Err(Failure::wrong(Diagnostic::error(message)))
+}

@@ -1,0 +1,107 @@
+//! The objects and lights that the lab supplies until the user edits them.
+
+use std::path::{Path, PathBuf};
+
+use glam::Vec3;
+
+use super::Session;
+use crate::bind::texture_role;
+use crate::scene::image::{StandIn, is_image_file};
+use crate::scene::mesh::Primitive;
+use crate::scene::{Handedness, ImageSource, Lamp, MeshSource, Object};
+
+/// What the lab last put in the scene, to tell the user's edits by.
+#[derive(Default)]
+pub struct Placed {
+    objects: Vec<Object>,
+    lights: Vec<Lamp>,
+    /// The program that they are for.
+    program: String,
+    /// Images that wait for a program, to learn which of its textures they are for.
+    images: Vec<PathBuf>,
+}
+
+impl Session {
+    /// A mesh takes the place of the objects, and an image goes in the texture that its name suggests.
+    pub fn add_asset(&mut self, path: &Path) {
+        let path = crate::source::absolute(path);
+        if is_image_file(&path) {
+            self.placed.images.push(path);
+        } else {
+            self.show_meshes(vec![path]);
+        }
+    }
+
+    pub(super) fn show_meshes(&mut self, paths: Vec<PathBuf>) {
+        let scene = &mut self.settings.scene;
+        scene.objects = paths.into_iter().map(|path| Object::new(MeshSource::File(path))).collect();
+        (scene.objects_are_automatic, self.settings.camera) = (false, None);
+    }
+
+    /// Makes what the user has edited the user's own.
+    pub(super) fn notice_edits(&mut self) {
+        let (scene, placed) = (&mut self.settings.scene, &mut self.placed);
+        scene.objects_are_automatic &= scene.objects.is_empty() || scene.objects == placed.objects;
+        let now: Vec<Lamp> =
+            scene.lights_of(&placed.program).map(|(_, lamp)| Lamp { solo: false, ..lamp.clone() }).collect();
+        let has_automatic = scene.lights.iter().any(|lamp| lamp.is_automatic);
+        if !placed.lights.is_empty() && now != placed.lights {
+            scene.lights.iter_mut().for_each(|lamp| lamp.is_automatic = false);
+            scene.unlit = scene.lights.is_empty();
+            placed.lights.clear();
+        } else if placed.lights.is_empty() && has_automatic {
+            // Undo has brought them back.
+            placed.lights = scene
+                .lights
+                .iter()
+                .filter(|lamp| lamp.is_automatic)
+                .map(|lamp| Lamp { solo: false, ..lamp.clone() })
+                .collect();
+        }
+        scene.unlit &= scene.lights.is_empty();
+    }
+
+    /// Fills in what the scene lacks for the present program.
+    pub(super) fn place_automatic(&mut self) {
+        let Some(prepared) = self.prepared().cloned() else { return };
+        let (plan, name, handedness) = (&prepared.plan, self.program_name().to_owned(), self.handedness());
+        for path in std::mem::take(&mut self.placed.images) {
+            let role = texture_role(&path.file_stem().unwrap_or_default().to_string_lossy());
+            let (scene, image) = (&mut self.settings.scene, ImageSource::File(path));
+            let has_color = plan.textures.iter().any(|texture| texture.stand_in == StandIn::Checker);
+            let fitting = plan.textures.iter().find(|texture| texture.stand_in == role && role != StandIn::Checker);
+            match fitting.or(plan.textures.first().filter(|_| !has_color)) {
+                Some(texture) => drop(scene.textures.insert(texture.name.to_string(), image)),
+                None => scene.material.texture = Some(image),
+            }
+        }
+        if self.settings.scene.objects_are_automatic {
+            let mut objects = if plan.places_objects() {
+                Object::reference()
+            } else {
+                vec![Object::new(MeshSource::Primitive(Primitive::Knot))]
+            };
+            for object in objects.iter_mut().filter(|_| handedness == Handedness::Right) {
+                object.rotation *= Vec3::new(-1.0, -1.0, 1.0);
+            }
+            self.placed.objects.clone_from(&objects);
+            self.settings.scene.objects = objects;
+        }
+        let (bounds, has_rivals) = (self.bounds(), self.catalog().programs.len() > 1);
+        let scene = &mut self.settings.scene;
+        let solos: Vec<bool> = scene.lights_of(&name).map(|(_, lamp)| lamp.solo).collect();
+        scene.lights.retain(|lamp| !lamp.is_automatic);
+        let lacks_lights = !scene.unlit && scene.swarm.is_none() && scene.lights_of(&name).next().is_none();
+        let own = |lamp: Lamp| Lamp { only: has_rivals.then(|| name.clone()).into_iter().collect(), ..lamp };
+        self.placed.lights =
+            if lacks_lights { plan.rig(bounds, handedness).into_iter().map(own).collect() } else { Vec::new() };
+        let solos = solos.into_iter().chain(std::iter::repeat(false));
+        scene.lights.extend(self.placed.lights.iter().zip(solos).map(|(lamp, solo)| Lamp { solo, ..lamp.clone() }));
+        self.placed.program = name;
+    }
+
+    pub(super) fn awaits_placing(&self) -> bool {
+        let scene = &self.settings.scene;
+        !self.placed.images.is_empty() || scene.objects_are_automatic && scene.objects.is_empty()
+    }
+}

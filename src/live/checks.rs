@@ -1,0 +1,133 @@
+//! What is amiss between a scene and the program that draws it.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::Session;
+use crate::bind::{Variable, key_of};
+use crate::host_struct;
+use crate::layout::{Layouts, compare_struct};
+use crate::project::Program;
+use crate::render::{Prepared, View};
+use crate::scene::{Light, Values};
+use crate::source::{Diagnostic, Severity, fold_name};
+
+/// A struct with all of these is meant to be the lab's own record.
+const LIGHT_MEMBERS: [&str; 7] = ["type", "direction", "range", "position", "intensity", "color", "spotfalloff"];
+
+/// How a program's `Light` differs from Rust's, if it has that struct.
+pub fn check_light(program: &Program) -> Option<Arc<[Diagnostic]>> {
+    let host = host_struct!(Light { r#type, direction, range, position, intensity, color, spot_falloff, padding });
+    let mut layouts = program
+        .passes
+        .iter()
+        .flat_map(|pass| [&pass.pixel, &pass.vertex])
+        .filter_map(|own| Layouts::of(&own.unit).ok());
+    let record = layouts.find_map(|layouts| layouts.structs.into_iter().find(|record| &*record.name == "Light"))?;
+    let members: Vec<String> = record.members.iter().map(|member| fold_name(&member.name)).collect();
+    let is_ours = LIGHT_MEMBERS.iter().all(|name| members.iter().any(|member| member == name));
+    // The picture is right either way, since the lab fills members by name.
+    let as_warning = |finding: Diagnostic| Diagnostic { severity: Severity::Warning, ..finding };
+    is_ours.then(|| compare_struct(&record, host.definition()).into_iter().map(as_warning).collect())
+}
+
+impl Session {
+    /// Warnings about settings that have no effect, or not the one that they seem to have.
+    pub(super) fn scene_warnings(&self, prepared: &Prepared) -> Vec<Diagnostic> {
+        let (plan, scene, name) = (&prepared.plan, &self.settings.scene, self.program_name());
+        let mut warnings = Vec::new();
+        for (path, refusal) in &plan.refused_bindings {
+            warnings.push(
+                Diagnostic { severity: Severity::Warning, ..refusal.clone() }
+                    .at(self.lab_file.locate(&["bindings", path])),
+            );
+        }
+        let unread = crate::bind::Lighting::new(plan, scene, name, 0.0).unread(plan, prepared.light_array.as_deref());
+        if !unread.is_empty() && plan.capacity() != Some(0) {
+            let message = format!(
+                "`{name}` has no room for {} of the lights that are on, from light {} on",
+                unread.len(),
+                unread[0]
+            );
+            warnings.push(Diagnostic::warning(message).help("it has too few lights, or none of their kind"));
+        }
+        if !(self.values.is_empty() && scene.values.is_empty() && prepared.program.source.values.is_empty()) {
+            let mut sizes: HashMap<String, usize> = HashMap::new();
+            for variable in plan.variables() {
+                for (key, first) in variable.keys() {
+                    sizes
+                        .entry(key)
+                        .and_modify(|size| *size = (*size).max(first + variable.length()))
+                        .or_insert(first + variable.length());
+                }
+            }
+            let is_alone = self.catalog().programs.len() == 1;
+            let layers = [(&self.values, true), (&prepared.program.source.values, true), (&scene.values, is_alone)];
+            for (values, must_exist) in layers {
+                warnings.extend(misfits(values, &sizes, must_exist, plan.variables()));
+            }
+        }
+        let known: HashSet<String> =
+            self.catalog().programs.iter().map(|program| program.name.to_lowercase()).collect();
+        let limited = scene
+            .lights
+            .iter()
+            .filter(|lamp| !lamp.is_automatic)
+            .map(|lamp| &lamp.only)
+            .chain(scene.objects.iter().map(|own| &own.only));
+        for unknown in
+            limited.flatten().filter(|name| !known.contains(&name.to_lowercase()) && self.paths().files.is_empty())
+        {
+            let warning = Diagnostic::warning(format!("`only` names `{unknown}`, which is no program"))
+                .in_file(&self.lab_file.path);
+            warnings
+                .push(warning.suggest(unknown, self.catalog().programs.iter().map(|program| program.name.as_str())));
+        }
+        for unknown in scene
+            .textures
+            .keys()
+            .filter(|name| known.len() == 1 && !plan.textures.iter().any(|own| own.is_called(name)))
+        {
+            let warning = Diagnostic::warning(format!("the shader reads no texture `{unknown}`"))
+                .at(self.lab_file.locate(&["textures", unknown]));
+            warnings.push(warning.suggest(unknown, plan.textures.iter().map(|texture| &*texture.name)));
+        }
+        warnings.extend(self.missing_for_view().map(Diagnostic::warning));
+        warnings
+    }
+
+    /// Why the view has nothing to show.
+    pub fn missing_for_view(&self) -> Option<String> {
+        let scene = &self.settings.scene;
+        let lights =
+            scene.lights_of(self.program_name()).count() + scene.swarm.as_ref().map_or(0, |swarm| swarm.count as usize);
+        let (number, count, what) = match self.view {
+            View::Light(index) => (index, lights, "light"),
+            View::Watch { watch, .. } => (watch, self.prepared()?.watches().len(), "`lab_watch`"),
+            _ => return None,
+        };
+        (number >= count).then(|| format!("there is no {what} number {number}: there are {count}, counted from 0"))
+    }
+}
+
+/// `sizes` holds how many numbers each key takes.
+fn misfits<'a>(
+    values: &Values,
+    sizes: &HashMap<String, usize>,
+    must_exist: bool,
+    variables: impl Iterator<Item = &'a Variable>,
+) -> Vec<Diagnostic> {
+    let paths: Vec<&str> = variables.map(|variable| variable.path.as_str()).collect();
+    let misfit =
+        |(path, value): (&String, &crate::scene::Setting)| match (sizes.get(&key_of(path)), value.numbers().len()) {
+            (None, _) if must_exist => Some(
+                Diagnostic::warning(format!("the shader has no variable `{path}` to set"))
+                    .suggest(path, paths.iter().copied()),
+            ),
+            (Some(size), given) if given != 1 && given != *size && (*size, given) != (4, 3) => {
+                Some(Diagnostic::warning(format!("`{path}` takes {size} numbers, but is given {given}")))
+            }
+            _ => None,
+        };
+    values.iter().filter_map(misfit).collect()
+}

@@ -1,0 +1,242 @@
+//! A session's picture, drawn again only when something in it has changed, and the values in it.
+
+use std::sync::Arc;
+
+use glam::{UVec2, Vec3};
+
+use super::Session;
+use crate::bind::{Filler, SceneProperty, Solo, Source, Variable};
+use crate::gpu::{GpuError, Image, Result};
+use crate::render::{Falloff, Mix, Prepared, Probe, Renderer, Shot, Statistics, bounds_of};
+use crate::scene::{Camera, Handedness, Material, Scene, Setting, Values, Viewpoint};
+
+/// All that a picture depends on.
+#[derive(PartialEq)]
+struct Inputs {
+    scene: Scene,
+    viewpoint: Viewpoint,
+    time: f32,
+    mix: Option<Mix>,
+    /// Counts each change of the programs and assets.
+    generation: u64,
+}
+
+pub struct Canvas {
+    pub renderer: Renderer,
+    drawn: Option<(Inputs, Arc<Image>)>,
+    /// The program of the frame that is under way, and of the last that finished.
+    pub on_trial: Option<Arc<Prepared>>,
+    pub proven: Option<Arc<Prepared>>,
+    probe: Option<Probe>,
+    falloff: Option<(usize, Falloff)>,
+}
+
+impl Canvas {
+    pub fn new(renderer: Renderer) -> Self {
+        Self { renderer, drawn: None, on_trial: None, proven: None, probe: None, falloff: None }
+    }
+
+    /// Tells whether a frame has just finished.
+    pub fn poll(&mut self) -> bool {
+        // A lost device shows again at the next frame, where the caller handles it.
+        let has_finished = self.renderer.poll().unwrap_or(false);
+        if !self.renderer.is_drawing() {
+            self.proven = self.on_trial.take().or(self.proven.take());
+        }
+        has_finished
+    }
+}
+
+impl Session {
+    pub fn handedness(&self) -> Handedness {
+        let is_xna = self.prepared().is_some_and(|prepared| prepared.program.is_xna);
+        self.settings.scene.handedness.unwrap_or(if is_xna { Handedness::Right } else { Handedness::Left })
+    }
+
+    fn corners(&self) -> Vec<Vec3> {
+        self.ready.assets.corners(&self.settings.scene, self.program_name(), self.handedness())
+    }
+
+    pub fn bounds(&self) -> (Vec3, Vec3) {
+        bounds_of(&self.corners())
+    }
+
+    /// The user's camera, or one that frames the objects.
+    pub fn camera(&self, [width, height]: [u32; 2]) -> Camera {
+        let aspect = width.max(1) as f32 / height.max(1) as f32;
+        self.settings.camera.unwrap_or_else(|| Camera::framing(&self.corners(), aspect, self.handedness()))
+    }
+
+    pub fn viewpoint(&self, size: [u32; 2]) -> Viewpoint {
+        self.camera(size).viewpoint(UVec2::from(size).max(UVec2::ONE).as_vec2(), self.handedness(), &self.corners())
+    }
+
+    /// Whether the picture depends on the time.
+    pub fn is_animated(&self) -> bool {
+        let reads_time =
+            |prepared: &Arc<Prepared>| prepared.plan.uses(|source| source == Source::Scene(SceneProperty::Time));
+        self.prepared().into_iter().chain(&self.ready.other).any(reads_time)
+            || self.settings.scene.swarm.as_ref().is_some_and(|swarm| swarm.speed != 0.0 && swarm.count > 0)
+    }
+
+    fn values_for(&self, prepared: &Prepared) -> Values {
+        let given = |path: &String| self.values.keys().any(|own| crate::bind::key_of(own) == crate::bind::key_of(path));
+        prepared
+            .program
+            .source
+            .values
+            .clone()
+            .into_iter()
+            .filter(|(path, _)| !given(path))
+            .chain(self.values.clone())
+            .collect()
+    }
+
+    fn with_shot<T>(&self, prepared: &Prepared, size: [u32; 2], work: impl FnOnce(&Shot) -> T) -> T {
+        work(&Shot {
+            prepared,
+            scene: &self.settings.scene,
+            program: self.program_name(),
+            assets: &self.ready.assets,
+            handedness: self.handedness(),
+            viewpoint: self.viewpoint(size),
+            time: self.time,
+            values: &self.values_for(prepared),
+            corners: &self.corners(),
+        })
+    }
+
+    /// An image of bytes. A frame for it is submitted only if it would differ from the last.
+    pub fn picture(&mut self, size: [u32; 2]) -> Result<Arc<Image>> {
+        let mut canvas = self.canvas.take().ok_or(GpuError::DeviceLost)?;
+        let picture = self.paint(&mut canvas, size.map(|side| side.max(1)));
+        self.canvas = Some(canvas);
+        picture
+    }
+
+    fn paint(&self, canvas: &mut Canvas, size: [u32; 2]) -> Result<Arc<Image>> {
+        let inputs = Inputs {
+            scene: self.settings.scene.clone(),
+            viewpoint: self.viewpoint(size),
+            time: if self.is_animated() { self.time } else { 0.0 },
+            mix: self.comparison.as_ref().map(|comparison| comparison.mode),
+            generation: self.generation,
+        };
+        let picture = match canvas.drawn.take().filter(|(drawn, _)| *drawn == inputs) {
+            Some((_, picture)) => picture,
+            None => {
+                (canvas.probe, canvas.falloff, canvas.on_trial) = (None, None, self.prepared().cloned());
+                self.draw(&mut canvas.renderer, size, inputs.mix)?
+            }
+        };
+        canvas.drawn = Some((inputs, picture.clone()));
+        let Some(prepared) = self.prepared().filter(|prepared| prepared.needs.inspects) else { return Ok(picture) };
+        self.with_shot(prepared, size, |shot| {
+            if let Some(pixel) =
+                self.probed.filter(|pixel| canvas.probe.as_ref().is_none_or(|probe| probe.pixel != *pixel))
+            {
+                canvas.probe = canvas.renderer.probe(shot, pixel)?;
+            }
+            if let Some(lamp) = self.plotted.filter(|lamp| canvas.falloff.as_ref().is_none_or(|(own, _)| own != lamp)) {
+                let light = shot.scene.lights_of(shot.program).position(|(index, _)| index == lamp);
+                let falloff = light.map(|light| canvas.renderer.falloff(shot, light)).transpose()?;
+                canvas.falloff = falloff.flatten().map(|falloff| (lamp, falloff));
+            }
+            Ok(picture)
+        })
+    }
+
+    fn draw(&self, renderer: &mut Renderer, size: [u32; 2], mix: Option<Mix>) -> Result<Arc<Image>> {
+        let Some(prepared) = self.prepared() else { return renderer.blank(size, self.settings.scene.background) };
+        self.with_shot(prepared, size, |shot| match self.ready.other.as_ref().zip(mix) {
+            Some((other, mix)) => self.with_shot(other, size, |other| renderer.draw(shot, Some((other, mix)))),
+            None => renderer.draw(shot, None),
+        })
+    }
+
+    pub fn screenshot(&mut self, size: [u32; 2]) -> Result<image::RgbaImage> {
+        let picture = self.picture(size)?;
+        let canvas = self.canvas.as_mut().ok_or(GpuError::DeviceLost)?;
+        canvas.renderer.read(&picture).inspect(|_| drop(canvas.poll()))
+    }
+
+    /// Waits until the last picture is drawn.
+    pub fn finish_drawing(&mut self) -> Result<()> {
+        self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait().inspect(|()| drop(canvas.poll())))
+    }
+
+    /// Whether a frame's statistics are still to come.
+    pub fn awaits_device(&self) -> bool {
+        self.canvas.as_ref().is_some_and(|canvas| canvas.renderer.is_drawing())
+    }
+
+    pub fn statistics(&self) -> &Statistics {
+        static NONE: std::sync::LazyLock<Statistics> = std::sync::LazyLock::new(Statistics::default);
+        self.canvas.as_ref().map_or(&NONE, |canvas| canvas.renderer.statistics())
+    }
+
+    pub fn probe(&self) -> Option<&Probe> {
+        self.canvas.as_ref()?.probe.as_ref().filter(|probe| Some(probe.pixel) == self.probed)
+    }
+
+    pub fn falloff(&self) -> Option<&Falloff> {
+        self.canvas
+            .as_ref()?
+            .falloff
+            .as_ref()
+            .filter(|(lamp, _)| Some(*lamp) == self.plotted)
+            .map(|(_, falloff)| falloff)
+    }
+
+    /// An object's material or the scene's, with what is unset filled in as the shader sees it.
+    pub fn material(&self, object: Option<usize>) -> Material {
+        let scene = &self.settings.scene;
+        let stated = crate::bind::Surface::of(object.and_then(|index| scene.objects.get(index)), scene).material;
+        self.prepared().map_or_else(Arc::default, |prepared| prepared.plan.clone()).material(&stated)
+    }
+
+    pub fn ambient(&self) -> Vec3 {
+        self.prepared().map_or_else(Arc::default, |prepared| prepared.plan.clone()).ambient(&self.settings.scene)
+    }
+
+    /// Runs `work` on the values of the present picture.
+    pub fn with_values<T>(&self, size: [u32; 2], work: impl FnOnce(&Filler) -> T) -> Option<T> {
+        Some(self.with_shot(self.prepared()?, size, |shot| work(&shot.filler(&shot.lighting(), Solo::All))))
+    }
+
+    pub fn numbers(&self, variable: &Variable, object: Option<usize>, size: [u32; 2]) -> Vec<f64> {
+        let object = object.and_then(|index| self.settings.scene.objects.get(index));
+        self.with_values(size, |filler| filler.numbers(variable, object)).unwrap_or_default()
+    }
+
+    pub fn buffer_bytes(&self, buffer: usize, object: Option<usize>, size: [u32; 2]) -> Vec<u8> {
+        let object = object.and_then(|index| self.settings.scene.objects.get(index));
+        let bytes =
+            |filler: &Filler| (buffer < filler.plan.buffers.len()).then(|| filler.cbuffer(buffer, object).into_owned());
+        self.with_values(size, bytes).flatten().unwrap_or_default()
+    }
+
+    /// Sets a variable by hand, or with none hands it back to its feed.
+    pub fn set_value(&mut self, path: &str, value: Option<Setting>) {
+        let is_other = |own: &String| crate::bind::key_of(own) != crate::bind::key_of(path);
+        self.values.retain(|own, _| is_other(own));
+        // The program's own values would hide one that is set for the scene.
+        let is_hidden = self.prepared().is_some_and(|prepared| !prepared.program.source.values.keys().all(is_other));
+        let values = if is_hidden { &mut self.values } else { &mut self.settings.scene.values };
+        let spelling = values.keys().find(|own| !is_other(own)).cloned().unwrap_or_else(|| path.to_owned());
+        match value {
+            Some(value) => drop(values.insert(spelling, value)),
+            None => drop(values.remove(&spelling)),
+        }
+        self.generation += 1;
+    }
+
+    /// Whether a value overrides the variable's feed.
+    pub fn is_set(&self, variable: &Variable) -> bool {
+        let of_program = self.prepared().map(|prepared| &prepared.program.source.values);
+        [&self.values, &self.settings.scene.values]
+            .into_iter()
+            .chain(of_program)
+            .any(|values| variable.is_set_by(values))
+    }
+}
