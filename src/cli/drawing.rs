@@ -84,7 +84,7 @@ impl Studio {
             worker: None,
             watches: wake.is_some(),
         };
-        let mut session = Session::open(desc, move || wake.iter().for_each(|wake| drop(wake.send(()))));
+        let mut session = Session::open(desc, move || wake.iter().for_each(|wake| _ = wake.send(())));
         session.time = args.time;
         Ok(Self { session, device: project.device.name.clone(), _copy: copy })
     }

@@ -85,7 +85,7 @@ fn columns(values: impl AsRef<[f32]>) -> String {
 
 fn as_text(hit: &Hit) -> String {
     let mut text = format!("{:<24}{}\n", "object", plain(&hit.object_name));
-    let mut row = |name: &str, values: String| drop(writeln!(text, "{name:<20}{values}"));
+    let mut row = |name: &str, values: String| _ = writeln!(text, "{name:<20}{values}");
     row("position", columns(hit.position.to_array()));
     row("normal", columns(hit.normal.to_array()));
     row("uv", columns(hit.uv.to_array()));

@@ -89,7 +89,7 @@ fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>)
                 let outcome = args.output.iter().try_for_each(|path| write_png(path, &picture));
                 written = outcome.is_ok().then_some(picture);
                 // The next save may mend it, so it is told and no more.
-                outcome.and_then(|()| judge_pixels(&studio.session)).unwrap_or_else(|failure| drop(failure.report()));
+                outcome.and_then(|()| judge_pixels(&studio.session)).unwrap_or_else(|failure| _ = failure.report());
             }
             _ => {}
         }

@@ -157,12 +157,12 @@ impl Session {
     pub fn screenshot(&mut self, size: [u32; 2]) -> Result<image::RgbaImage> {
         let picture = self.picture(size)?;
         let canvas = self.canvas.as_mut().ok_or(GpuError::DeviceLost)?;
-        canvas.renderer.read(&picture).inspect(|_| drop(canvas.poll()))
+        canvas.renderer.read(&picture).inspect(|_| _ = canvas.poll())
     }
 
     /// Waits until the last picture is drawn.
     pub fn finish_drawing(&mut self) -> Result<()> {
-        self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait().inspect(|()| drop(canvas.poll())))
+        self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait().inspect(|()| _ = canvas.poll()))
     }
 
     /// Whether a frame's statistics are still to come.

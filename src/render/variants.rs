@@ -92,7 +92,7 @@ fn changed(
     let finder = if changes.lights.is_some_and(|lights| lights.is_culled) { CLUSTER_LIGHTS } else { ALL_LIGHTS };
     let inspection = if changes.inspects { include_str!("hlsl/inspect.hlsl") } else { "" };
     let buffer = changes.lights.map(|own| format!("StructuredBuffer<{}> {LIGHT_BUFFER};\n", own.light_loop.element));
-    let before = [&DEFINES, FRAME, finder, inspection].concat();
+    let before = [DEFINES.as_str(), FRAME, finder, inspection].concat();
     let unit = pass.pixel.unit.between(&before, &(buffer.unwrap_or_default() + after))?;
     let finds = changes.lights.filter(|_| entry.is_none()).map(|_| "lab_find_lights");
     let recipe = Recipe {
@@ -154,7 +154,8 @@ pub fn shade(compiler: &mut Compiler, pass: &Pass, changes: Changes) -> Result<[
 pub fn geometry(compiler: &mut Compiler, pass: &Pass) -> Result<[Compiled; 2], Diagnostic> {
     let vertex = pass.vertex.unit.between(FRAME, include_str!("hlsl/geometry_vertex.hlsl"))?;
     let recipe = Recipe { after: Some("lab_geometry"), ..Recipe::default() };
-    let pixel = Unit::of_lab(&[&DEFINES, FRAME, CLUSTER_LIGHTS, include_str!("hlsl/geometry_pixel.hlsl")].concat())?;
+    let pixel =
+        Unit::of_lab(&[DEFINES.as_str(), FRAME, CLUSTER_LIGHTS, include_str!("hlsl/geometry_pixel.hlsl")].concat())?;
     Ok([
         build(compiler, vertex, pass.vertex.shader.entry.clone(), recipe)?,
         build(compiler, pixel, named("main", Stage::Pixel), Recipe::default())?,

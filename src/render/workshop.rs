@@ -278,8 +278,10 @@ impl Workshop {
             &format!("#define ENTRY {ENTRY}\n{}", include_str!("hlsl/fullscreen.hlsl")),
             Stage::Vertex,
         )?;
-        let pixel = compiler
-            .compile_as_written(&[&DEFINES, &switches, include_str!("hlsl/present.hlsl")].concat(), Stage::Pixel)?;
+        let pixel = compiler.compile_as_written(
+            &[DEFINES.as_str(), &switches, include_str!("hlsl/present.hlsl")].concat(),
+            Stage::Pixel,
+        )?;
         let kinds = [BindingKind::Uniform, BindingKind::Image, BindingKind::Image, BindingKind::Storage];
         let bindings: Vec<BindingDesc> = (0..)
             .zip(kinds)
