@@ -51,18 +51,24 @@ pub struct Viewpoint {
 impl Camera {
     /// A camera in front of and above a box, as near as shows all of it.
     pub fn framing(corners: &[Vec3], aspect: f32, handedness: Handedness) -> Self {
-        let (low, high) = corners.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), p| (low.min(*p), high.max(*p)));
-        let camera =
-            Self { target: if corners.is_empty() { Vec3::ZERO } else { (low + high) / 2.0 }, ..Self::default() };
-        let back = handedness.from_left(Vec3::new(-0.22, 0.36, -1.0)).normalize();
+        let camera = Self::default();
+        let back = handedness.from_left(Vec3::new(-0.12, 0.36, -1.0)).normalize();
         let side = Vec3::Y.cross(back).normalize();
-        let slope = (camera.fov / 2.0).to_radians().tan() * 0.92;
-        let needed = |corner: &Vec3| {
-            let offset = *corner - camera.target;
-            offset.dot(back) + (offset.dot(side).abs() / aspect).max(offset.dot(back.cross(side)).abs()) / slope
+        let slope = (camera.fov / 2.0).to_radians().tan() * 0.94;
+        // Along one axis of the picture: where the two planes that touch the corners meet.
+        let apex = |axis: Vec3, slope: f32| {
+            let reach =
+                |sign: f32| corners.iter().map(|own| own.dot(axis * sign + back * slope)).fold(f32::MIN, f32::max);
+            ((reach(1.0) - reach(-1.0)) / 2.0, (reach(1.0) + reach(-1.0)) / (2.0 * slope))
         };
-        let distance = corners.iter().map(needed).fold(0.0, f32::max);
-        Self { position: camera.target + back * if distance > 0.0 { distance } else { 10.0 }, ..camera }
+        let ((x, wide), (y, tall)) = (apex(side, slope * aspect), apex(back.cross(side), slope));
+        let position = side * x + back.cross(side) * y + back * wide.max(tall);
+        let distance = (position - corners.iter().sum::<Vec3>() / corners.len() as f32).dot(back);
+        if distance > 0.0 && position.is_finite() {
+            Self { position, target: position - back * distance, ..camera }
+        } else {
+            Self { position: back * 10.0, ..camera }
+        }
     }
 
     /// `corners` bound the scene, which the far plane then clears.
