@@ -28,8 +28,12 @@ pub fn display_path(path: &Path) -> String {
 /// Where the lab keeps what it can rebuild: `HLSL_LAB_CACHE`, or the platform's folder. It may not exist yet.
 pub fn cache_folder() -> Option<PathBuf> {
     let chosen = std::env::var_os("HLSL_LAB_CACHE").filter(|folder| !folder.is_empty());
-    chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("hlsl-lab")))
+    let usual = || chosen.map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("hlsl-lab")));
+    CACHE_FOLDER.get().cloned().or_else(usual)
 }
+
+/// Once set, this is the cache folder. A test cannot safely change its own environment.
+pub static CACHE_FOLDER: std::sync::OnceLock<PathBuf> = std::sync::OnceLock::new();
 
 /// The extension in lower case, or an empty string.
 pub fn extension(path: &Path) -> String {

@@ -1,0 +1,24 @@
+//! Shaders that return green only where the lab does as Direct3D does.
+
+use crate::support::{Lab, Project, repository};
+
+#[test]
+fn every_green_case_is_green() {
+    let (mut cases, mut failures) = (0, Vec::new());
+    for folder in repository("tests/cases/green").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        let project = Project::new(&[]);
+        for file in walkdir::WalkDir::new(&folder).into_iter().flatten().filter(|own| own.file_type().is_file()) {
+            let name = file.path().strip_prefix(&folder).unwrap().to_str().unwrap();
+            project.write(name, std::fs::read(file.path()).unwrap());
+        }
+        let mut lab = Lab::open(project);
+        lab.settings.scene.background = glam::Vec3::Z;
+        let picture = lab.draw_anyway([96, 54]);
+        let (green, background) = (picture.count([0, 255, 0]), picture.count([0, 0, 255]));
+        if green < 100 || green + background != 96 * 54 || lab.problems().iter().any(|own| own.is_error()) {
+            failures.push(format!("{}: {green} green pixels\n{}", folder.display(), lab.complaints()));
+        }
+        cases += 1;
+    }
+    assert!(cases >= 20 && failures.is_empty(), "of {cases} cases:\n{}", failures.join("\n"));
+}

@@ -1,0 +1,5 @@
+//! Whole projects drawn on a real driver with validation on, and compared with what they should be.
+
+mod cases;
+mod reference;
+mod support;
