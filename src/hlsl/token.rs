@@ -50,8 +50,8 @@ pub fn tokenize(sources: &Sources, file: u32) -> Result<Vec<Token>, Diagnostic> 
     let (mut at, mut starts_line, mut follows_space) = (0, true, false);
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
-        let skipped = if rest.starts_with("/*") {
-            let end = rest[2..].find("*/");
+        let skipped = if let Some(comment) = rest.strip_prefix("/*") {
+            let end = comment.find("*/");
             end.ok_or_else(|| sources.error(span(at, 2), "this comment is never closed"))? + 4
         } else if rest.starts_with("//") {
             let ends_comment = |(end, _): &(usize, &str)| !rest[..*end].ends_with('\\');

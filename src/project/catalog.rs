@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pairing::{affinity, comes_between, have_one_subject, stage_in_name, stem};
-use super::survey::{EntryPoint, MAX_DEPTH, Offer, not_run, shader_files};
+use super::survey::{EntryPoint, MAX_DEPTH, Offer, not_run, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{ProgramChoice, Settings, Values};
@@ -98,6 +98,11 @@ impl Catalog {
             }
             // A header may well not parse without what its includer declares.
             offers.retain(|(path, offer)| offer.error.is_none() || !included.contains(path));
+            offers.retain(|(path, offer)| {
+                let other =
+                    offer.error.as_ref().filter(|_| !paths.files.contains(path)).and_then(|_| other_format(path));
+                other.inspect(|what| catalog.skip(path, format!("this is {what}, not HLSL"))).is_none()
+            });
             catalog.headers.extend(offers.iter().filter(|(_, offer)| is_header(offer)).map(|(path, _)| path.clone()));
             catalog.headers.retain(|header| !included.contains(header));
             let partners = partners(paths, &offers, &options, survey, reader);

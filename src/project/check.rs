@@ -104,7 +104,8 @@ impl Run<'_> {
         for note in &catalog.skipped {
             if let Some(place) = note.location.as_ref().filter(|place| is_own(&place.path)) {
                 self.report.diagnostics.push(note.clone());
-                self.declarations(&place.path, &catalog.options, Severity::Warning, &mut layouts);
+                let unit = Unit::load(&place.path, &catalog.options, self.reader);
+                unit.and_then(|unit| Layouts::of(&unit)).into_iter().for_each(|found| add(&mut layouts, found));
             }
         }
         for header in catalog.headers.iter().filter(|header| is_own(header)) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::hlsl::{Options, ShaderCall, Signature, Stage, Unit};
-use crate::source::{Dependencies, Diagnostic, Reader, display_path, extension};
+use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};
 
 /// The most folders in one search. A project has far fewer; a whole disk has more.
 pub const MAX_FOLDERS: usize = 20_000;
@@ -18,6 +18,20 @@ const SKIPPED: [&str; 7] = ["bin", "obj", "target", "x64", "debug", "release", "
 
 pub fn is_shader_file(path: &Path) -> bool {
     matches!(extension(path).as_str(), "hlsl" | "fx" | "vs" | "ps" | "vsh" | "psh" | "gs" | "hs" | "ds")
+}
+
+/// What a file holds, if it only shares an extension such as `.ps` with HLSL.
+pub fn other_format(path: &Path) -> Option<&'static str> {
+    let bytes = read_bytes(path, MAX_TEXT_BYTES).ok().filter(|_| !matches!(extension(path).as_str(), "hlsl" | "fx"))?;
+    let starts_a_line = |starts: &[&str]| {
+        decode(&bytes).lines().any(|line| starts.iter().any(|start| line.trim_start().starts_with(start)))
+    };
+    match bytes.as_slice() {
+        [b'D', b'X', b'B', b'C', ..] | [_, _, 0xFE | 0xFF, 0xFF, ..] => Some("a compiled shader"),
+        [b'%', b'!', ..] => Some("PostScript"),
+        _ if starts_a_line(&["#version", "varying ", "attribute "]) => Some("GLSL"),
+        _ => starts_a_line(&["vs.1.", "vs_1_", "vs_2_", "ps.1.", "ps_1_", "ps_2_"]).then_some("shader assembly"),
+    }
 }
 
 #[derive(Default)]

@@ -102,3 +102,10 @@ fn stages_are_linked_and_spare_vertex_shaders_compiled() {
     project.run("check").exits(1).says("`q` is not declared");
     project.run("check --technique a_ps").exits(0);
 }
+
+#[test]
+fn other_formats_with_a_shader_extension_are_passed_over() {
+    let project = Project::new(&[("a.hlsl", PIXEL), ("gl.vs", "#version 330\nvoid main() {}"), ("b.ps", "DXBC\x01")]);
+    project.run("check").exits(0).says("this is GLSL").says("this is a compiled shader");
+    project.run("check gl.vs").exits(1);
+}

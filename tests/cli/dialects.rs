@@ -59,6 +59,7 @@ fn what_shaderc_alone_refuses_compiles() {
             "typedef float3 Tint; Tint tint; typedef Tint Tints[2];",
             "Tints both = { tint, Tint(1, 2, 3) }; c.rgb = both[0];",
         ),
+        ("struct V { float4 p; }; float4 Sum(const OutputPatch<V, 4> patch) { return patch[0].p; }", ""),
         ("void A() {} void B() { return A(); }", "B(); unsigned count = 1; c = count;"),
         ("namespace Maths { float Half(float v) { return v / 2; } }", "c = Maths::Half(p.x);"),
         (
@@ -106,4 +107,10 @@ fn files_as_windows_saves_them_give_the_same_spirv() {
         project.write("Common/Tint.hlsli", encode(&header.replace('\n', "\r\n")));
         assert!(project.compile("a.hlsl") == clean);
     }
+}
+
+#[test]
+fn an_include_may_start_at_the_folder_that_the_engine_runs_in() {
+    let shader = format!("#include \"Data\\\\Shaders\\\\Common.inc\"\n{PIXEL}");
+    Project::new(&[("Data/Shaders/a.hlsl", &shader), ("Data/Shaders/Common.inc", "")]).compile("Data/Shaders/a.hlsl");
 }

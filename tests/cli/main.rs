@@ -8,5 +8,6 @@ mod errors;
 mod layouts;
 mod limits;
 mod properties;
+mod recipes;
 mod support;
 mod worker;

@@ -12,14 +12,17 @@ use crate::hlsl::lower::{SAMPLER_TEXTURES, buffer_name};
 use crate::hlsl::{Dimension, Order, Unit};
 use crate::layout::{GLOBALS, Layouts, Record, Shape};
 
-/// The decorations and names to put in place of the compiler's, by type or variable and member.
+/// A type or variable, or one of a type's members.
+type Target = (u32, Option<u32>);
+
+/// The decorations and names to put in place of the compiler's.
 #[derive(Default)]
 struct Edits {
-    decorations: BTreeMap<(u32, Option<u32>), Vec<(Decoration, Option<u32>)>>,
-    names: HashMap<(u32, Option<u32>), Arc<str>>,
+    decorations: BTreeMap<Target, Vec<(Decoration, Option<u32>)>>,
+    names: HashMap<Target, Arc<str>>,
 }
 
-fn target(instruction: &Instruction) -> (u32, Option<u32>) {
+fn target(instruction: &Instruction) -> Target {
     let is_member = matches!(instruction.class.opcode, Op::MemberDecorate | Op::MemberName);
     (number(instruction, 0), is_member.then(|| number(instruction, 1)))
 }

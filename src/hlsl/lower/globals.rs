@@ -41,18 +41,14 @@ impl<'a> Lowering<'a> {
                 }
                 Item::Buffer(buffer) => text += &self.buffer(*buffer),
                 Item::Struct(definition) => {
-                    if self.recipe.light_loop.is_some_and(|own| own.element == Type::Struct(definition.clone())) {
-                        let _ = write!(
-                            text,
-                            "StructuredBuffer<{}> {LIGHT_BUFFER};",
-                            spell(&Type::Struct(definition.clone()))
-                        );
-                    }
+                    let ty = Type::Struct(definition.clone());
+                    let lights = self.recipe.light_loop.filter(|lights| lights.element == ty);
+                    text.extend(lights.map(|_| format!("StructuredBuffer<{}> {LIGHT_BUFFER};", spell(&ty))));
                 }
                 _ => {}
             }
         }
-        Ok((text + &self.start_up.0 + &self.local_helpers + &wrapper, interface))
+        Ok((format!("{text}void lab_start() {{{}}}{}{wrapper}", self.start_up, self.local_helpers), interface))
     }
 
     /// What the entry point reaches, and the functions that no entry point of the unit reaches.
@@ -69,6 +65,9 @@ impl<'a> Lowering<'a> {
             self.recipe.checked_elsewhere.is_some_and(|sources| sources.contains(path))
         };
         let orphans = unit.functions.iter().filter(|own| !owned.contains(&*own.name) && !is_checked(own));
+        // Streams and patches belong to stages that the lab does not run.
+        let is_foreign = |ty: &Type| ty.object().is_some_and(|object| object.kind == ObjectKind::Other);
+        let orphans = orphans.filter(|function| !function.parameter_types().any(is_foreign));
         let arguments = entry.call(unit).into_iter().flat_map(|call| &call.arguments);
         let roots = [Some(&*entry.name), self.recipe.before, self.recipe.after].into_iter().flatten();
         let roots = roots.chain(self.recipe.records_watches.then_some("lab_note"));
@@ -139,13 +138,8 @@ impl<'a> Lowering<'a> {
             return format!("{place}static const {declared} = {};", value.text);
         }
         // The compiler loses track of functions that are called outside any function.
-        let (helpers, own) = (std::mem::take(&mut self.local_helpers), declare(ty, "lab_value"));
-        let _ = write!(
-            self.start_up.0,
-            "{place}{helpers}void lab_start_{name}() {{ {own} = {}; {name} = lab_value; }}",
-            value.text
-        );
-        let _ = write!(self.start_up.1, "lab_start_{name}();");
+        let _ =
+            write!(self.start_up, "{place}{{ {} = {}; {name} = lab_value; }}", declare(ty, "lab_value"), value.text);
         format!("{place}static {declared};")
     }
 

@@ -154,8 +154,8 @@ struct Lowering<'a> {
     local_helpers: String,
     /// The globals that the compiler can fold.
     constants: HashSet<Arc<str>>,
-    /// The functions that give the other globals their values, and the calls to them.
-    start_up: (String, String),
+    /// The statements that give the other globals their values.
+    start_up: String,
     written_uniforms: HashSet<Arc<str>>,
     /// The lowered text of each function, struct and static, by its index among the unit's items.
     texts: BTreeMap<usize, String>,
@@ -186,7 +186,7 @@ impl<'a> Lowering<'a> {
             scopes: Vec::new(),
             local_helpers: String::new(),
             constants: HashSet::new(),
-            start_up: Default::default(),
+            start_up: String::new(),
             depth: 0,
             steps: 0,
             renames: 0,

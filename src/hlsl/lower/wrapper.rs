@@ -44,7 +44,7 @@ impl<'a> Lowering<'a> {
             stage: entry.stage,
             interface: Interface::default(),
             parameters: BTreeMap::new(),
-            body: self.start_up.1.clone(),
+            body: "lab_start();".to_owned(),
             results: BTreeMap::new(),
         };
         let function = self.entry_function(&entry.name, entry)?;

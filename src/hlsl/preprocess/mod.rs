@@ -13,9 +13,11 @@ use self::macros::Macros;
 use super::parse::{Names, Parser};
 use super::token::{Kind, Token, tokenize};
 use super::{Order, constant};
-use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, extension};
+use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, extension, find_ignoring_case};
 
 pub const MAX_INCLUDE_DEPTH: usize = 64;
+
+const MAX_LEVELS_UP: usize = 4;
 
 /// What `-I` and `-D` say.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -251,7 +253,11 @@ impl<'a> Preprocessor<'a> {
         // Like fxc: beside this file, then beside each file that led here, then the -I folders.
         let beside = self.open_files.iter().rev().filter_map(|path| path.parent());
         let folders = beside.chain(self.options.include_folders.iter().map(PathBuf::as_path));
-        let Some(path) = self.reader.find(name, folders) else {
+        // Engines also look in their working folder, so a path with folders in it may start higher up.
+        let above = self.open_files.last().into_iter().flat_map(|path| path.ancestors().skip(2).take(MAX_LEVELS_UP));
+        let from_above =
+            || above.filter(|_| name.contains(['/', '\\'])).find_map(|own| find_ignoring_case(own, name).ok());
+        let Some(path) = self.reader.find(name, folders).or_else(from_above) else {
             let missing = self.error(span, format!("cannot find the include `{name}`"));
             return Err(missing.help("put it beside this file, or name its folder with -I"));
         };
