@@ -15,6 +15,8 @@ const SCALARS: &[(&[&str], f64, f64)] = &[
     (&["fog", "end"], 200.0, 500.0),
     (&["fog", "far"], 200.0, 500.0),
     (&["fog", "range"], 160.0, 500.0),
+    (&["fog", "min"], 40.0, 200.0),
+    (&["fog", "max"], 200.0, 500.0),
     (&["fog"], 0.0, 1.0),
     (&["bias"], 0.005, 0.05),
     (&["offset"], 0.0, 1.0),
@@ -30,6 +32,8 @@ const SCALARS: &[(&[&str], f64, f64)] = &[
     (&["parallax"], 0.02, 0.2),
     (&["thick"], 0.03, 0.2),
     (&["reflect"], 0.3, 1.0),
+    (&["env"], 0.3, 1.0),
+    (&["spec", "intens"], 0.5, 2.0),
     (&["refract"], 0.66, 1.0),
     (&["fresnel"], 0.04, 1.0),
     (&["blend"], 0.5, 1.0),
@@ -55,6 +59,15 @@ const VECTORS: &[(&str, [f64; 4])] = &[
     ("reflect", [0.2, 0.2, 0.2, 1.0]),
     ("sky", [0.35, 0.45, 0.6, 1.0]),
     ("ground", [0.2, 0.17, 0.14, 1.0]),
+    ("spec", [0.2, 0.2, 0.2, 1.0]),
+    ("dark", [0.1, 0.1, 0.15, 1.0]),
+    ("shadow", [0.1, 0.1, 0.15, 1.0]),
+    ("line", [0.0, 0.0, 0.0, 1.0]),
+    ("edge", [0.0, 0.0, 0.0, 1.0]),
+    ("cool", [0.0, 0.0, 0.55, 1.0]),
+    ("warm", [0.55, 0.5, 0.0, 1.0]),
+    ("rimcol", [0.3, 0.4, 0.6, 1.0]),
+    ("glow", [0.1, 0.1, 0.1, 1.0]),
     ("col", [1.0; 4]),
     ("offset", [0.0; 4]),
     ("pixel", [0.0; 4]),
@@ -93,7 +106,7 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
         return (Widget::Checkbox, [f64::from(PROVIDED.into_iter().any(has) && !is_doubtful); 4]);
     }
     if length == 1 {
-        let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample"].into_iter().any(has) {
+        let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample", "size"].into_iter().any(has) {
             1.0
         } else {
             0.0

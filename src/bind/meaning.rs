@@ -4,16 +4,22 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::vocabulary::{MEANINGS, SPELLINGS};
-use super::{Feed, Source, Space, Transform};
+use super::{Feed, SceneProperty, Source, Space, Transform};
 use crate::hlsl::words;
 use crate::scene::LightKind;
 use crate::source::fold_name;
 
 /// Letters that codebases put in front of every name, as in `gWorld`, `xView` and `fRange`.
-const PREFIXES: &str = "gmuxfvcsibkn";
+const PREFIXES: &str = "gmuxfvcsibknp";
 
 /// Longer names are not worth splitting.
 const MAX_NAME: usize = 64;
+
+/// Unknown letters up to this many are taken for a project's own prefix, as in `tfTime`.
+const MAX_PREFIX: usize = 3;
+
+const MATRIX_PARTS: [&str; 12] =
+    ["world", "view", "projection", "inverse", "transpose", "transform", "to", "object", "clip", "screen", "camera", "normal"];
 
 static DICTIONARY: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
     let mut dictionary = HashMap::new();
@@ -50,6 +56,7 @@ pub struct Name {
 
 impl Name {
     pub fn new(text: &str) -> Self {
+        let text = &["4x4", "3x3", "4x3", "3x4"].iter().fold(text.to_owned(), |text, size| text.replace(size, ""));
         let (digits, letters): (String, String) = fold_name(text).chars().partition(char::is_ascii_digit);
         let mut name = Self { number: digits.parse().ok(), ..Self::default() };
         let unprefixed = |skip: usize| {
@@ -72,7 +79,7 @@ impl Name {
                     (_, "vs" | "v") if index > 0 => name.parts.push("view"),
                     (_, "os" | "l") if index > 0 => name.parts.push("object"),
                     (_, "w" | "z") => {}
-                    _ if index < 2 && word.len() == 1 && PREFIXES.contains(word.as_str()) => {}
+                    _ if name.parts.is_empty() && word.len() == 1 && PREFIXES.contains(word.as_str()) => {}
                     _ => name.unknown += word,
                 }
             }
@@ -142,13 +149,24 @@ impl Name {
         Some((feed, *guess))
     }
 
+    /// What it would mean without the words that the vocabulary lacks, if the rest is plain enough.
+    pub fn loose_meaning(&self, length: Option<u32>) -> Option<Feed> {
+        use SceneProperty::{Ambient, CameraPosition, Roughness, SpecularPower, Time};
+        let mut known = Self { unknown: String::new(), ..self.clone() };
+        let Some(length) = length else {
+            known.parts.retain(|part| MATRIX_PARTS.contains(part));
+            let transform = known.transform().filter(|own| (own.world || own.view || own.projection) && !self.has("uv"));
+            return transform.map(|transform| Source::Transform(transform).into());
+        };
+        let (feed, _) = known.meaning(length, None)?;
+        let is_plain = matches!(feed.source, Source::Scene(CameraPosition | Ambient | Roughness | SpecularPower | Time));
+        (is_plain && self.unknown.len() <= MAX_PREFIX || feed.source == Source::Scene(CameraPosition) && self.parts.len() > 1).then_some(feed)
+    }
+
     /// What a matrix of this name means. A bare `transform` gives one with none of the three in it.
     pub fn transform(&self) -> Option<Transform> {
-        let known =
-            ["world", "view", "projection", "inverse", "transpose", "transform", "to", "object", "clip", "screen"];
-        let is_known = |part: &&str| known.contains(part) || matches!(*part, "camera" | "light" | "shadow" | "normal");
         let of_light = self.has("light") || self.has("shadow") || self.has("spot");
-        if !of_light && (!self.unknown.is_empty() || !self.parts.iter().all(is_known)) {
+        if !of_light && (!self.unknown.is_empty() || !self.parts.iter().all(|part| MATRIX_PARTS.contains(part))) {
             return None;
         }
         let mut transform = Transform {
@@ -194,7 +212,7 @@ mod tests {
     #[test]
     fn matrices_bind_however_they_are_spelt() {
         for (expected, names) in [
-            ("world", "world gWorld worldMatrix WORLD_MATRIX matWorld xWorld model objectToWorld g_mWorld"),
+            ("world", "world LocalToWorld4x4 gWorld worldMatrix WORLD_MATRIX matWorld xWorld model objectToWorld g_mWorld"),
             ("world-view-projection", "WVP gWorldViewProj WORLDVIEWPROJECTION world_view_proj mvp objectToClip"),
             ("world-inverse-transpose", "worldInvTranspose WorldIT worldInverseTranspose normalMatrix invTransWorld"),
             ("view-inverse", "ViewInverse ViewI invView viewToWorld"),
@@ -223,7 +241,7 @@ mod tests {
             ("lights.count", 1, "lightCount numLights NUM_LIGHTS numberOfLights"),
             ("lights.point-count", 1, "numPointLights"),
             ("time", 1, "time totalTime gTime"),
-            ("manual", 3, "fogColor waveDirection"),
+            ("manual", 3, "fogColor waveDirection colorB"),
             ("manual", 1, "tintSpecular specularModel deltaTime TextureEnabled useLight lightBleed"),
         ] {
             for name in names.split(' ') {

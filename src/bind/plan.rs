@@ -158,6 +158,11 @@ impl Plan {
         self.lists.iter().any(|list| list.name == slot.key.family)
     }
 
+    /// Without a projection, a vertex shader takes its positions to be on the screen already.
+    pub fn has_camera(&self) -> bool {
+        self.uses(|source| matches!(source, Source::Transform(Transform { projection: true, inverse: false, .. })))
+    }
+
     /// Without a world matrix, all objects would be drawn in one place.
     pub fn places_objects(&self) -> bool {
         self.uses(|source| matches!(source, Source::Transform(Transform { world: true, .. })))

@@ -12,9 +12,9 @@ const MOST_OF_A_KIND: usize = 3;
 
 /// Key, fill and back light in a left-handed world: the way each travels, and its colour.
 const STUDIO: [(Vec3, Vec3); MOST_OF_A_KIND] = [
-    (Vec3::new(0.5, -0.65, 0.6), Vec3::new(1.0, 0.96, 0.88)),
-    (Vec3::new(-0.75, -0.1, 0.5), Vec3::new(0.3, 0.38, 0.55)),
-    (Vec3::new(-0.2, -0.6, -0.75), Vec3::new(0.55, 0.4, 0.28)),
+    (Vec3::new(0.5, -0.65, 0.6), Vec3::new(0.9, 0.86, 0.78)),
+    (Vec3::new(-0.75, -0.1, 0.5), Vec3::new(0.16, 0.21, 0.32)),
+    (Vec3::new(-0.2, -0.6, -0.75), Vec3::new(0.3, 0.22, 0.15)),
 ];
 
 /// The reference row is this wide; other scenes get its lights in proportion.
@@ -65,7 +65,8 @@ impl Plan {
 
 fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, center: Vec3, size: f32) -> Lamp {
     let (direction, sunlight) = STUDIO[number];
-    let tinted = [Vec3::new(1.0, 0.55, 0.3), Vec3::new(0.35, 0.6, 1.0), Vec3::new(0.4, 1.0, 0.5)][number];
+    let tinted = [Vec3::new(1.0, 0.55, 0.3), Vec3::new(0.35, 0.6, 1.0), Vec3::new(0.4, 1.0, 0.5)];
+    let tinted = tinted[(number + usize::from(kind == LightKind::Spot)) % MOST_OF_A_KIND] * if has_sun { 0.5 } else { 0.9 };
     let color = if count == 1 && !has_sun { Vec3::ONE } else { tinted };
     let along = center + Vec3::X * size * ((number as f32 + 0.5) / count.max(1) as f32 - 0.5);
     // Over a long row the lamp comes close; a single object needs room.

@@ -213,6 +213,8 @@ impl<'a> Flattener<'a> {
         let by_name =
             meaning(&name, lent).or_else(|| meaning(&name, None).filter(|own| is_sure(own) || place.owner.is_none()));
         let found = by_semantic.filter(|own| is_sure(own) || by_name.is_none()).or(by_name);
+        let length = if let Shape::Vector { length, .. } = shape { Some(*length) } else { None };
+        let found = found.or_else(|| Some((name.loose_meaning(length)?, Some("part of the name is not known"))));
         let (mut feed, mut guess) =
             found.filter(|(_, guess)| !(is_element && *guess == Some(UNOWNED))).unwrap_or((Feed::MANUAL, None));
 

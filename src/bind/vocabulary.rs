@@ -6,7 +6,7 @@ pub const SPELLINGS: &str = "
 _ matrix mtx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of number
 world model
 view
-projection proj
+projection proj projected perspective persp
 world+view+projection wvp mvp
 view+projection vp
 world+view wv mv
@@ -57,7 +57,7 @@ attenuation atten att attn
 falloff decay
 constant const
 linear
-quadratic quad
+quadratic quad exponential
 factor term coefficient coeff
 cone
 angle
@@ -71,7 +71,8 @@ smoothness gloss glossiness
 metalness metallic metal
 opacity alpha
 uv texcoord texture tex
-scale tiling tile repeat
+scale
+uv+scale tiling tile repeat
 offset
 time timer
 elapsed game second
@@ -154,6 +155,7 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("light cone", 1, "light.outer-angle", Some(ONE_ANGLE)),
     ("light falloff power?", 1, "light.falloff", None),
     ("light spot", 1, "light.spot-falloff", None),
+    ("attenuation power light?", 1, "light.quadratic", Some("it may be an exponent")),
     ("light power", 1, "light.intensity", Some("it may be an exponent")),
     ("light attenuation", 1, "light.range", Some("a lone attenuation is the range in XNA samples")),
     ("diffuse color?", 3, "light.color", Some(DIFFUSE)),

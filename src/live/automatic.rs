@@ -76,10 +76,11 @@ impl Session {
             }
         }
         if self.settings.scene.objects_are_automatic {
-            let mut objects = if plan.places_objects() {
-                Object::reference()
-            } else {
-                vec![Object::new(MeshSource::Primitive(Primitive::Knot))]
+            let alone = |shape| vec![Object::new(MeshSource::Primitive(shape))];
+            let mut objects = match (plan.has_camera(), plan.places_objects()) {
+                (true, true) => Object::reference(),
+                (true, false) => alone(Primitive::Knot),
+                (false, _) => alone(Primitive::Quad),
             };
             for object in objects.iter_mut().filter(|_| handedness == Handedness::Right) {
                 object.rotation *= Vec3::new(-1.0, -1.0, 1.0);

@@ -1,6 +1,6 @@
 //! Writes Direct3D's layout and distinct bindings into a module, and lists what it reads.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use rspirv::dr::{Instruction, Operand};
@@ -42,6 +42,7 @@ impl Spirv {
         let cbuffers: HashMap<String, &Arc<Record>> = block_names.zip(&layouts.cbuffers).collect();
 
         let (used, mut edits, mut resources) = (self.ids_in_use(), Edits::default(), Vec::new());
+        let compared = self.compared_textures();
         let is_bound = |class| {
             matches!(class, StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer)
         };
@@ -51,7 +52,7 @@ impl Spirv {
                 [id, ty].iter().filter_map(|id| names.get(id)).find(|name| !name.is_empty()).map_or("", |name| name);
             let name = SAMPLER_TEXTURES.iter().find_map(|(ending, _)| name.strip_suffix(ending)).unwrap_or(name);
             let kind = if class == StorageClass::UniformConstant {
-                self.handle_kind(ty)
+                self.handle_kind(ty, compared.contains(&id))
             } else if held != ty {
                 ResourceKind::Unsupported
             } else if let Some(record) = cbuffers.get(name) {
@@ -77,7 +78,24 @@ impl Spirv {
         resources
     }
 
-    fn handle_kind(&self, ty: u32) -> ResourceKind {
+    /// The texture variables that are read with `SampleCmp` or `GatherCmp`. Their type does not always say.
+    fn compared_textures(&self) -> HashSet<u32> {
+        let (mut origins, mut compared) = (HashMap::new(), HashSet::new());
+        for instruction in self.code() {
+            let first = number(instruction, 0);
+            let origin = origins.get(&first).copied().unwrap_or(first);
+            match instruction.class.opcode {
+                Op::AccessChain | Op::Load | Op::CopyObject | Op::SampledImage => {
+                    origins.extend(instruction.result_id.map(|id| (id, origin)));
+                }
+                _ if instruction.class.opname.contains("Dref") => _ = compared.insert(origin),
+                _ => {}
+            }
+        }
+        compared
+    }
+
+    fn handle_kind(&self, ty: u32, is_depth: bool) -> ResourceKind {
         let Some(ty) = self.global(ty) else { return ResourceKind::Unsupported };
         if ty.class.opcode == Op::TypeSampler {
             return ResourceKind::Sampler;
@@ -91,7 +109,7 @@ impl Spirv {
             Some(Operand::Dim(Dim::DimCube)) if is_plain => Dimension::Cube,
             _ => return ResourceKind::Unsupported,
         };
-        ResourceKind::Texture(TextureKind { dimension, is_depth: number(ty, 2) == 1, is_array: number(ty, 3) == 1 })
+        ResourceKind::Texture(TextureKind { dimension, is_depth, is_array: number(ty, 3) == 1 })
     }
 
     fn lay_out_struct(&self, ty: u32, record: &Record, edits: &mut Edits) {

@@ -75,13 +75,13 @@ impl Primitive {
                 }
             }
             Self::Cylinder => {
-                surface.lathe(56, 4, 3.0, |v| (Vec2::new(1.0, 1.0 - 2.0 * v), Vec2::X));
+                surface.lathe(56, 4, |v| (Vec2::new(1.0, 1.0 - 2.0 * v), Vec2::X));
                 surface.disc(Vec3::Y, Vec3::Y, Vec3::X, 1.0, 56);
                 surface.disc(Vec3::NEG_Y, Vec3::NEG_Y, Vec3::X, 1.0, 56);
             }
             Self::Helix => surface.tube(&HELIX),
-            Self::Sphere => surface.lathe(44, 22, 2.0, meridian),
-            Self::Torus => surface.lathe(48, 20, 3.0, |v| {
+            Self::Sphere => surface.lathe(44, 22, meridian),
+            Self::Torus => surface.lathe(48, 20, |v| {
                 let normal = Vec2::from_angle((0.5 - v.fract()) * TAU);
                 (Vec2::new(0.7, 0.0) + normal * 0.3, normal)
             }),
@@ -92,7 +92,7 @@ impl Primitive {
             }
             Self::Plane => surface.square(Vec3::ZERO, Vec3::Y, 16),
             Self::Knot => surface.tube(&KNOT),
-            Self::CoarseSphere => surface.lathe(14, 9, 2.0, meridian),
+            Self::CoarseSphere => surface.lathe(14, 9, meridian),
         }
         let mesh = surface.into_mesh();
         if matches!(self, Self::Helix | Self::Knot) { fitted(mesh) } else { mesh }

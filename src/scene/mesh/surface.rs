@@ -45,14 +45,14 @@ impl Surface {
     }
 
     /// Turns a profile about Y, with the seam at the back. For each v, `profile` gives a position
-    /// and a normal as (outwards, up). The texture goes round `repeats` times.
-    pub fn lathe(&mut self, columns: u32, rows: u32, repeats: f32, profile: impl Fn(f32) -> (Vec2, Vec2)) {
+    /// and a normal as (outwards, up). The texture goes round once.
+    pub fn lathe(&mut self, columns: u32, rows: u32, profile: impl Fn(f32) -> (Vec2, Vec2)) {
         self.grid(columns, rows, |at| {
             // `fract` gives both sides of the seam the very same position.
             let (sin, cos) = ((at.x.fract() - 0.5) * TAU).sin_cos();
             let turned = |flat: Vec2| Vec3::new(flat.x * sin, flat.y, -flat.x * cos);
             let (position, normal) = profile(at.y);
-            vertex(turned(position), turned(normal), Vec3::new(cos, 0.0, sin), Vec2::new(at.x * repeats, at.y))
+            vertex(turned(position), turned(normal), Vec3::new(cos, 0.0, sin), at)
         });
     }
 
