@@ -18,8 +18,20 @@ const MAX_NAME: usize = 64;
 /// Unknown letters up to this many are taken for a project's own prefix, as in `tfTime`.
 const MAX_PREFIX: usize = 3;
 
-const MATRIX_PARTS: [&str; 12] =
-    ["world", "view", "projection", "inverse", "transpose", "transform", "to", "object", "clip", "screen", "camera", "normal"];
+const MATRIX_PARTS: [&str; 12] = [
+    "world",
+    "view",
+    "projection",
+    "inverse",
+    "transpose",
+    "transform",
+    "to",
+    "object",
+    "clip",
+    "screen",
+    "camera",
+    "normal",
+];
 
 static DICTIONARY: LazyLock<HashMap<&str, Vec<&str>>> = LazyLock::new(|| {
     let mut dictionary = HashMap::new();
@@ -155,12 +167,16 @@ impl Name {
         let mut known = Self { unknown: String::new(), ..self.clone() };
         let Some(length) = length else {
             known.parts.retain(|part| MATRIX_PARTS.contains(part));
-            let transform = known.transform().filter(|own| (own.world || own.view || own.projection) && !self.has("uv"));
+            let transform =
+                known.transform().filter(|own| (own.world || own.view || own.projection) && !self.has("uv"));
             return transform.map(|transform| Source::Transform(transform).into());
         };
         let (feed, _) = known.meaning(length, None)?;
-        let is_plain = matches!(feed.source, Source::Scene(CameraPosition | Ambient | Roughness | SpecularPower | Time));
-        (is_plain && self.unknown.len() <= MAX_PREFIX || feed.source == Source::Scene(CameraPosition) && self.parts.len() > 1).then_some(feed)
+        let is_plain =
+            matches!(feed.source, Source::Scene(CameraPosition | Ambient | Roughness | SpecularPower | Time));
+        (is_plain && self.unknown.len() <= MAX_PREFIX
+            || feed.source == Source::Scene(CameraPosition) && self.parts.len() > 1)
+            .then_some(feed)
     }
 
     /// What a matrix of this name means. A bare `transform` gives one with none of the three in it.
@@ -212,7 +228,10 @@ mod tests {
     #[test]
     fn matrices_bind_however_they_are_spelt() {
         for (expected, names) in [
-            ("world", "world LocalToWorld4x4 gWorld worldMatrix WORLD_MATRIX matWorld xWorld model objectToWorld g_mWorld"),
+            (
+                "world",
+                "world LocalToWorld4x4 gWorld worldMatrix WORLD_MATRIX matWorld xWorld model objectToWorld g_mWorld",
+            ),
             ("world-view-projection", "WVP gWorldViewProj WORLDVIEWPROJECTION world_view_proj mvp objectToClip"),
             ("world-inverse-transpose", "worldInvTranspose WorldIT worldInverseTranspose normalMatrix invTransWorld"),
             ("view-inverse", "ViewInverse ViewI invView viewToWorld"),

@@ -66,7 +66,8 @@ impl Plan {
 fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, center: Vec3, size: f32) -> Lamp {
     let (direction, sunlight) = STUDIO[number];
     let tinted = [Vec3::new(1.0, 0.55, 0.3), Vec3::new(0.35, 0.6, 1.0), Vec3::new(0.4, 1.0, 0.5)];
-    let tinted = tinted[(number + usize::from(kind == LightKind::Spot)) % MOST_OF_A_KIND] * if has_sun { 0.5 } else { 0.9 };
+    let tinted =
+        tinted[(number + usize::from(kind == LightKind::Spot)) % MOST_OF_A_KIND] * if has_sun { 0.5 } else { 0.9 };
     let color = if count == 1 && !has_sun { Vec3::ONE } else { tinted };
     let along = center + Vec3::X * size * ((number as f32 + 0.5) / count.max(1) as f32 - 0.5);
     // Over a long row the lamp comes close; a single object needs room.

@@ -3,7 +3,7 @@
 /// Each line is one meaning, then the other spellings of it. A name is split into these parts
 /// without regard to case or underscores. A meaning with `+` is several at once, and `_` is none.
 pub const SPELLINGS: &str = "
-_ matrix mtx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of number
+_ matrix mtx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of
 world model
 view
 projection proj projected perspective persp
@@ -34,7 +34,7 @@ point omni
 spot
 type kind
 enabled enable on active
-count num
+count num number
 total
 ambient ambience amb
 diffuse diff

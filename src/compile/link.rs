@@ -16,11 +16,17 @@ pub struct Linked<'a> {
 
 impl Linked<'_> {
     /// The SPIR-V of both, without outputs that nothing takes: unread varyings, and colours past `targets`.
-    pub fn words(&self, targets: u32) -> [Vec<u32>; 2] {
+    /// A stage for which `stores_cbuffers` holds reads them as storage buffers.
+    pub fn words(&self, targets: u32, stores_cbuffers: [bool; 2]) -> [Vec<u32>; 2] {
         let [mut vertex, mut pixel] = self.stages.map(|stage| stage.spirv.clone());
         vertex.move_outputs(|location| self.moves.get(&location).copied());
         pixel.move_outputs(|location| (location < targets).then_some(location));
-        [vertex.words(), pixel.words()]
+        [(vertex, stores_cbuffers[0]), (pixel, stores_cbuffers[1])].map(|(mut stage, stores)| {
+            if stores {
+                stage.store_cbuffers();
+            }
+            stage.words()
+        })
     }
 }
 

@@ -24,6 +24,15 @@ use crate::source::Diagnostic;
 /// Enough for undoing a run of edits, and few enough to keep the driver's memory small.
 const KEPT_PIPELINES: usize = 24;
 
+/// Mesa 22's software driver corrupts its own memory when a stage branches on a cbuffer after its third.
+const SAFE_CBUFFERS: usize = 3;
+
+/// Whether a stage's cbuffers must be bound as storage buffers.
+fn stores_cbuffers(gpu: &Gpu, stage: &Compiled) -> bool {
+    let cbuffers = stage.shader.resources.iter().filter(|own| matches!(own.kind, ResourceKind::Cbuffer(_)));
+    gpu.info().kind == "software" && cbuffers.count() > SAFE_CBUFFERS
+}
+
 pub enum Supply {
     /// One of the plan's buffers.
     Cbuffer(usize),
@@ -91,7 +100,8 @@ impl Pipelines {
             stage.shader.resources.iter().map(described).collect()
         };
         let sets = [set(vertex)?, set(pixel)?];
-        let words = link(vertex.parts(), pixel.parts())?.words(output.colors);
+        let words = link(vertex.parts(), pixel.parts())?
+            .words(output.colors, desc.stages.map(|stage| stores_cbuffers(gpu, stage)));
         let inputs = &vertex.shader.interface.inputs;
         let attributes: Vec<(u32, Attribute)> =
             inputs.iter().map(|slot| (slot.location, Attribute::of(&slot.port))).collect();
@@ -151,7 +161,7 @@ fn create(
     let Output { colors, has_depth, samples, states } = desc.output;
     let bindings = |stage: &Compiled, stages| -> Vec<BindingDesc> {
         let kind = |resource: &Resource| match resource.kind {
-            ResourceKind::Cbuffer(_) => BindingKind::Uniform,
+            ResourceKind::Cbuffer(_) if !stores_cbuffers(gpu, stage) => BindingKind::Uniform,
             ResourceKind::Texture(_) => BindingKind::Image,
             ResourceKind::Sampler => BindingKind::Sampler,
             _ => BindingKind::Storage,

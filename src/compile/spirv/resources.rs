@@ -78,6 +78,32 @@ impl Spirv {
         resources
     }
 
+    /// Declares every cbuffer as a read-only storage buffer, with the same layout.
+    pub fn store_cbuffers(&mut self) {
+        let held: HashSet<u32> =
+            self.variables().filter(|(_, class, _)| *class == StorageClass::Uniform).map(|own| own.2).collect();
+        let mut read_only = Vec::new();
+        for block in &held {
+            for member in 0..self.global(*block).map_or(0, |block| block.operands.len() as u32) {
+                let operands = vec![
+                    Operand::IdRef(*block),
+                    Operand::LiteralBit32(member),
+                    Operand::Decoration(Decoration::NonWritable),
+                ];
+                read_only.push(Instruction::new(Op::MemberDecorate, None, None, operands));
+            }
+        }
+        for annotation in &mut self.module.annotations {
+            if let [Operand::IdRef(id), Operand::Decoration(decoration @ Decoration::Block)] =
+                annotation.operands.as_mut_slice()
+                && held.contains(id)
+            {
+                *decoration = Decoration::BufferBlock;
+            }
+        }
+        self.module.annotations.extend(read_only);
+    }
+
     /// The texture variables that are read with `SampleCmp` or `GatherCmp`. Their type does not always say.
     fn compared_textures(&self) -> HashSet<u32> {
         let (mut origins, mut compared) = (HashMap::new(), HashSet::new());
