@@ -19,6 +19,15 @@ pub struct Placed {
     program: String,
     /// Images that wait for a program, to learn which of its textures they are for.
     images: Vec<PathBuf>,
+    /// Whether the scene had any lights when it was last looked at.
+    had_lights: bool,
+}
+
+impl Placed {
+    /// For settings that are replaced whole, which is no edit of the lights.
+    pub fn forget_lights(&mut self) {
+        self.lights.clear();
+    }
 }
 
 impl Session {
@@ -47,7 +56,6 @@ impl Session {
         let has_automatic = scene.lights.iter().any(|lamp| lamp.is_automatic);
         if !placed.lights.is_empty() && now != placed.lights {
             scene.lights.iter_mut().for_each(|lamp| lamp.is_automatic = false);
-            scene.unlit = scene.lights.is_empty();
             placed.lights.clear();
         } else if placed.lights.is_empty() && has_automatic {
             // Undo has brought them back.
@@ -58,11 +66,14 @@ impl Session {
                 .map(|lamp| Lamp { solo: false, ..lamp.clone() })
                 .collect();
         }
-        scene.unlit &= scene.lights.is_empty();
+        // Whoever removes the last light wants none, rather than the lab's.
+        let had_lights = std::mem::replace(&mut placed.had_lights, !scene.lights.is_empty());
+        scene.unlit = scene.lights.is_empty() && (scene.unlit || had_lights);
     }
 
     /// Fills in what the scene lacks for the present program.
     pub(super) fn place_automatic(&mut self) {
+        self.placed.had_lights = !self.settings.scene.lights.is_empty();
         let Some(prepared) = self.prepared().cloned() else { return };
         let (plan, name, handedness) = (&prepared.plan, self.program_name().to_owned(), self.handedness());
         for path in std::mem::take(&mut self.placed.images) {
@@ -98,7 +109,7 @@ impl Session {
             if lacks_lights { plan.rig(bounds, handedness).into_iter().map(own).collect() } else { Vec::new() };
         let solos = solos.into_iter().chain(std::iter::repeat(false));
         scene.lights.extend(self.placed.lights.iter().zip(solos).map(|(lamp, solo)| Lamp { solo, ..lamp.clone() }));
-        self.placed.program = name;
+        (self.placed.program, self.placed.had_lights) = (name, !scene.lights.is_empty());
     }
 
     pub(super) fn awaits_placing(&self) -> bool {

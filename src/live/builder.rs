@@ -4,33 +4,33 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 use super::checks::check_light;
-use super::files::{AssetFiles, Tracked};
+use super::files::{AssetFiles, Tracked, TrackedLabFile};
 use super::messages::{Order, Other, Ready, Reload, Wanted};
+use super::orders::Inbox;
 use super::programs::LiveProgram;
 use super::watch::Watcher;
 use crate::compile::Compiler;
 use crate::hlsl::Options;
 use crate::layout::Report;
-use crate::project::{Catalog, Check, Paths, Survey};
+use crate::project::{Catalog, Check, Paths, Program, ProgramSource, Survey};
 use crate::render::{Needs, Workshop};
-use crate::scene::LabFile;
-use crate::source::{Diagnostic, Reader};
 
 /// Work that the picture does not wait for starts once the saves and their frame have had this long.
 const CHORES_AFTER: Duration = Duration::from_millis(250);
 
 pub struct Builder {
+    inbox: Inbox,
     paths: Paths,
     options: Options,
     compiler: Compiler,
     workshop: Option<Workshop>,
     watcher: Option<Arc<Watcher>>,
     wanted: Option<Wanted>,
-    lab_file: Tracked<Arc<LabFile>>,
+    lab_file: TrackedLabFile,
     survey: Survey,
     catalog: Tracked<Arc<Catalog>>,
     /// Those that have been shown, by name. Each is rebuilt only while it is visible.
@@ -38,17 +38,15 @@ pub struct Builder {
     pinned: Option<(Other, LiveProgram)>,
     /// The program that was chosen for lack of a choice, which later saves must not change.
     first_choice: Option<String>,
+    /// The files that the visible program starts from. None if the catalog lacks the program that is wanted.
+    roots: Vec<PathBuf>,
+    /// The program that the `Light` check in `ready` is of.
+    checked: Option<Arc<Program>>,
     assets: AssetFiles,
     host_check: Tracked<Arc<Report>>,
     /// When a change was first noticed, and in which file.
     noticed: Option<(Instant, Option<PathBuf>)>,
     ready: Ready,
-}
-
-/// A project without a `lab.toml` has an empty one.
-pub fn load_lab_file(path: &Path, reader: &mut Reader) -> Result<Arc<LabFile>, Diagnostic> {
-    let loaded = LabFile::load(path, reader);
-    if path.symlink_metadata().is_ok() { loaded } else { Ok(LabFile::empty(path)) }.map(Arc::new)
 }
 
 impl Builder {
@@ -57,9 +55,11 @@ impl Builder {
         options: Options,
         compiler: Compiler,
         watcher: Option<Arc<Watcher>>,
-        lab_file: Tracked<Arc<LabFile>>,
+        lab_file: TrackedLabFile,
+        inbox: Inbox,
     ) -> Self {
         Self {
+            inbox,
             paths,
             options,
             compiler,
@@ -72,6 +72,8 @@ impl Builder {
             programs: HashMap::new(),
             pinned: None,
             first_choice: None,
+            roots: Vec::new(),
+            checked: None,
             assets: AssetFiles::default(),
             host_check: Tracked::default(),
             noticed: None,
@@ -79,28 +81,21 @@ impl Builder {
         }
     }
 
-    pub fn run(mut self, orders: Receiver<Order>, answers: Sender<Ready>, wake: impl Fn()) {
+    pub fn run(mut self, answers: Sender<Ready>, wake: impl Fn()) {
         let mut has_chores = false;
         loop {
-            let first = match has_chores {
-                true => orders.recv_timeout(CHORES_AFTER),
-                false => orders.recv().map_err(|_| RecvTimeoutError::Disconnected),
-            };
-            self.compiler.outdated.store(false, Ordering::Relaxed);
-            has_chores = first.is_ok() && self.watcher.is_some();
+            let orders = self.inbox.take(has_chores.then_some(CHORES_AFTER));
+            has_chores = !orders.is_empty() && self.watcher.is_some();
+            if orders.is_empty() {
+                self.do_chores();
+            }
             let mut look = None;
-            match first {
-                Ok(first) => {
-                    for order in std::iter::once(first).chain(orders.try_iter()) {
-                        match order {
-                            Order::Quit => return,
-                            Order::Look(at) => look = look.or(Some(at)),
-                            other => self.obey(other),
-                        }
-                    }
+            for order in orders {
+                match order {
+                    Order::Quit => return,
+                    Order::Look(at) => look = look.or(Some(at)),
+                    other => self.obey(other),
                 }
-                Err(RecvTimeoutError::Timeout) => self.do_chores(),
-                Err(RecvTimeoutError::Disconnected) => return,
             }
             look.into_iter().for_each(|at| self.look(at, false));
             if self.work() {
@@ -115,7 +110,14 @@ impl Builder {
     fn obey(&mut self, order: Order) {
         self.ready.orders += 1;
         match order {
-            Order::Want(wanted) => self.wanted = Some(*wanted),
+            Order::Want(wanted) => {
+                let is_other_new = self.wanted.as_ref().is_none_or(|own| own.other != wanted.other);
+                self.wanted = Some(*wanted);
+                if is_other_new {
+                    self.look_at_other();
+                }
+            }
+            Order::Saved(file) => (self.lab_file.file.last_good, self.lab_file.file.is_stale) = (Some(file), true),
             Order::Rebuild => self.look(Instant::now(), true),
             Order::Attach(gpu) => self.workshop = Some(Workshop::new(&gpu)),
             Order::Detach(suspect) => {
@@ -131,26 +133,42 @@ impl Builder {
 
     /// Finds what is stale among the things that the picture needs, or takes all of it to be.
     fn look(&mut self, at: Instant, forces: bool) {
-        self.lab_file.is_stale |= forces || self.lab_file.look().is_some();
-        self.catalog.is_stale |= forces || self.ready.prepared.is_none() && self.catalog.look().is_some();
+        self.lab_file.look(forces);
+        // With nothing to show, the list of programs is no chore.
+        let is_urgent = self.ready.prepared.is_none() || self.roots.is_empty();
+        self.catalog.is_stale |= forces || is_urgent && self.catalog.look().is_some();
+        self.host_check.is_stale |= forces;
         self.assets.look(forces);
         self.programs.values_mut().for_each(|program| program.built.is_stale |= forces);
         let file = self.programs.get_mut(&self.ready.name).and_then(|program| program.built.look());
         if forces || file.is_some() {
             self.noticed = Some((self.noticed.take().map_or(at, |(first, _)| first), file));
         }
-        if let Some(Other::Named(name)) = self.wanted.as_ref().and_then(|wanted| wanted.other.as_ref()) {
-            self.programs.get_mut(name).and_then(|program| program.built.look());
-        }
+        self.look_at_other();
+    }
+
+    /// The program that the visible one is compared with, if that follows saves.
+    fn other_name(&self, wanted: &Wanted) -> Option<String> {
+        let Some(Other::Named(name)) = &wanted.other else { return None };
+        Some(self.ready.catalog.choose(Some(name), self.paths.home()).ok()?.name.clone())
+    }
+
+    fn look_at_other(&mut self) {
+        let name = self.wanted.as_ref().and_then(|wanted| self.other_name(wanted));
+        name.and_then(|name| self.programs.get_mut(&name)?.built.look());
+    }
+
+    fn is_outdated(&self) -> bool {
+        self.compiler.outdated.load(Ordering::Relaxed)
     }
 
     fn do_chores(&mut self) {
         self.catalog.look();
         self.host_check.look();
-        if self.lab_file.last_good.as_ref().is_some_and(|file| !file.settings().hosts.is_empty()) {
+        if !self.lab_file.or_empty().settings().hosts.is_empty() {
             let check = Check { options: self.options.clone(), ..Check::default() };
-            self.host_check.refresh(|reader| check.run(&self.paths, &mut self.compiler, reader).map(Arc::new));
-            self.host_check.is_stale = self.compiler.outdated.load(Ordering::Relaxed);
+            let has_run = self.host_check.refresh(|own| check.run(&self.paths, &mut self.compiler, own).map(Arc::new));
+            self.host_check.is_stale = has_run && self.is_outdated();
         } else {
             self.host_check = Tracked::default();
         }
@@ -159,22 +177,20 @@ impl Builder {
     /// Brings `ready` up to date. False if a newer save has made that pointless, and is next in line.
     fn work(&mut self) -> bool {
         let Some(wanted) = self.wanted.take() else { return false };
-        let lab_path = &self.paths.lab_file;
-        self.catalog.is_stale |= self.lab_file.refresh(|reader| load_lab_file(lab_path, reader));
-        let lab_file = self.lab_file.last_good.clone().unwrap_or_else(|| Arc::new(LabFile::empty(lab_path)));
+        self.catalog.is_stale |= self.lab_file.refresh();
+        let lab_file = self.lab_file.or_empty();
         self.catalog.refresh(|reader| {
             Catalog::find(&self.paths, lab_file.settings(), &self.options, &mut self.survey, reader).map(Arc::new)
         });
         self.ready.catalog = self.catalog.last_good.clone().unwrap_or_default();
-        self.ready.lab_file.clone_from(&self.lab_file.last_good);
+        self.ready.lab_file = self.lab_file.last_good();
         self.ready.shader_problems = self.catalog.error.iter().cloned().collect();
-        let is_current = self.build_visible(&wanted);
+        let is_current = self.build_visible(&wanted) && self.build_other(&wanted);
         if is_current {
-            self.build_other(&wanted);
             if let Some(assets) = self.assets.refresh(&wanted.scene) {
                 self.ready.assets = Arc::new(assets);
             }
-            let unreadable = self.lab_file.error.iter().chain(&self.host_check.error);
+            let unreadable = self.lab_file.file.error.iter().chain(&self.host_check.error);
             self.ready.file_problems = unreadable.chain(self.assets.problems()).cloned().collect();
             self.ready.host_check = self
                 .host_check
@@ -194,48 +210,74 @@ impl Builder {
         needs
     }
 
-    fn build_visible(&mut self, wanted: &Wanted) -> bool {
-        let (catalog, home) = (self.ready.catalog.clone(), self.paths.home());
-        let kept = self.first_choice.as_deref().filter(|name| catalog.programs.iter().any(|own| own.name == *name));
-        let source = match catalog.choose(wanted.program.as_deref().or(kept), home) {
-            Ok(source) => Some(source),
-            Err(missing) => {
-                self.ready.shader_problems.extend(self.catalog.error.is_none().then_some(missing));
-                None
-            }
-        };
-        let (started, created) = (Instant::now(), self.workshop.as_ref().map_or(0, Workshop::created));
-        if let Some(source) = source.filter(|source| source.name != self.ready.name) {
+    /// Makes the wanted program the visible one. If there is none, the one that was visible stays.
+    fn choose(&mut self, wanted: &Wanted) -> Option<ProgramSource> {
+        let catalog = self.ready.catalog.clone();
+        let exists = |name: &&String| catalog.programs.iter().any(|own| own.name == **name);
+        let kept = self.first_choice.iter().chain([&self.ready.name]).find(exists);
+        let chosen = catalog.choose(wanted.program.as_ref().or(kept).map(String::as_str), self.paths.home());
+        self.roots = chosen.iter().flat_map(|source| source.files()).map(Path::to_owned).collect();
+        self.ready.shader_problems.extend(chosen.as_ref().err().filter(|_| self.catalog.error.is_none()).cloned());
+        let source = chosen.ok()?;
+        if source.name != self.ready.name {
             self.first_choice.get_or_insert_with(|| source.name.clone());
             self.ready.name.clone_from(&source.name);
             self.programs.get_mut(&source.name).and_then(|program| program.built.look());
-            self.programs.retain(|name, _| catalog.programs.iter().any(|own| own.name == *name));
+            self.programs.retain(|name, _| exists(&name));
         }
+        Some(source.clone())
+    }
+
+    /// Lets a save of a shown program's files end a compile that hangs.
+    fn focus(&self, wanted: &Wanted) {
+        let known = |name: &String| self.programs.get(name).map(|program| &program.built.dependencies);
+        let own = known(&self.ready.name).filter(|own| own.paths().next().is_some());
+        if own.is_none() {
+            // Even the first compile may hang.
+            self.watch();
+        }
+        let other = self.other_name(wanted).as_ref().and_then(known);
+        let all =
+            [own.unwrap_or(&self.catalog.dependencies), &self.lab_file.file.dependencies].into_iter().chain(other);
+        let files = all.flat_map(|own| own.paths()).filter(|path| own.is_some() || !path.is_dir()).map(Path::to_owned);
+        self.inbox.focus_on(files.chain(self.roots.iter().cloned()));
+    }
+
+    /// False if it was interrupted.
+    fn build_visible(&mut self, wanted: &Wanted) -> bool {
+        let (started, created) = (Instant::now(), self.workshop.as_ref().map_or(0, Workshop::created));
+        let source = self.choose(wanted);
+        self.focus(wanted);
         let mut needs = self.needs(wanted);
         needs.inspects = wanted.inspects;
         let program = self.programs.entry(self.ready.name.clone()).or_default();
-        if source.is_some_and(|source| program.build(source, &mut self.compiler)) {
+        let is_outdated = |compiler: &Compiler| compiler.outdated.load(Ordering::Relaxed);
+        if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler)) {
             self.noticed.get_or_insert((started, None));
-            if self.compiler.outdated.load(Ordering::Relaxed)
-                && (program.built.is_stale || program.built.look().is_some())
-            {
+            if is_outdated(&self.compiler) && (program.built.is_stale || program.built.look().is_some()) {
                 return false;
             }
         }
-        if let Some(workshop) = &mut self.workshop {
-            program.prepare(workshop, &mut self.compiler, &needs);
+        if let Some(workshop) = &mut self.workshop
+            && !program.prepare(workshop, &mut self.compiler, &needs)
+        {
+            return false;
         }
         self.ready.prepared.clone_from(&program.prepared);
         self.ready.shader_problems.extend(program.error().cloned());
         if let Some((workshop, (at, file))) = self.workshop.as_ref().and_then(|own| Some((own, self.noticed.take()?))) {
-            let (pipelines, succeeded) = (workshop.created() - created, program.error().is_none());
+            let (pipelines, succeeded) = (workshop.created() - created, source.is_some() && program.error().is_none());
             self.ready.reload = Some(Reload { file, took: at.elapsed(), at: Instant::now(), pipelines, succeeded });
-            self.ready.light_check = program.built.last_good.as_deref().and_then(check_light);
+        }
+        if self.checked.as_ref().map(Arc::as_ptr) != program.built.last_good.as_ref().map(Arc::as_ptr) {
+            self.checked.clone_from(&program.built.last_good);
+            self.ready.light_check = self.checked.as_deref().and_then(check_light);
         }
         true
     }
 
-    fn build_other(&mut self, wanted: &Wanted) {
+    /// False if it was interrupted.
+    fn build_other(&mut self, wanted: &Wanted) -> bool {
         let (needs, catalog) = (self.needs(wanted), self.ready.catalog.clone());
         self.pinned.take_if(|(pinned, _)| Some(&*pinned) != wanted.other.as_ref());
         let program = match &wanted.other {
@@ -244,7 +286,8 @@ impl Builder {
                 Some(&mut self.pinned.get_or_insert_with(|| (other.clone(), LiveProgram::pinned(program.clone()))).1)
             }
             Some(Other::Named(name)) if *name == self.ready.name => {
-                return self.ready.other.clone_from(&self.ready.prepared);
+                self.ready.other.clone_from(&self.ready.prepared);
+                return true;
             }
             Some(Other::Named(name)) => match catalog.choose(Some(name), self.paths.home()) {
                 Ok(source) => {
@@ -258,20 +301,24 @@ impl Builder {
                 }
             },
         };
-        self.ready.other = program.zip(self.workshop.as_mut()).and_then(|(program, workshop)| {
-            program.prepare(workshop, &mut self.compiler, &needs);
-            self.ready.shader_problems.extend(program.error().cloned());
-            program.prepared.clone()
-        });
+        self.ready.other = None;
+        let Some((program, workshop)) = program.zip(self.workshop.as_mut()) else { return true };
+        if program.built.is_stale || !program.prepare(workshop, &mut self.compiler, &needs) {
+            return false;
+        }
+        self.ready.shader_problems.extend(program.error().cloned());
+        self.ready.other.clone_from(&program.prepared);
+        true
     }
 
     fn watch(&self) {
         let Some(watcher) = &self.watcher else { return };
-        let fixed = [&self.lab_file.dependencies, &self.catalog.dependencies, &self.host_check.dependencies];
+        let fixed = [&self.lab_file.file.dependencies, &self.catalog.dependencies, &self.host_check.dependencies];
         let all = fixed
             .into_iter()
             .chain(self.programs.values().map(|own| &own.built.dependencies))
             .chain(self.assets.dependencies());
-        watcher.watch(&all.flat_map(|own| own.paths().map(Path::to_owned)).collect::<BTreeSet<_>>());
+        let paths = all.flat_map(|own| own.paths().map(Path::to_owned)).chain(self.roots.iter().cloned());
+        watcher.watch(&paths.collect::<BTreeSet<_>>());
     }
 }

@@ -24,30 +24,28 @@ struct Inputs {
 pub struct Canvas {
     pub renderer: Renderer,
     drawn: Option<(Inputs, Arc<Image>)>,
-    /// The program of the frame that is under way, and of the last that finished.
-    pub on_trial: Option<Arc<Prepared>>,
-    pub proven: Option<Arc<Prepared>>,
     probe: Option<Probe>,
     falloff: Option<(usize, Falloff)>,
 }
 
 impl Canvas {
     pub fn new(renderer: Renderer) -> Self {
-        Self { renderer, drawn: None, on_trial: None, proven: None, probe: None, falloff: None }
-    }
-
-    /// Tells whether a frame has just finished.
-    pub fn poll(&mut self) -> bool {
-        // A lost device shows again at the next frame, where the caller handles it.
-        let has_finished = self.renderer.poll().unwrap_or(false);
-        if !self.renderer.is_drawing() {
-            self.proven = self.on_trial.take().or(self.proven.take());
-        }
-        has_finished
+        Self { renderer, drawn: None, probe: None, falloff: None }
     }
 }
 
 impl Session {
+    /// Tells whether a frame has just finished.
+    pub(super) fn poll_device(&mut self) -> bool {
+        let Some(canvas) = &mut self.canvas else { return false };
+        // A lost device shows again at the next frame, where the caller handles it.
+        let has_finished = canvas.renderer.poll().unwrap_or(false);
+        if !canvas.renderer.is_drawing() {
+            self.trial.note_finished();
+        }
+        has_finished
+    }
+
     pub fn handedness(&self) -> Handedness {
         let is_xna = self.prepared().is_some_and(|prepared| prepared.program.is_xna);
         self.settings.scene.handedness.unwrap_or(if is_xna { Handedness::Right } else { Handedness::Left })
@@ -114,7 +112,7 @@ impl Session {
         picture
     }
 
-    fn paint(&self, canvas: &mut Canvas, size: [u32; 2]) -> Result<Arc<Image>> {
+    fn paint(&mut self, canvas: &mut Canvas, size: [u32; 2]) -> Result<Arc<Image>> {
         let inputs = Inputs {
             scene: self.settings.scene.clone(),
             viewpoint: self.viewpoint(size),
@@ -125,8 +123,10 @@ impl Session {
         let picture = match canvas.drawn.take().filter(|(drawn, _)| *drawn == inputs) {
             Some((_, picture)) => picture,
             None => {
-                (canvas.probe, canvas.falloff, canvas.on_trial) = (None, None, self.prepared().cloned());
-                self.draw(&mut canvas.renderer, size, inputs.mix)?
+                (canvas.probe, canvas.falloff) = (None, None);
+                let picture = self.draw(&mut canvas.renderer, size, inputs.mix);
+                self.trial.note_frame(self.ready.prepared.as_ref(), picture.is_ok());
+                picture?
             }
         };
         canvas.drawn = Some((inputs, picture.clone()));
@@ -157,12 +157,12 @@ impl Session {
     pub fn screenshot(&mut self, size: [u32; 2]) -> Result<image::RgbaImage> {
         let picture = self.picture(size)?;
         let canvas = self.canvas.as_mut().ok_or(GpuError::DeviceLost)?;
-        canvas.renderer.read(&picture).inspect(|_| _ = canvas.poll())
+        canvas.renderer.read(&picture).inspect(|_| _ = self.poll_device())
     }
 
     /// Waits until the last picture is drawn.
     pub fn finish_drawing(&mut self) -> Result<()> {
-        self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait().inspect(|()| _ = canvas.poll()))
+        self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait()).inspect(|()| _ = self.poll_device())
     }
 
     /// Whether a frame's statistics are still to come.

@@ -1,11 +1,12 @@
 //! Results that last until a file that they were made from changes.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::render::Assets;
-use crate::scene::{ImageSource, MeshSource, Scene, image, mesh};
+use crate::scene::{ImageSource, LabFile, MeshSource, Scene, image, mesh};
 use crate::source::{Dependencies, Diagnostic, Reader};
 
 /// The last value that was made without an error, and the error since, if there is one.
@@ -36,9 +37,54 @@ impl<T> Tracked<T> {
             return false;
         }
         let mut reader = Reader::default();
-        self.error = make(&mut reader).map(|value| self.last_good = Some(value)).err();
+        // Whatever the fault, the next save must still be followed.
+        let made = catch_unwind(AssertUnwindSafe(|| make(&mut reader)))
+            .unwrap_or_else(|_| Err(Diagnostic::error("internal error: the lab could not read this save")));
+        self.error = made.map(|value| self.last_good = Some(value)).err();
         self.dependencies = reader.dependencies;
         true
+    }
+}
+
+/// The project's `lab.toml`, which is empty if there is none.
+pub struct TrackedLabFile {
+    path: PathBuf,
+    pub file: Tracked<Arc<LabFile>>,
+}
+
+impl TrackedLabFile {
+    pub fn load(path: &Path) -> Self {
+        let mut tracked = Self { path: path.to_owned(), file: Tracked::default() };
+        tracked.refresh();
+        tracked
+    }
+
+    /// One that has vanished keeps its settings, since a save or a checkout is likely to bring it back.
+    pub fn refresh(&mut self) -> bool {
+        let had_text = self.file.last_good.as_ref().is_some_and(|file| !file.text().is_empty());
+        self.file.refresh(|reader| match LabFile::load(&self.path, reader) {
+            loaded if loaded.is_ok() || self.path.symlink_metadata().is_ok() => loaded.map(Arc::new),
+            _ if had_text => {
+                let gone = Diagnostic::warning("this file is gone, so its last settings stay").in_file(&self.path);
+                Err(gone.help("Ctrl+S writes it again, and F5 goes on without it"))
+            }
+            _ => Ok(Arc::new(LabFile::empty(&self.path))),
+        })
+    }
+
+    pub fn look(&mut self, forces: bool) {
+        self.file.is_stale |= forces || self.file.look().is_some();
+        if forces && self.path.symlink_metadata().is_err() {
+            self.file.last_good = None;
+        }
+    }
+
+    pub fn last_good(&self) -> Option<Arc<LabFile>> {
+        self.file.last_good.clone()
+    }
+
+    pub fn or_empty(&self) -> Arc<LabFile> {
+        self.last_good().unwrap_or_else(|| Arc::new(LabFile::empty(&self.path)))
     }
 }
 
@@ -102,5 +148,20 @@ impl AssetFiles {
 
     pub fn dependencies(&self) -> impl Iterator<Item = &Dependencies> {
         self.meshes.values().map(|own| &own.dependencies).chain(self.images.values().map(|own| &own.dependencies))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_error_that_the_next_save_ends() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut tracked = Tracked { last_good: Some(1), ..Tracked::default() };
+        tracked.refresh(|reader| reader.text(file.path()).map(|_| panic!("on purpose")));
+        assert!(tracked.error.is_some() && tracked.last_good == Some(1));
+        std::fs::write(&file, "saved").unwrap();
+        assert!(tracked.look().is_some());
     }
 }

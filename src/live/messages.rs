@@ -72,6 +72,8 @@ pub enum Order {
     /// Files may have changed, as of this moment.
     Look(Instant),
     Rebuild,
+    /// The session has written this.
+    Saved(Arc<LabFile>),
     Attach(Arc<Gpu>),
     /// Lets go of the device. If it was lost while a new program drew, that comes with the last one that worked.
     Detach(Option<Suspect>),

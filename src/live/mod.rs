@@ -6,9 +6,12 @@ mod checks;
 mod drawing;
 mod files;
 mod messages;
+mod orders;
+mod problems;
 mod programs;
 mod session;
 mod storage;
+mod trial;
 pub mod watch;
 
 pub use messages::{Comparison, News, Other, Reload};

@@ -36,10 +36,11 @@ impl LiveProgram {
     }
 
     /// If the newest program cannot be drawn, the one before it is made to meet `needs` instead.
-    pub fn prepare(&mut self, workshop: &mut Workshop, compiler: &mut Compiler, needs: &Needs) {
-        let Some(program) = self.built.last_good.clone() else { return };
+    /// False if a compile was given up.
+    pub fn prepare(&mut self, workshop: &mut Workshop, compiler: &mut Compiler, needs: &Needs) -> bool {
+        let Some(program) = self.built.last_good.clone() else { return true };
         if self.attempt.as_ref().is_some_and(|(tried, own, _)| Arc::ptr_eq(tried, &program) && own == needs) {
-            return;
+            return true;
         }
         let failure =
             workshop.prepare(compiler, &program, needs).map(|prepared| self.prepared = Some(Arc::new(prepared))).err();
@@ -49,6 +50,7 @@ impl LiveProgram {
         }
         let is_given_up = failure.is_some() && compiler.outdated.load(Ordering::Relaxed);
         self.attempt = (!is_given_up).then(|| (program, needs.clone(), failure));
+        !is_given_up
     }
 
     pub fn forget_pipelines(&mut self) {
@@ -59,7 +61,7 @@ impl LiveProgram {
     pub fn distrust(&mut self, suspect: &Suspect) {
         if self.built.last_good.as_ref().is_some_and(|own| Arc::ptr_eq(own, &suspect.program)) {
             let lost = Diagnostic::error("the graphics device was lost while this shader ran, so it is set aside");
-            let lost = lost.help("look for a loop that runs very long; save again or press F5 to retry");
+            let lost = lost.help("look for a loop that runs very long; save a change or press F5 to retry");
             self.built.error = Some(lost.in_file(&suspect.program.passes[0].pixel.unit.path));
             self.built.last_good =
                 suspect.proven.clone().filter(|proven| proven.source.name == suspect.program.source.name);

@@ -1,18 +1,19 @@
 //! An open project: its settings, and the last good program that the builder has delivered.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread::JoinHandle;
-use std::time::Instant;
 
 use super::automatic::Placed;
-use super::builder::{Builder, load_lab_file};
+use super::builder::Builder;
 use super::drawing::Canvas;
-use super::files::Tracked;
-use super::messages::{Order, Ready, Suspect, Wanted};
+use super::files::TrackedLabFile;
+use super::messages::{Order, Ready, Wanted};
+use super::orders::{self, Outbox};
+use super::problems::Problems;
+use super::storage::Storage;
+use super::trial::Trial;
 use super::watch::Watcher;
 use super::{Comparison, News, Reload};
 use crate::compile::Compiler;
@@ -53,27 +54,25 @@ pub struct Session {
     pub plotted: Option<usize>,
     pub(super) values: Values,
     pub(super) lab_file: Arc<LabFile>,
-    /// The settings with what the command line changed in them, which is no edit.
-    pub(super) as_asked: Option<Settings>,
-    pub(super) is_unsaved: bool,
+    pub(super) storage: Storage,
     pub(super) placed: Placed,
     pub(super) ready: Ready,
     pub(super) generation: u64,
     pub(super) canvas: Option<Canvas>,
+    pub(super) trial: Trial,
+    pub(super) problems: Problems,
+    pub(super) has_builder_ended: bool,
     paths: Paths,
     /// The settings as they were at the last update.
     seen: Settings,
     wanted: Option<Wanted>,
-    orders: Sender<Order>,
+    orders: Outbox,
     orders_sent: u64,
     /// Answers to earlier orders than this hold pipelines of a device that is gone.
     first_valid_order: u64,
     answers: Receiver<Ready>,
-    outdated: Arc<AtomicBool>,
     builder: Option<JoinHandle<()>>,
     watcher: Option<Arc<Watcher>>,
-    problems: Vec<Diagnostic>,
-    news: Vec<News>,
     last_reload: Option<Reload>,
 }
 
@@ -84,19 +83,12 @@ impl Session {
             Some(worker) => Compiler::new(worker, cache_folder()),
             None => Compiler::of_this_program(cache_folder()),
         };
-        let ((orders, queue), (replies, answers), outdated) =
-            (mpsc::channel(), mpsc::channel(), compiler.outdated.clone());
-        let (looks, has_changed) = (orders.clone(), outdated.clone());
-        let on_change = move || {
-            has_changed.store(true, Ordering::Relaxed);
-            let _ = looks.send(Order::Look(Instant::now()));
-        };
-        let watcher = desc.watches.then(|| Arc::new(Watcher::new(on_change)));
-        let mut tracked = Tracked::default();
-        tracked.refresh(|reader| load_lab_file(&desc.paths.lab_file, reader));
-        let ready = Ready { lab_file: tracked.last_good.clone(), ..Ready::default() };
-        let lab_file = tracked.last_good.clone().unwrap_or_else(|| Arc::new(LabFile::empty(&desc.paths.lab_file)));
-        let builder = Builder::new(desc.paths.clone(), desc.options, compiler, watcher.clone(), tracked);
+        let ((orders, inbox), (replies, answers)) = (orders::queue(compiler.outdated.clone()), mpsc::channel());
+        let looks = orders.clone();
+        let watcher = desc.watches.then(|| Arc::new(Watcher::new(move || looks.files_may_have_changed())));
+        let tracked = TrackedLabFile::load(&desc.paths.lab_file);
+        let (ready, lab_file) = (Ready { lab_file: tracked.last_good(), ..Ready::default() }, tracked.or_empty());
+        let builder = Builder::new(desc.paths.clone(), desc.options, compiler, watcher.clone(), tracked, inbox);
         let thread = std::thread::Builder::new().name("builder".to_owned()).stack_size(BUILDER_STACK_BYTES);
         let mut settings = lab_file.settings().clone();
         settings.program = desc.program.or(settings.program.filter(|_| desc.paths.files.is_empty()));
@@ -111,8 +103,7 @@ impl Session {
             plotted: None,
             values: desc.values,
             lab_file,
-            as_asked: None,
-            is_unsaved: false,
+            storage: Storage::default(),
             placed: Placed::default(),
             ready,
             generation: 0,
@@ -123,11 +114,11 @@ impl Session {
             orders_sent: 0,
             first_valid_order: 0,
             answers,
-            outdated,
-            builder: thread.spawn(move || builder.run(queue, replies, wake)).ok(),
+            builder: thread.spawn(move || builder.run(replies, wake)).ok(),
             watcher,
-            problems: Vec::new(),
-            news: Vec::new(),
+            trial: Trial::default(),
+            problems: Problems::default(),
+            has_builder_ended: false,
             last_reload: None,
         };
         let (meshes, images): (Vec<PathBuf>, Vec<PathBuf>) =
@@ -136,29 +127,36 @@ impl Session {
             session.show_meshes(meshes);
         }
         images.iter().for_each(|image| session.add_asset(image));
-        session.as_asked = Some(session.settings.clone());
+        session.storage.as_asked = Some(session.settings.clone());
         session.update();
         session
     }
 
-    fn order(&mut self, order: Order) {
+    /// Returns the order's number.
+    pub(super) fn order(&mut self, order: Order) -> u64 {
+        let interrupts = match &order {
+            Order::Want(wanted) => self.wanted.as_ref().is_some_and(|own| own.program != wanted.program),
+            other => matches!(other, Order::Rebuild | Order::Quit),
+        };
+        self.orders.send(order, interrupts);
         self.orders_sent += 1;
-        let _ = self.orders.send(order);
+        self.orders_sent
     }
 
     pub fn attach(&mut self, gpu: &Arc<Gpu>) -> gpu::Result<()> {
-        self.order(Order::Attach(gpu.clone()));
+        if self.canvas.is_some() {
+            self.detach();
+        }
         self.canvas = Some(Canvas::new(render::Renderer::new(gpu)?));
+        self.order(Order::Attach(gpu.clone()));
         Ok(())
     }
 
     /// Lets go of a lost device. A program that had not yet finished a frame gives way to the one before.
     pub fn detach(&mut self) {
-        let (on_trial, proven) = self.canvas.take().map(|canvas| (canvas.on_trial, canvas.proven)).unwrap_or_default();
-        let suspect = on_trial.filter(|own| proven.as_ref().is_none_or(|proven| !proven.has_pipelines_of(own)));
-        let proven = proven.map(|proven| proven.program.clone());
-        self.order(Order::Detach(suspect.map(|own| Suspect { program: own.program.clone(), proven })));
-        (self.ready.prepared, self.ready.other, self.first_valid_order) = (None, None, self.orders_sent);
+        let suspect = self.trial.close();
+        self.first_valid_order = self.order(Order::Detach(suspect));
+        (self.canvas, self.ready.prepared, self.ready.other) = (None, None, None);
     }
 
     /// Reads and builds everything again.
@@ -173,8 +171,17 @@ impl Session {
 
     fn update_with(&mut self, first: Option<Ready>) -> bool {
         self.notice_edits();
-        let answers: Vec<Ready> = first.into_iter().chain(self.answers.try_iter()).collect();
         let (mut is_new, mut are_problems_stale) = (false, false);
+        let mut answers = Vec::from_iter(first);
+        let why_no_more = loop {
+            match self.answers.try_recv() {
+                Ok(ready) => answers.push(ready),
+                Err(why) => break why,
+            }
+        };
+        if why_no_more == TryRecvError::Disconnected && !self.has_builder_ended {
+            (self.has_builder_ended, are_problems_stale) = (true, true);
+        }
         for ready in answers {
             is_new |= self.accept(ready);
             are_problems_stale = true;
@@ -184,7 +191,7 @@ impl Session {
         }
         if self.settings != self.seen {
             are_problems_stale |= self.settings.scene != self.seen.scene;
-            (self.is_unsaved, self.seen, is_new) = (self.differs_from_file(), self.settings.clone(), true);
+            (self.storage.is_unsaved, self.seen, is_new) = (self.differs_from_file(), self.settings.clone(), true);
         }
         let wanted = Wanted {
             program: self.settings.program.clone(),
@@ -200,7 +207,7 @@ impl Session {
             self.wanted = Some(wanted);
         }
         is_new |= are_problems_stale && self.gather_problems();
-        is_new | self.canvas.as_mut().is_some_and(Canvas::poll)
+        is_new | self.poll_device()
     }
 
     /// Tells whether it changes anything that shows.
@@ -213,20 +220,22 @@ impl Session {
         }
         let earlier = std::mem::replace(&mut self.ready, ready);
         if let Some(reload) = self.ready.reload.take() {
-            self.news.push(News::Reloaded(reload.clone()));
+            self.problems.news.push(News::Reloaded(reload.clone()));
             self.last_reload = Some(reload);
-            self.problems.retain(|problem| !problem.is_error());
+            self.problems.forget_errors();
         }
         let changes_picture = differs(earlier.prepared.as_ref(), self.prepared())
             || differs(earlier.other.as_ref(), self.ready.other.as_ref())
             || differs(Some(&earlier.assets), Some(&self.ready.assets));
         let lab_file = self.ready.lab_file.clone().filter(|own| differs(earlier.lab_file.as_ref(), Some(own)));
-        let has_lab_file = lab_file.map(|lab_file| self.follow(lab_file)).is_some();
+        let has_lab_file = lab_file.is_some_and(|lab_file| self.follow(lab_file));
         if changes_picture {
             self.generation += 1;
-            let is_untouched = self.as_asked.as_ref() == Some(&self.settings);
+            let is_untouched = self.storage.as_asked.as_ref() == Some(&self.settings);
             self.place_automatic();
-            self.as_asked = self.as_asked.take().map(|asked| if is_untouched { self.settings.clone() } else { asked });
+            if is_untouched {
+                self.storage.as_asked = Some(self.settings.clone());
+            }
         }
         changes_picture
             || has_lab_file
@@ -235,55 +244,16 @@ impl Session {
             || differs(earlier.host_check.as_ref(), self.ready.host_check.as_ref())
     }
 
-    /// Tells whether they have changed.
-    fn gather_problems(&mut self) -> bool {
-        let ready = &self.ready;
-        let mut problems = [ready.file_problems.as_slice(), &ready.shader_problems].concat();
-        if let Some(prepared) = self.prepared() {
-            problems.extend(
-                [&prepared.program.warnings, &prepared.plan.warnings, &prepared.warnings]
-                    .into_iter()
-                    .flatten()
-                    .cloned(),
-            );
-            problems.extend(prepared.forward_only.clone().map(Diagnostic::warning));
-            problems.extend(if self.is_building() { Vec::new() } else { self.scene_warnings(prepared) });
-        }
-        problems.extend(ready.light_check.iter().flat_map(|findings| findings.iter()).cloned());
-        problems.extend(
-            ready
-                .host_check
-                .iter()
-                .flat_map(|report| &report.diagnostics)
-                .filter(|own| !ready.catalog.skipped.contains(own))
-                .cloned(),
-        );
-        problems.extend(
-            self.polling_reason().map(|reason| Diagnostic::note(format!("polling for saves because {reason}"))),
-        );
-        let mut seen = HashSet::new();
-        problems.retain(|problem| seen.insert(problem.clone()));
-        problems.sort_by_key(|problem| !problem.is_error());
-        self.news
-            .extend(problems.iter().filter(|problem| !self.problems.contains(problem)).cloned().map(News::Problem));
-        std::mem::replace(&mut self.problems, problems) != self.problems
-    }
-
     /// Updates until the builder has answered all that was asked of it.
     pub fn settle(&mut self) {
         self.update();
         while self.is_building() {
-            let Ok(ready) = self.answers.recv() else {
-                return self
-                    .problems
-                    .insert(0, Diagnostic::error("internal error: the thread that builds shaders has ended"));
-            };
-            self.update_with(Some(ready));
+            self.update_with(self.answers.recv().ok());
         }
     }
 
     pub fn is_building(&self) -> bool {
-        self.ready.orders < self.orders_sent
+        self.ready.orders < self.orders_sent && !self.has_builder_ended
     }
 
     pub fn paths(&self) -> &Paths {
@@ -302,20 +272,6 @@ impl Session {
     /// The last good program.
     pub fn prepared(&self) -> Option<&Arc<Prepared>> {
         self.ready.prepared.as_ref()
-    }
-
-    /// What is wrong now, errors first.
-    pub fn problems(&self) -> Vec<Diagnostic> {
-        self.problems.clone()
-    }
-
-    /// Whether a `lab.toml`, mesh or image cannot be read.
-    pub fn has_unreadable_file(&self) -> bool {
-        self.ready.file_problems.iter().any(Diagnostic::is_error)
-    }
-
-    pub fn take_news(&mut self) -> Vec<News> {
-        std::mem::take(&mut self.news)
     }
 
     pub fn last_reload(&self) -> Option<&Reload> {
@@ -339,8 +295,7 @@ impl Session {
 /// Waits for the builder, so that its worker and its Vulkan objects are gone too.
 impl Drop for Session {
     fn drop(&mut self) {
-        self.outdated.store(true, Ordering::Relaxed);
-        let _ = self.orders.send(Order::Quit);
+        self.order(Order::Quit);
         let _ = self.builder.take().map(JoinHandle::join);
     }
 }

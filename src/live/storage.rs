@@ -4,8 +4,28 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::Session;
+use super::messages::Order;
 use crate::scene::{LabFile, Settings};
 use crate::source::{Diagnostic, Reader, display_path, write_atomically};
+
+#[derive(Default)]
+pub struct Storage {
+    /// The settings with what the command line changed in them, which is no edit.
+    pub as_asked: Option<Settings>,
+    pub is_unsaved: bool,
+    /// The builder's answers to earlier orders than this hold a file from before the last save.
+    last_save: u64,
+    last_merge: Option<Merge>,
+    /// The last run's edits wait for the file to be mended, as they are edits of it.
+    awaits_restoring: bool,
+}
+
+/// A merge with a file that may yet turn out to have been half written.
+struct Merge {
+    base: Arc<LabFile>,
+    edited: Settings,
+    result: Settings,
+}
 
 impl Session {
     /// Where the camera is and which program shows are saved too, but are no edits.
@@ -18,37 +38,57 @@ impl Session {
         };
         let text = |settings: &Settings| self.lab_file.text_with(&edited(settings), &self.lab_file.path);
         !self.lab_file.holds(&edited(&self.settings))
-            && self.as_asked.as_ref().is_none_or(|asked| text(asked) != text(&self.settings))
+            && self.storage.as_asked.as_ref().is_none_or(|asked| text(asked) != text(&self.settings))
     }
 
     pub fn is_unsaved(&self) -> bool {
-        self.is_unsaved
+        self.storage.is_unsaved
     }
 
     pub fn save(&mut self) -> Result<(), Diagnostic> {
         self.notice_edits();
         Arc::make_mut(&mut self.lab_file).save(&self.settings)?;
-        (self.is_unsaved, self.as_asked) = (false, None);
+        self.storage = Storage { last_save: self.order(Order::Saved(self.lab_file.clone())), ..Storage::default() };
         self.keep_unsaved()
     }
 
     /// Goes back to what the file says.
     pub fn revert(&mut self) {
         let (camera, program) = (self.settings.camera, self.settings.program.take());
+        (self.storage.as_asked, self.storage.last_merge) = (None, None);
         self.replace_settings(Settings { camera, program, ..self.lab_file.settings().clone() });
     }
 
     /// Takes in a `lab.toml` that was saved from outside, without losing the edits made here.
-    pub(super) fn follow(&mut self, lab_file: Arc<LabFile>) {
-        let merged = Settings::merge(self.lab_file.settings(), &self.settings, lab_file.settings());
-        self.lab_file = lab_file;
-        self.replace_settings(merged);
+    /// False if the lab's own save has overtaken it.
+    pub(super) fn follow(&mut self, lab_file: Arc<LabFile>) -> bool {
+        if self.ready.orders < self.storage.last_save {
+            return false;
+        }
+        let earlier = std::mem::replace(&mut self.lab_file, lab_file.clone());
+        // If the text goes on where the last one stopped, the edits of what that lacked count again.
+        let last = self.storage.last_merge.take().filter(|_| lab_file.text().starts_with(earlier.text()));
+        let Merge { base, edited, result } = last.unwrap_or_else(|| Merge {
+            base: earlier.clone(),
+            edited: self.settings.clone(),
+            result: self.settings.clone(),
+        });
+        let merged = Settings::merge(base.settings(), &edited, lab_file.settings());
+        let asked = self.storage.as_asked.take();
+        self.storage.as_asked = asked.map(|asked| Settings::merge(earlier.settings(), &asked, lab_file.settings()));
+        self.replace_settings(Settings::merge(&result, &self.settings, &merged));
+        self.storage.last_merge = Some(Merge { base, edited, result: merged });
+        if std::mem::take(&mut self.storage.awaits_restoring) {
+            self.restore_unsaved();
+        }
+        true
     }
 
     fn replace_settings(&mut self, settings: Settings) {
         self.settings = settings;
+        self.placed.forget_lights();
         self.place_automatic();
-        self.is_unsaved = self.differs_from_file();
+        self.storage.is_unsaved = self.differs_from_file();
     }
 
     /// The edited settings, and the file's that they started from. They lie outside the user's folder.
@@ -59,9 +99,16 @@ impl Session {
     }
 
     pub fn keep_unsaved(&self) -> Result<(), Diagnostic> {
-        let Some(files) = self.unsaved_files() else { return Ok(()) };
+        let is_unsaved = self.differs_from_file();
+        if self.storage.awaits_restoring && !is_unsaved {
+            return Ok(());
+        }
+        let Some(files) = self.unsaved_files() else {
+            let homeless = Diagnostic::error("cannot keep the unsaved changes: this user has no home folder");
+            return if is_unsaved { Err(homeless) } else { Ok(()) };
+        };
         for (path, settings) in files.iter().zip([&self.settings, self.lab_file.settings()]) {
-            if !self.is_unsaved {
+            if !is_unsaved {
                 let _ = std::fs::remove_file(path);
                 continue;
             }
@@ -79,6 +126,10 @@ impl Session {
     pub fn restore_unsaved(&mut self) -> bool {
         let loaded = self.unsaved_files().map(|files| files.map(|path| LabFile::load(&path, &mut Reader::default())));
         let Some([Ok(edited), Ok(base)]) = loaded else { return false };
+        self.storage.awaits_restoring = self.ready.lab_file.is_none();
+        if self.storage.awaits_restoring {
+            return false;
+        }
         self.replace_settings(Settings::merge(base.settings(), edited.settings(), &self.settings));
         true
     }

@@ -72,6 +72,10 @@ impl LabFile {
         &self.settings
     }
 
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
     /// Whether the file already says all that it would store of `settings`.
     pub fn holds(&self, settings: &Settings) -> bool {
         tree(&self.settings, &self.path) == tree(settings, &self.path)
