@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::drawing::{PictureArgs, Studio, pair};
 use super::{Failure, Outcome, output};
 use crate::render::Hit;
-use crate::source::{Diagnostic, display_path, plain};
+use crate::source::{Diagnostic, display_path, plain, plain_json};
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  hlsl-lab probe my-lab --pixel 640,360 --json")]
@@ -36,7 +36,7 @@ pub fn run(args: &Args) -> Outcome {
     studio.session.picture(args.picture.size)?;
     let hit = studio.session.probe().and_then(|probe| probe.hit.as_ref());
     output::print(&match (args.json, hit) {
-        (true, _) => format!("{:#}\n", as_json(args.pixel, studio.session.program_name(), hit)),
+        (true, _) => plain_json(&as_json(args.pixel, studio.session.program_name(), hit)),
         (false, Some(hit)) => as_text(hit),
         (false, None) => format!("the pixel {x},{y} shows the background\n"),
     })

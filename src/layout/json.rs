@@ -22,7 +22,7 @@ impl Layouts {
             "structs": self.structs.iter().map(|definition| record(definition)).collect::<Value>(),
             "structured_buffers": self.structured_buffers.iter().map(buffer).collect::<Value>(),
         });
-        format!("{layouts:#}\n")
+        crate::source::plain_json(&layouts)
     }
 }
 

@@ -124,7 +124,7 @@ impl Report {
             "unpaired": self.unpaired.iter().map(Side::json).collect::<Value>(),
             "diagnostics": self.findings().iter().map(finding).collect::<Value>(),
         });
-        format!("{report:#}\n")
+        crate::source::plain_json(&report)
     }
 
     /// Workflow commands, one a line. Users' text appears only inside them, escaped.
