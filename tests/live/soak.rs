@@ -1,0 +1,95 @@
+//! Many mixed saves, with resizes among them. `HLSL_LAB_SOAK` says how many.
+
+use std::time::Duration;
+
+use crate::support::*;
+
+/// Enough to fill the caches of pipelines and SPIR-V, which grow until then.
+const WARM_UP: u32 = 70;
+const SHORT_SOAK: u32 = 120;
+
+/// What the allocators may keep for themselves.
+const SLACK_KIB: usize = 16 << 10;
+
+#[derive(Debug)]
+struct Footprint {
+    vulkan_objects: usize,
+    threads_handles_and_workers: [usize; 3],
+    memory_kib: usize,
+}
+
+#[cfg(target_os = "linux")]
+fn of_process() -> ([usize; 3], usize) {
+    let count = |folder| std::fs::read_dir(folder).unwrap().count();
+    let resident = |id: u32| {
+        let status = std::fs::read_to_string(format!("/proc/{id}/status")).unwrap_or_default();
+        status.lines().find_map(|line| line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse::<usize>().ok())
+    };
+    let memory = children().into_iter().chain([std::process::id()]).filter_map(resident).sum();
+    ([count("/proc/self/task"), count("/proc/self/fd"), children().len()], memory)
+}
+
+/// Other systems have no `/proc` to ask.
+#[cfg(not(target_os = "linux"))]
+fn of_process() -> ([usize; 3], usize) {
+    Default::default()
+}
+
+fn footprint(lab: &mut Lab) -> Footprint {
+    // Each frame in flight holds on to what it last used.
+    for side in [7, 8, 9, 8, 8, 8] {
+        lab.screenshot([side; 2]).unwrap();
+    }
+    let (threads_handles_and_workers, memory_kib) = of_process();
+    Footprint { vulkan_objects: lab.gpu().live_objects(), threads_handles_and_workers, memory_kib }
+}
+
+/// Shaders that differ in their code and cbuffer, and each show `number` modulo 256.
+fn numbered(number: u32) -> String {
+    let cbuffer = format!("cbuffer C {{ float4 spare[{}]; float added = {}; }}", number % 9 + 1, number % 256);
+    pixel(&cbuffer, &format!("added + Shade() * {number}e-9"))
+}
+
+#[test]
+fn mixed_saves_end_right_and_leak_nothing() {
+    alone(|| {
+        let saves = std::env::var("HLSL_LAB_SOAK").map_or(SHORT_SOAK, |count| count.parse().unwrap());
+        let (project, mut random) = (Project::new(&[]), fastrand::Rng::with_seed(7));
+        let mut lab = project.open();
+        let finish = |lab: &mut Lab, number: u32| {
+            project.write(HEADER, header(1));
+            project.write("Main_ps.hlsl", numbered(number));
+            lab.shows(number as u8);
+        };
+        (0..WARM_UP).for_each(|number| finish(&mut lab, number));
+        let before = footprint(&mut lab);
+        for number in WARM_UP..WARM_UP + saves {
+            let text = numbered(number);
+            match random.u8(..8) {
+                0 => project.write("Main_ps.hlsl", text.replace("return", "retrun")),
+                1 => project.write("Main_ps.hlsl", &text[..random.usize(..text.len())]),
+                2 => project.write(HEADER, &header(2)[..random.usize(..20)]),
+                3 => project.write("lab.toml", format!("background = 0.{number}")),
+                4 => {
+                    project.write(".new", text);
+                    project.rename(".new", "Main_ps.hlsl");
+                }
+                _ => finish(&mut lab, number),
+            }
+            std::thread::sleep(Duration::from_millis(random.u64(..12)));
+            lab.update();
+            lab.take_news();
+            lab.picture([random.u32(1..96), random.u32(1..96)]).unwrap();
+        }
+        finish(&mut lab, WARM_UP + saves);
+        // A worker that was just replaced may still be on its way out.
+        let is_level = comes_true(|| {
+            let now = footprint(&mut lab);
+            now.vulkan_objects <= before.vulkan_objects
+                && now.threads_handles_and_workers.iter().zip(before.threads_handles_and_workers).all(|(a, b)| *a <= b)
+        });
+        let after = footprint(&mut lab);
+        println!("before {saves} saves: {before:?}\nafter: {after:?}");
+        assert!(is_level && after.memory_kib <= before.memory_kib + SLACK_KIB);
+    });
+}
