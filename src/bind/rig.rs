@@ -33,6 +33,9 @@ impl Plan {
         let is_typed = self.slots.iter().any(|slot| slot.is_typed());
         let (mut lamps, mut slots, mut made) = (Vec::new(), HashMap::new(), [0; 3]);
         let wanted = self.slots.iter().enumerate().filter(|(_, slot)| !slot.used.is_empty() || slot.is_typed());
+        // A structured buffer has one slot that stands for any number.
+        let most = reference.len();
+        let wanted = wanted.flat_map(|own| std::iter::repeat_n(own, if self.is_list(own.1) { most } else { 1 }));
         let (choosy, open): (Vec<_>, Vec<_>) = wanted.partition(|(_, slot)| slot.kind().is_some());
         let count_of = |kind| choosy.iter().filter(|(_, slot)| slot.kind() == Some(kind)).count().min(MOST_OF_A_KIND);
         for (number, slot) in choosy.iter().chain(&open) {
@@ -66,8 +69,8 @@ impl Plan {
 fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, center: Vec3, size: f32) -> Lamp {
     let (direction, sunlight) = STUDIO[number];
     let tinted = [Vec3::new(1.0, 0.55, 0.3), Vec3::new(0.35, 0.6, 1.0), Vec3::new(0.4, 1.0, 0.5)];
-    let tinted =
-        tinted[(number + usize::from(kind == LightKind::Spot)) % MOST_OF_A_KIND] * if has_sun { 0.5 } else { 0.9 };
+    let tinted = tinted[(number + usize::from(kind == LightKind::Spot)) % MOST_OF_A_KIND]
+        * if has_sun { 0.5 / count.max(1) as f32 } else { 0.8 };
     let color = if count == 1 && !has_sun { Vec3::ONE } else { tinted };
     let along = center + Vec3::X * size * ((number as f32 + 0.5) / count.max(1) as f32 - 0.5);
     // Over a long row the lamp comes close; a single object needs room.

@@ -1,17 +1,19 @@
 //! What goes in each texture and sampler.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::key_of;
-use crate::compile::{ResourceKind, TextureKind};
+use crate::compile::{Resource, ResourceKind, TextureKind};
 use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Unit, words};
-use crate::project::Program;
+use crate::project::{Compiled, Program};
 use crate::scene::image::StandIn;
 use crate::scene::{ImageSource, Object, Scene};
 use crate::source::{Diagnostic, fold_name};
 
 /// A part of a texture's name, and what stands in for it. The first match counts.
 const ROLES: &[(&[&str], StandIn)] = &[
+    (&["albedo", "diffuse", "basecol"], StandIn::Checker),
     (&["normal", "bump", "nrm", "nmap"], StandIn::FlatNormal),
     (
         &["shadow", "depth", "occlusion", "ssao", "aomap", "aotex", "lightmap", "opacity", "alpha", "mask", "cookie"],
@@ -41,31 +43,34 @@ pub struct TexturePlan {
 }
 
 impl TexturePlan {
-    pub fn new(resource: &Arc<str>, kind: TextureKind, unit: &Unit) -> Self {
-        let state = unit.variable(resource).and_then(|own| own.states.iter().find(|state| state.name == "texture"));
-        let name = state.map_or(resource.clone(), |state| state.text.as_str().into());
-        let stand_in = match (kind.dimension, texture_role(&format!("{name} {resource}"))) {
-            _ if kind.is_depth => StandIn::White,
-            (Dimension::Cube, StandIn::White) => StandIn::White,
-            (Dimension::Cube, _) => StandIn::Sky,
-            (_, StandIn::Sky) | (Dimension::D1 | Dimension::D3, StandIn::Checker) => StandIn::Grey,
-            (_, role) => role,
+    /// One for a texture, and one for each element of an array of them.
+    pub fn each(resource: &Resource, unit: &Unit) -> Vec<Self> {
+        let ResourceKind::Texture(kind) = resource.kind else { return Vec::new() };
+        let state =
+            unit.variable(&resource.name).and_then(|own| own.states.iter().find(|state| state.name == "texture"));
+        let name = state.map_or(&*resource.name, |state| &state.text);
+        let role = texture_role(&format!("{name} {}", resource.name));
+        let element = |index: u32| {
+            let stand_in = match (kind.dimension, role) {
+                _ if kind.is_depth => StandIn::White,
+                (Dimension::Cube, StandIn::White) => StandIn::White,
+                (Dimension::Cube, _) => StandIn::Sky,
+                (_, StandIn::Sky) | (Dimension::D1 | Dimension::D3, StandIn::Checker) => StandIn::Grey,
+                (_, StandIn::Checker) if resource.holds_directions.contains(&index) => StandIn::FlatNormal,
+                _ => role,
+            };
+            let name = if resource.count > 1 { format!("{name}[{index}]").into() } else { name.into() };
+            Self { name, resource: resource.name.clone(), kind, stand_in }
         };
-        Self { name, resource: resource.clone(), kind, stand_in }
+        (0..resource.count).map(element).collect()
     }
 
     pub(super) fn all(program: &Program) -> Vec<Self> {
-        let mut all: Vec<Self> = Vec::new();
-        for stage in program.stages() {
-            for resource in &stage.shader.resources {
-                let ResourceKind::Texture(kind) = resource.kind else { continue };
-                let texture = Self::new(&resource.name, kind, &stage.unit);
-                if all.iter().all(|known| known.name != texture.name) {
-                    all.push(texture);
-                }
-            }
-        }
-        all
+        let of_stage = |stage: &'_ Compiled| -> Vec<Self> {
+            stage.shader.resources.iter().flat_map(|resource| Self::each(resource, &stage.unit)).collect()
+        };
+        let mut seen = HashSet::new();
+        program.stages().flat_map(of_stage).filter(|texture| seen.insert(texture.name.clone())).collect()
     }
 
     pub fn is_called(&self, name: &str) -> bool {

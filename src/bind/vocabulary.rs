@@ -56,7 +56,7 @@ end
 attenuation atten att attn
 falloff decay
 constant const
-linear
+linear lin
 quadratic quad exponential
 factor term coefficient coeff
 cone
@@ -108,6 +108,7 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("screen height", 1, "screen.height", None),
     ("aspect ratio? screen|camera?", 1, "screen.aspect", None),
     ("time total? elapsed?", 1, "time", None),
+    ("material ambient color?", 3, "manual", None),
     ("ambient light? color? factor|scene|intensity?", 3, "ambient", None),
     ("tint color? material|surface|object|world? diffuse?", 3, "material.tint", None),
     ("material|surface|object|world color diffuse? surface?", 3, "material.tint", None),
@@ -118,6 +119,7 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("smoothness material?", 1, "material.smoothness", None),
     ("metalness material? factor?", 1, "material.metalness", None),
     ("specular|phong power light|material?", 1, "material.specular-power", None),
+    ("specular smoothness material?", 1, "material.specular-power", Some("it may run from 0 to 1")),
     ("material power", 1, "material.specular-power", None),
     ("specular material? color? surface?", 3, "material.specular-color", None),
     ("emissive material? color? factor?", 3, "material.emissive", None),

@@ -39,6 +39,8 @@ pub struct Resource {
     /// The length of an array of them, else 1.
     pub count: u32,
     pub kind: ResourceKind,
+    /// The elements of a texture whose colours the shader unpacks to -1..1, as it would a normal map's.
+    pub holds_directions: Vec<u32>,
 }
 
 #[derive(Clone, Debug)]

@@ -151,11 +151,7 @@ impl<'a> Flow<'a> {
 
     /// The sign of a constant, by its first component.
     fn is_negative(&self, id: u32) -> Option<bool> {
-        let constant = self.spirv.global(id)?;
-        match constant.class.opcode {
-            Op::ConstantComposite => self.is_negative(number(constant, 0)),
-            _ => self.spirv.constant(id).map(|bits| f32::from_bits(bits) < 0.0),
-        }
+        self.spirv.float_constant(id).map(|constant| constant < 0.0)
     }
 
     /// Tells whether it learnt anything.

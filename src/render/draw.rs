@@ -176,11 +176,9 @@ impl<'a> Gatherer<'a> {
             }
             Supply::Lab(name) if self.lab.contains_key(&**name) => return Ok(self.lab[&**name].clone()),
             Supply::Zeros | Supply::Lab(_) => frame.storage(&[0; 64])?,
-            Supply::Texture(texture) => {
-                return Ok(Bound::Images(vec![
-                    uploads.image(frame, &self.image(texture, object), texture.kind)?;
-                    count
-                ]));
+            Supply::Textures(textures) => {
+                let uploaded = textures.iter().map(|own| uploads.image(frame, &self.image(own, object), own.kind));
+                return uploaded.collect::<Result<_>>().map(Bound::Images);
             }
             Supply::Sampler(states) => return Ok(Bound::Samplers(vec![uploads.sampler(frame, *states)?; count])),
         }))

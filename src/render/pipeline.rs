@@ -39,7 +39,7 @@ pub enum Supply {
     /// A structured buffer, filled as the variable of this name.
     List(Arc<str>, Shape),
     Zeros,
-    Texture(TexturePlan),
+    Textures(Vec<TexturePlan>),
     Sampler(SamplerStates),
     FrameConstants,
     /// A buffer or image of the lab's own.
@@ -146,7 +146,7 @@ fn supply(
         (ResourceKind::Cbuffer(record), _) => Supply::Cbuffer(desc.plan.buffer_of(record).ok_or_else(unsupported)?),
         (ResourceKind::Storage(Some(element)), _) => Supply::List(name.clone(), element.clone()),
         (ResourceKind::Storage(None), _) => Supply::Zeros,
-        (ResourceKind::Texture(kind), _) => Supply::Texture(TexturePlan::new(name, *kind, unit)),
+        (ResourceKind::Texture(_), _) => Supply::Textures(TexturePlan::each(resource, unit)),
         (ResourceKind::Sampler, _) => Supply::Sampler(sampler_states(name, unit, warnings)),
         (ResourceKind::Unsupported, _) => return Err(unsupported()),
     })

@@ -3,6 +3,7 @@
 mod corrections;
 mod interface;
 mod resources;
+mod textures;
 
 use std::collections::{HashMap, HashSet};
 

@@ -42,7 +42,7 @@ impl Spirv {
         let cbuffers: HashMap<String, &Arc<Record>> = block_names.zip(&layouts.cbuffers).collect();
 
         let (used, mut edits, mut resources) = (self.ids_in_use(), Edits::default(), Vec::new());
-        let compared = self.compared_textures();
+        let reads = self.texture_reads();
         let is_bound = |class| {
             matches!(class, StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer)
         };
@@ -52,7 +52,7 @@ impl Spirv {
                 [id, ty].iter().filter_map(|id| names.get(id)).find(|name| !name.is_empty()).map_or("", |name| name);
             let name = SAMPLER_TEXTURES.iter().find_map(|(ending, _)| name.strip_suffix(ending)).unwrap_or(name);
             let kind = if class == StorageClass::UniformConstant {
-                self.handle_kind(ty, compared.contains(&id))
+                self.handle_kind(ty, reads.compared.contains(&id))
             } else if held != ty {
                 ResourceKind::Unsupported
             } else if let Some(record) = cbuffers.get(name) {
@@ -71,7 +71,9 @@ impl Spirv {
             edits.decorations.insert((id, None), place);
             if used.contains(&id) {
                 let name = if let ResourceKind::Cbuffer(record) = &kind { record.name.clone() } else { name.into() };
-                resources.push(Resource { name, binding, count, kind });
+                let holds_directions =
+                    reads.unpacked.iter().filter(|(own, _)| *own == id).map(|(_, element)| *element).collect();
+                resources.push(Resource { name, binding, count, kind, holds_directions });
             }
         }
         self.apply(edits);
@@ -102,23 +104,6 @@ impl Spirv {
             }
         }
         self.module.annotations.extend(read_only);
-    }
-
-    /// The texture variables that are read with `SampleCmp` or `GatherCmp`. Their type does not always say.
-    fn compared_textures(&self) -> HashSet<u32> {
-        let (mut origins, mut compared) = (HashMap::new(), HashSet::new());
-        for instruction in self.code() {
-            let first = number(instruction, 0);
-            let origin = origins.get(&first).copied().unwrap_or(first);
-            match instruction.class.opcode {
-                Op::AccessChain | Op::Load | Op::CopyObject | Op::SampledImage => {
-                    origins.extend(instruction.result_id.map(|id| (id, origin)));
-                }
-                _ if instruction.class.opname.contains("Dref") => _ = compared.insert(origin),
-                _ => {}
-            }
-        }
-        compared
     }
 
     fn handle_kind(&self, ty: u32, is_depth: bool) -> ResourceKind {

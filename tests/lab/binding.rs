@@ -1,0 +1,301 @@
+//! Shaders in the styles of courses and games get the right values without any configuration.
+
+use glam::Vec3;
+use hlsl_lab::scene::image::StandIn;
+use hlsl_lab::scene::{Handedness, LightKind};
+
+use crate::support::{Lab, Picture};
+
+const SIZE: [u32; 2] = [160, 90];
+
+const VARYINGS: &str =
+    "struct V { float4 clip : SV_POSITION; float3 p : POSITION; float3 n : NORMAL; float2 uv : TEXCOORD; };";
+
+fn pixel_shader(declarations: &str, color: &str) -> Lab {
+    let text =
+        format!("{VARYINGS}\n{declarations}\nfloat4 main(V v) : SV_TARGET {{ float3 N = normalize(v.n); {color} }}");
+    Lab::new(&[("Shader.hlsl", &text)])
+}
+
+fn feed(lab: &Lab, path: &str) -> String {
+    let plan = &lab.prepared().unwrap().plan;
+    plan.variables().find(|variable| variable.path == path).unwrap_or_else(|| panic!("no {path}")).feed.to_string()
+}
+
+fn kinds(lab: &Lab) -> Vec<LightKind> {
+    lab.settings.scene.lights.iter().map(|lamp| lamp.kind).collect()
+}
+
+#[track_caller]
+fn assert_alike(own: &Picture, other: &Picture) {
+    let gap = |(own, other): ([u8; 3], [u8; 3])| (0..3).any(|channel| own[channel].abs_diff(other[channel]) > 2);
+    // Two ways to multiply the same matrices may round an edge differently.
+    assert!(own.colors().zip(other.colors()).filter(|pair| gap(*pair)).count() <= 4);
+    assert!(own.colors().collect::<std::collections::HashSet<_>>().len() > 50, "the picture is flat");
+}
+
+#[test]
+fn every_way_to_transform_gives_one_picture() {
+    let ways = [
+        ("matrix world, view, projection;", "mul(projection, mul(view, mul(world, p)))", "mul((float3x3)world, n)"),
+        (
+            "matrix worldMatrix, viewMatrix, projectionMatrix;",
+            "mul(mul(mul(p, worldMatrix), viewMatrix), projectionMatrix)",
+            "mul(n, (float3x3)worldMatrix)",
+        ),
+        (
+            "row_major float4x4 gWorldViewProj; float3x3 gWorldInvTranspose;",
+            "mul(p, gWorldViewProj)",
+            "mul(n, gWorldInvTranspose)",
+        ),
+        ("matrix WORLD, VIEW, PROJ;", "mul(mul(PROJ, mul(VIEW, WORLD)), p)", "mul(WORLD, float4(n, 0)).xyz"),
+        ("matrix a : WORLDVIEWPROJECTION; matrix b : WORLDINVERSE;", "mul(p, a)", "mul((float3x3)b, n)"),
+        ("matrix tfWorld, tfViewProj;", "mul(transpose(tfViewProj), mul(p, tfWorld))", "mul(n, tfWorld).xyz"),
+        (
+            "struct Object { float4x3 model; matrix mvp; }; ConstantBuffer<Object> it;",
+            "mul(it.mvp, p)",
+            "mul(n, (float3x3)it.model)",
+        ),
+    ];
+    let pictures = ways.map(|(declarations, clip, normal)| {
+        let text = format!(
+            "{declarations} float4 VSMain(float3 n : NORMAL, float4 p : POSITION, out float3 o : NORMAL) : SV_POSITION {{ o = {normal}; return {clip}; }}
+            float4 PSMain(float3 n : NORMAL) : SV_TARGET {{ return float4(normalize(n) * 0.5 + 0.5, 1); }}"
+        );
+        Lab::new(&[("Both.hlsl", &text)]).draw(SIZE)
+    });
+    pictures.iter().for_each(|picture| assert_alike(picture, &pictures[0]));
+}
+
+#[test]
+fn a_direction_points_the_way_that_it_is_used() {
+    let uses = [
+        ("dot(N, -lightDirection)", "light[0].direction"),
+        ("dot(normalize(lightDirection), N)", "-light[0].direction"),
+        ("-dot(N, lightDirection)", "light[0].direction"),
+        ("dot(-N, normalize(lightDirection))", "light[0].direction"),
+        ("dot(N, lightDirection * -1)", "light[0].direction"),
+        ("Lambert(N, lightDirection)", "-light[0].direction"),
+    ];
+    let pictures = uses.map(|(lambert, expected)| {
+        let declarations = "float3 lightDirection; float Lambert(float3 n, float3 l) { return dot(n, l); }";
+        let mut lab = pixel_shader(declarations, &format!("return float4(saturate({lambert}).xxx, 1);"));
+        assert_eq!(feed(&lab, "lightDirection"), expected, "{lambert}");
+        lab.draw(SIZE)
+    });
+    pictures.iter().for_each(|picture| assert_alike(picture, &pictures[0]));
+
+    for (cone, expected) in
+        [("v.p - lightPosition", "light[0].direction"), ("lightPosition - v.p", "-light[0].direction")]
+    {
+        let lab = pixel_shader(
+            "float3 lightPosition, lightDirection;",
+            &format!("return dot(normalize({cone}), lightDirection);"),
+        );
+        assert_eq!((feed(&lab, "lightDirection").as_str(), kinds(&lab)), (expected, vec![LightKind::Spot]));
+    }
+}
+
+#[test]
+fn a_direction_is_followed_from_the_vertex_shader() {
+    let text = "matrix wvp; float3 sunDir;
+        float4 VSMain(float4 p : POSITION, inout float3 n : NORMAL, out float3 l : TEXCOORD) : SV_POSITION { l = -sunDir; return mul(p, wvp); }
+        float4 PSMain(float3 n : NORMAL, float3 l : TEXCOORD) : SV_TARGET { return dot(n, -l); }";
+    assert_eq!(feed(&Lab::new(&[("Sun.hlsl", text)]), "sunDir"), "-light[0].direction");
+}
+
+#[test]
+fn a_diffuse_colour_is_the_lights_in_tutorials_and_the_materials_in_effects() {
+    let body = "return diffuseColor * saturate(dot(N, -lightDirection));";
+    assert_eq!(
+        feed(&pixel_shader("float4 diffuseColor; float3 lightDirection;", body), "diffuseColor"),
+        "light[0].color"
+    );
+    let with_light_color = pixel_shader("float4 diffuseColor, lightColor; float3 lightDirection;", body);
+    assert_eq!(feed(&with_light_color, "diffuseColor"), "material.tint");
+    let effect = "float4 DiffuseColor; float3 LightDirection;
+        float4 Shade(float3 n : NORMAL) : COLOR { return DiffuseColor * dot(n, LightDirection); }
+        technique T { pass { PixelShader = compile ps_2_0 Shade(); } }";
+    let lab = Lab::new(&[("Effect.fx", effect)]);
+    assert_eq!((feed(&lab, "DiffuseColor").as_str(), lab.handedness()), ("material.tint", Handedness::Right));
+}
+
+const LIGHT: &str = "struct Light { int Type; float3 Direction; float Range; float3 Position; float Intensity; float3 Color;
+    float SpotInnerAngle; float SpotOuterAngle; float2 Padding; };
+    float3 Shade(Light l, V v) {
+        float3 to = l.Position - v.p, L = normalize(l.Type == 0 ? -l.Direction : to);
+        return l.Color * 0.4 * max(dot(normalize(v.n), L), 0) * (l.Type == 0 ? 1 : 1 - min(dot(to, to) / (l.Range * l.Range), 1));
+    }";
+
+#[test]
+fn light_structs_get_the_reference_lights_in_any_arrangement() {
+    let mut pictures = [
+        ("Light lights[5];", "for (int i = 0; i < 5; i++) c += Shade(lights[i], v);"),
+        ("Light lights[32];", "for (int i = 0; i < 32; i++) c += Shade(lights[i], v);"),
+        ("Light lights[8]; int numLights;", "for (int i = 0; i < numLights; i++) c += Shade(lights[i], v);"),
+        ("StructuredBuffer<Light> lights; uint lightCount;", "for (uint i = 0; i < lightCount; i++) c += Shade(lights[i], v);"),
+        (
+            "Light pointLight1, directionalLight1, directionalLight2, pointLight2, directionalLight3;",
+            "c = Shade(directionalLight1, v) + Shade(directionalLight2, v) + Shade(directionalLight3, v) + Shade(pointLight1, v) + Shade(pointLight2, v);",
+        ),
+    ]
+    .map(|(lights, sum)| {
+        let mut lab = pixel_shader(&format!("{LIGHT}{lights}"), &format!("float3 c = 0; {sum} return float4(c, 1);"));
+        let all_on = lab.draw(SIZE);
+        assert_eq!((lab.settings.scene.lights.len(), lab.statistics().nan_pixels), (5, 0), "{lights}");
+        // The shader ignores the intensity, and a light that is off must still add nothing.
+        lab.settings.scene.lights.iter_mut().for_each(|lamp| lamp.enabled = lamp.color == Vec3::Y);
+        let green_only = lab.draw(SIZE);
+        assert!(green_only.colors().all(|[red, green, blue]| red == blue && (red == 0 || red == green)), "{lights}");
+        assert_eq!(lab.statistics().nan_pixels, 0);
+        all_on
+    })
+    .into_iter();
+    let first = pictures.next().unwrap();
+    pictures.for_each(|picture| assert_alike(&picture, &first));
+}
+
+#[test]
+fn light_types_follow_the_shaders_own_numbers() {
+    let declarations = "#define POINT_LIGHT 0\n#define SPOT_LIGHT 1\nstatic const int DIRECTIONAL_LIGHT = 2;\n#define MAX_POINT_LIGHTS 7
+        struct Light { float3 color; uint type; }; Light lights[5];";
+    let mut lab = pixel_shader(declarations, "return float4(0, lights[0].type == 2 && lights[3].type == 0, 0, 1);");
+    assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
+}
+
+#[test]
+fn other_shaders_get_lights_of_the_kind_and_number_that_they_take() {
+    use LightKind::{Directional, Point, Spot};
+    let lab = pixel_shader(
+        "cbuffer LightBuffer { float4 ambient; float4 diffuse[2]; float4 position[2]; float constantFactor; };",
+        "return ambient + diffuse[0] * length(position[0]) + diffuse[1] * length(position[1]) / constantFactor;",
+    );
+    assert_eq!(kinds(&lab), [Point, Point]);
+    let feeds = ["ambient", "diffuse[1]", "position[1]", "constantFactor"].map(|path| feed(&lab, path));
+    assert_eq!(feeds, ["ambient", "light[1].color", "light[1].position", "light[0].constant"]);
+
+    let lab = pixel_shader(
+        "float3 DirLight0Direction, DirLight0DiffuseColor, DirLight1Direction, DirLight1DiffuseColor, spot_light_pos, spot_light_dir; float ConeAngle;",
+        "return float4(DirLight0Direction + DirLight0DiffuseColor + DirLight1Direction + DirLight1DiffuseColor + spot_light_pos + spot_light_dir, ConeAngle);",
+    );
+    assert_eq!(kinds(&lab), [Directional, Directional, Spot]);
+    assert_eq!(
+        [feed(&lab, "DirLight1DiffuseColor"), feed(&lab, "ConeAngle")],
+        ["light[1].color", "light[2].outer-angle"]
+    );
+
+    let lab = pixel_shader(
+        "struct DirectionalLight { float4 Ambient, Diffuse; float3 Direction; }; struct Material { float4 Ambient, Diffuse, Specular; };
+        DirectionalLight gDirLights[3]; Material gMaterial;",
+        "float4 c = gMaterial.Specular; for (int i = 0; i < 3; i++) c += gMaterial.Ambient * gDirLights[i].Ambient + gDirLights[i].Diffuse * dot(N, -gDirLights[i].Direction); return c;",
+    );
+    assert_eq!(kinds(&lab), [Directional; 3]);
+    let value = |path: &str| {
+        lab.numbers(lab.prepared().unwrap().plan.variables().find(|own| own.path == path).unwrap(), None, SIZE)
+    };
+    assert_eq!(
+        [value("gDirLights[0].Ambient")[2], value("gDirLights[1].Ambient")[2], value("gMaterial.Ambient")[2]],
+        [0.25, 0.0, 1.0]
+    );
+    assert_eq!(value("gMaterial.Specular")[3], 32.0);
+}
+
+#[test]
+fn initial_values_hold_except_for_where_things_stand() {
+    let declarations = "float3 LightColor = float3(0.5, 0.25, 0.125); float3 LightPosition = float3(0, 1500, 1500); float LightAttenuation = 3000;
+        float3 AmbientColor = 0.15; float SpecularPower = 7; float ConeAngle = 30; float time = 9; float Gain < float UIMin = 1; float UIMax = 3; > = 2;";
+    let holds = "LightColor.y == 0.25 && LightPosition.y < 100 && LightAttenuation == 3000 && AmbientColor.z == 0.15 && SpecularPower == 7
+        && ConeAngle == 30 && time == 0 && Gain == 2";
+    let mut lab = pixel_shader(declarations, &format!("return float4(0, {holds}, 0, 1);"));
+    assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
+    let gain = lab.prepared().unwrap().plan.variables().find(|own| own.path == "Gain").unwrap().widget;
+    assert_eq!(gain, hlsl_lab::bind::Widget::Slider { min: 1.0, max: 3.0 });
+}
+
+#[test]
+fn values_and_bindings_override_names() {
+    let shader = "float3 mystery, lightDirection; float weights[3]; float roughness; float unset;
+        float4 main() : SV_TARGET {
+            return float4(0, mystery.x == 2 && lightDirection.y == 1 && weights[2] == 6 && roughness == 0.5 && unset == 1, 0, 1);
+        }";
+    let settings = "[camera]\nposition = [2, 3, -20]\n[[lights]]\ndirection = [0, -4, 0]\n[values]\nWEIGHTS = [4, 5, 6]\nroughness = 0.5
+        [bindings]\nmystery = 'camera.position'\nlight_direction = '-light[0].direction'";
+    let mut lab = Lab::new(&[("Shader.hlsl", shader), ("lab.toml", settings)]);
+    assert!(lab.draw(SIZE).count([0, 255, 0]) > 300);
+    let unbound: Vec<String> =
+        lab.prepared().unwrap().plan.unbound().filter(|own| !lab.is_set(own)).map(|own| own.path.clone()).collect();
+    assert_eq!(unbound, ["unset"]);
+
+    lab.write(
+        "lab.toml",
+        "[values]\nweigths = 1\nmystery = [1, 2]\n[bindings]\nunset = 'camera.postion'\nroughness = 'world'",
+    );
+    for expected in [
+        "did you mean `weights",
+        "`mystery` takes 3 numbers",
+        "did you mean `camera.position`",
+        "`world` cannot feed `roughness`",
+    ] {
+        assert!(lab.complaints().contains(expected), "{expected}: {}", lab.complaints());
+    }
+}
+
+#[test]
+fn textures_get_stand_ins_by_name_kind_and_use() {
+    let lab = pixel_shader(
+        "Texture2D Albedo, NormalMap, RoughnessMap, MetalnessMap, depthMapTexture, layers[2]; TextureCube box; SamplerState s;",
+        "return Albedo.Sample(s, v.uv) + NormalMap.Sample(s, v.uv) + RoughnessMap.Sample(s, v.uv) + MetalnessMap.Sample(s, v.uv)
+            + depthMapTexture.Sample(s, v.uv) + layers[0].Sample(s, v.uv) + (layers[1].Sample(s, v.uv) * 2 - 1) + box.Sample(s, N);",
+    );
+    let stand_in =
+        |name: &str| lab.prepared().unwrap().plan.textures.iter().find(|own| &*own.name == name).unwrap().stand_in;
+    use StandIn::*;
+    assert_eq!(
+        ["Albedo", "NormalMap", "RoughnessMap", "MetalnessMap", "depthMapTexture", "layers[0]", "layers[1]", "box"]
+            .map(stand_in),
+        [Checker, FlatNormal, Grey, Black, White, Checker, FlatNormal, Sky]
+    );
+}
+
+#[test]
+fn a_shadow_map_shadows_nothing() {
+    let text = "matrix world, viewProjection, lightViewMatrix, lightProjectionMatrix; Texture2D first, shadowMap; SamplerState s; SamplerComparisonState c;
+        float Compare(Texture2D map, float3 at) { return map.SampleCmpLevelZero(c, at.xy, at.z); }
+        float4 VSMain(float4 p : POSITION, out float4 l : TEXCOORD) : SV_POSITION {
+            p = mul(p, world); l = mul(mul(p, lightViewMatrix), lightProjectionMatrix); return mul(p, viewProjection);
+        }
+        float4 PSMain(float4 l : TEXCOORD) : SV_TARGET {
+            float3 at = l.xyz / l.w * float3(0.5, -0.5, 1) + float3(0.5, 0.5, 0);
+            bool lit = all(at == saturate(at)) && at.z < shadowMap.Sample(s, at.xy).r && Compare(first, at) == 1;
+            return float4(!lit, lit, 0, 1);
+        }";
+    let picture = Lab::new(&[("Shadow.hlsl", text)]).draw(SIZE);
+    assert!(picture.count([0, 255, 0]) > 500 && picture.count([255, 0, 0]) == 0);
+}
+
+#[test]
+fn vertex_inputs_come_in_any_order_and_width() {
+    let text = "matrix worldViewProjection;
+        struct In { float4 color : COLOR; float3 b : BINORMAL; float4 n : normal0; float4 t : Tangent; float2 uv : TEXCOORD0; float3 p : SV_POSITION; };
+        float4 VSMain(In i, out float ok : OK) : SV_POSITION {
+            ok = all(i.color == 1) && distance(cross(i.n.xyz, i.t.xyz) * i.t.w, i.b) < 0.01 && abs(length(i.n) - 1) < 0.01 && all(i.uv >= 0);
+            return mul(float4(i.p, 1), worldViewProjection);
+        }
+        float4 PSMain(float ok : OK) : SV_TARGET { return float4(ok < 0.999, ok >= 0.999, 0, 1); }";
+    let picture = Lab::new(&[("Inputs.hlsl", text)]).draw(SIZE);
+    assert!(picture.count([0, 255, 0]) > 500 && picture.count([255, 0, 0]) == 0);
+}
+
+/// Mesa 22's software driver crashes on this unless the cbuffers are bound as storage buffers.
+#[test]
+fn a_stage_may_branch_on_many_cbuffers() {
+    let buffers: String = (0..6).map(|i| format!("cbuffer B{i} {{ float x{i}; float gain{i} = {i}; }};")).collect();
+    let branches: String = (0..6)
+        .map(|i| format!("if (gain{i} == {i}) {{ sum += 1; c = sin(c * gain{i} + v.p) * cos(c + N); }}"))
+        .collect();
+    let mut lab = pixel_shader(
+        &buffers,
+        &format!("float sum = 0; float3 c = N; {branches} return float4(0, sum == 6 && c.x < 2, 0, 1);"),
+    );
+    assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
+}
