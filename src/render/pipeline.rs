@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use xxhash_rust::xxh3::Xxh3;
 
@@ -74,6 +75,8 @@ pub struct Output {
 pub struct Pipelines {
     recent: VecDeque<(u128, Arc<GraphicsPipeline>)>,
     pub created: u32,
+    /// What the driver has spent on creating them.
+    pub driver_time: Duration,
 }
 
 pub struct PipelineDesc<'a> {
@@ -112,9 +115,10 @@ impl Pipelines {
         let raw = match known {
             Some((_, raw)) => raw,
             None => {
-                self.created += 1;
-                create(gpu, desc, &words, &attributes)
-                    .map_err(|error| Diagnostic::error(error.to_string()).in_file(&pixel.unit.path))?
+                let start = Instant::now();
+                let created = create(gpu, desc, &words, &attributes);
+                (self.created, self.driver_time) = (self.created + 1, self.driver_time + start.elapsed());
+                created.map_err(|error| Diagnostic::error(error.to_string()).in_file(&pixel.unit.path))?
             }
         };
         self.recent.push_back((key, raw.clone()));

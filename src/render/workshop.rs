@@ -127,6 +127,11 @@ impl Workshop {
         self.pipelines.created
     }
 
+    /// What the driver has spent on them.
+    pub fn driver_time(&self) -> std::time::Duration {
+        self.pipelines.driver_time
+    }
+
     pub fn prepare(
         &mut self,
         compiler: &mut Compiler,

@@ -1,0 +1,99 @@
+//! The least that a reload can take: one warm compile, the driver's pipeline creation and one frame.
+
+use std::sync::Arc;
+
+use hlsl_lab::compile::Compiler;
+use hlsl_lab::compile::worker::Shaderc;
+use hlsl_lab::gpu::Gpu;
+use hlsl_lab::hlsl::Stage;
+use hlsl_lab::hlsl::lower::{ENTRY, Recipe, lower};
+use hlsl_lab::project::{Program, ProgramSource};
+use hlsl_lab::render::{Assets, Needs, Renderer, Shot, Workshop};
+use hlsl_lab::scene::{self, Handedness, Scene, Values, Viewpoint};
+use hlsl_lab::source::Reader;
+
+use crate::stage::{EXECUTABLE, Lab, Project, SIZE, fresh_gain};
+use crate::table::{figure, median, milliseconds};
+
+pub struct Floor {
+    project: Project,
+    source: ProgramSource,
+    scene: Scene,
+    viewpoint: Viewpoint,
+    shaderc: Shaderc,
+    compiler: Compiler,
+    workshop: Workshop,
+    renderer: Renderer,
+    /// The compile, the pipeline and the frame of each sample.
+    samples: Vec<[f64; 3]>,
+}
+
+impl Floor {
+    pub fn new(gpu: &Arc<Gpu>) -> Self {
+        let project = Project::new("five-lights");
+        let session = Lab::open(gpu, project.folder()).session;
+        let mut floor = Self {
+            source: session.prepared().unwrap().program.source.clone(),
+            scene: session.settings.scene.clone(),
+            viewpoint: session.viewpoint(SIZE),
+            project,
+            shaderc: Shaderc::new().unwrap(),
+            compiler: Compiler::new(EXECUTABLE.into(), None),
+            workshop: Workshop::new(gpu),
+            renderer: Renderer::new(gpu).unwrap(),
+            samples: Vec::new(),
+        };
+        drop(session);
+        floor.sample();
+        floor.samples.clear();
+        floor
+    }
+
+    /// Times the three alone. All that the lab adds to them happens in between, untimed.
+    pub fn sample(&mut self) {
+        self.project.set_gain(fresh_gain());
+        let program = Arc::new(Program::build(&self.source, &mut self.compiler, &mut Reader::default()).unwrap());
+        let pixel = &program.passes[0].pixel;
+        let text = lower(&pixel.unit, &pixel.shader.entry, &Recipe::default()).unwrap().listing.text;
+        let compile = milliseconds(|| drop(self.shaderc.compile(&text, Stage::Pixel, ENTRY).unwrap()));
+
+        let (name, before) = (&self.source.name, self.workshop.driver_time());
+        let prepared = self
+            .workshop
+            .prepare(&mut self.compiler, &program, &Needs::new(&self.scene, name, scene::Renderer::Forward, 1))
+            .unwrap();
+        let pipeline = (self.workshop.driver_time() - before).as_secs_f64() * 1e3;
+
+        let (assets, handedness) = (Assets::default(), Handedness::Left);
+        let (corners, values) = (assets.corners(&self.scene, name, handedness), Values::new());
+        let (scene, viewpoint) = (&self.scene, self.viewpoint);
+        let shot = Shot {
+            prepared: &prepared,
+            scene,
+            program: name,
+            assets: &assets,
+            handedness,
+            viewpoint,
+            time: 0.0,
+            values: &values,
+            corners: &corners,
+        };
+        let frame = milliseconds(|| {
+            self.renderer.draw(&shot, None).unwrap();
+            self.renderer.wait().unwrap();
+        });
+        self.samples.push([compile, pipeline, frame]);
+    }
+
+    /// Prints its parts, and returns the median of their sum.
+    pub fn report(&self) -> f64 {
+        for (part, name) in
+            ["floor: shaderc", "floor: pipeline creation", "floor: the first frame"].into_iter().enumerate()
+        {
+            figure(name, median(&self.samples.iter().map(|sample| sample[part]).collect::<Vec<_>>()), "ms");
+        }
+        let total = median(&self.samples.iter().map(|sample| sample.iter().sum()).collect::<Vec<_>>());
+        figure("floor", total, "ms");
+        total
+    }
+}

@@ -1,0 +1,36 @@
+//! Measures each speed target as a ratio within one run. docs/performance.md gives the method.
+//!
+//! `cargo bench` runs all parts; `cargo bench -- lights` runs those with that word in their name.
+
+mod checks;
+mod floor;
+mod lights;
+mod processes;
+mod reload;
+mod stage;
+mod table;
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let [role, rest @ ..] = arguments.as_slice()
+        && processes::play(role, rest)
+    {
+        return;
+    }
+    let parts: [(&str, fn()); 6] = [
+        ("reload", reload::saves),
+        ("shared-header", reload::shared_header),
+        ("lights", lights::run),
+        ("start", processes::start),
+        ("window", processes::window),
+        ("check", checks::run),
+    ];
+    let cores = std::thread::available_parallelism().map_or(0, usize::from);
+    println!("{}, {cores} cores", stage::device().name());
+    for (name, run) in parts {
+        if arguments.is_empty() || arguments.iter().any(|word| name.contains(word.as_str())) {
+            println!("\n{name}");
+            run();
+        }
+    }
+}
