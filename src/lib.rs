@@ -12,5 +12,6 @@ pub mod project;
 pub mod render;
 pub mod scene;
 pub mod source;
+pub mod ui;
 
 pub use api::*;

@@ -6,7 +6,7 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use super::lighting::PLAIN_LAMP;
 use super::{Feed, LightProperty, Lighting, Plan, SceneProperty, Shining, Source, Space, Transform, Variable};
 use crate::layout::Shape;
-use crate::scene::{LightKind, Material, Object, Scene, Values, Viewpoint};
+use crate::scene::{Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
 
 /// Which lights shine. The others keep their places, and are dark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,12 +133,7 @@ impl Moment<'_> {
                 let slot = slot.unwrap_or(0);
                 let index = light.or(self.lighting.slots[slot]);
                 if property == LightProperty::Other {
-                    let values = index.iter().flat_map(|index| &self.lighting.lights[*index].lamp.values);
-                    let own = { values }.find(|(name, _)| super::key_of(name) == super::key_of(variable.member()));
-                    return own.map_or_else(
-                        || unfed(variable),
-                        |(_, value)| super::fill::spread(&value.numbers(), variable, 0),
-                    );
+                    return variable.of_lamp(index.map(|index| self.lighting.lights[index].lamp));
                 }
                 self.light_value(plan, slot, index, property)
             }
@@ -261,6 +256,15 @@ impl Moment<'_> {
             LightProperty::Other => 0.0,
         };
         Vec4::splat(scalar)
+    }
+}
+
+impl Variable {
+    /// What a lamp gives a member of a light that means nothing to the lab.
+    pub fn of_lamp(&self, lamp: Option<&Lamp>) -> Numbers {
+        let mut values = lamp.iter().flat_map(|lamp| &lamp.values);
+        let own = values.find(|(name, _)| super::key_of(name) == super::key_of(self.member()));
+        own.map_or_else(|| unfed(self), |(_, value)| super::fill::spread(&value.numbers(), self, 0))
     }
 }
 

@@ -53,6 +53,17 @@ fn seconds(text: &str) -> Result<f32, String> {
         .ok_or_else(|| "it must be a number of seconds".to_owned())
 }
 
+/// `fallback` gives the folder to use if there are no shaders.
+pub fn describe(project: &ProjectArgs, fallback: impl FnOnce() -> Result<PathBuf, Diagnostic>) -> Outcome<SessionDesc> {
+    Ok(SessionDesc {
+        paths: Paths::sort(&project.paths, fallback).map_err(Failure::usage)?,
+        options: project.source.options(),
+        values: project.values.values(),
+        program: project.technique.name.clone(),
+        ..SessionDesc::default()
+    })
+}
+
 pub struct Studio {
     pub session: Session,
     device: Option<String>,
@@ -75,15 +86,7 @@ impl Studio {
             examples::find(examples::DEFAULT)?.copy_to(&path).map(|()| path)
         };
         let project = &args.project;
-        let desc = SessionDesc {
-            paths: Paths::sort(&project.paths, example).map_err(Failure::usage)?,
-            options: project.source.options(),
-            values: project.values.values(),
-            program: project.technique.name.clone(),
-            renderer: args.renderer,
-            worker: None,
-            watches: wake.is_some(),
-        };
+        let desc = SessionDesc { renderer: args.renderer, watches: wake.is_some(), ..describe(project, example)? };
         let mut session = Session::open(desc, move || wake.iter().for_each(|wake| _ = wake.send(())));
         session.time = args.time;
         Ok(Self { session, device: project.device.name.clone(), _copy: copy })

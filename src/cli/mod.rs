@@ -11,6 +11,7 @@ mod new;
 mod output;
 mod probe;
 mod render;
+mod window;
 
 use std::process::ExitCode;
 
@@ -19,7 +20,6 @@ use clap::{CommandFactory, Parser, Subcommand};
 pub use self::arguments::{DeviceArgs, ProjectArgs, SourceArgs, TechniqueArgs, ValueArgs};
 pub use self::failure::{Failure, Outcome};
 use crate::compile::worker;
-use crate::source::Diagnostic;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,7 +76,7 @@ pub fn main() -> ExitCode {
 
 fn run(line: CommandLine) -> Outcome {
     match line.command {
-        None => Err(Failure::usage(Diagnostic::error("this build has no window"))),
+        None => window::run(&line.window),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Probe(args)) => probe::run(&args),
         Some(Command::New(args)) => new::run(&args),

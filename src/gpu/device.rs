@@ -168,7 +168,8 @@ impl Gpu {
         Ok(result?)
     }
 
-    pub(super) fn ensure_not_lost(&self) -> Result<()> {
+    /// Fails once any call has found the device lost.
+    pub fn ensure_not_lost(&self) -> Result<()> {
         if self.device_lost.load(Ordering::Relaxed) { Err(GpuError::DeviceLost) } else { Ok(()) }
     }
 

@@ -24,13 +24,14 @@ struct Inputs {
 pub struct Canvas {
     pub renderer: Renderer,
     drawn: Option<(Inputs, Arc<Image>)>,
+    pictures_drawn: u64,
     probe: Option<Probe>,
     falloff: Option<(usize, Falloff)>,
 }
 
 impl Canvas {
     pub fn new(renderer: Renderer) -> Self {
-        Self { renderer, drawn: None, probe: None, falloff: None }
+        Self { renderer, drawn: None, pictures_drawn: 0, probe: None, falloff: None }
     }
 }
 
@@ -112,6 +113,11 @@ impl Session {
         picture
     }
 
+    /// Rises whenever [`Session::picture`] gives something new.
+    pub fn pictures_drawn(&self) -> u64 {
+        self.canvas.as_ref().map_or(0, |canvas| canvas.pictures_drawn)
+    }
+
     fn paint(&mut self, canvas: &mut Canvas, size: [u32; 2]) -> Result<Arc<Image>> {
         let inputs = Inputs {
             scene: self.settings.scene.clone(),
@@ -124,6 +130,7 @@ impl Session {
             Some((_, picture)) => picture,
             None => {
                 (canvas.probe, canvas.falloff) = (None, None);
+                canvas.pictures_drawn += 1;
                 let picture = self.draw(&mut canvas.renderer, size, inputs.mix);
                 self.trial.note_frame(self.ready.prepared.as_ref(), picture.is_ok());
                 picture?

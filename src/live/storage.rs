@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Session;
 use super::messages::Order;
-use crate::scene::{LabFile, Settings};
+use crate::scene::{LabFile, Scene, Settings};
 use crate::source::{Diagnostic, Reader, display_path, write_atomically};
 
 #[derive(Default)]
@@ -57,6 +57,11 @@ impl Session {
         let (camera, program) = (self.settings.camera, self.settings.program.take());
         (self.storage.as_asked, self.storage.last_merge) = (None, None);
         self.replace_settings(Settings { camera, program, ..self.lab_file.settings().clone() });
+    }
+
+    /// Goes back to an earlier scene, whose automatic lights may have been another program's.
+    pub fn restore_scene(&mut self, scene: Scene) {
+        self.replace_settings(Settings { scene, ..self.settings.clone() });
     }
 
     /// Takes in a `lab.toml` that was saved from outside, without losing the edits made here.

@@ -10,7 +10,7 @@ use super::constants::FrameConstants;
 use super::pipeline::{Descriptor, Pipeline, Supply};
 use super::uploads::{Geometry, Uploads};
 use super::{Assets, Prepared, bounds_of};
-use crate::bind::{Attribute, Filler, Lighting, Moment, Solo, TexturePlan};
+use crate::bind::{Filler, Lighting, Moment, Solo, TexturePlan};
 use crate::gpu::{BufferSlice, Frame, Image, Pass, Resource, Result, Sampler};
 use crate::scene::image::StandIn;
 use crate::scene::{Handedness, Object, Scene, Values, Viewpoint};
@@ -66,7 +66,7 @@ pub enum Bound {
 pub struct Draw<'a> {
     pipeline: &'a Pipeline,
     sets: [Vec<(u32, Bound)>; 2],
-    /// With the buffer of [`Attribute::CONSTANTS`].
+    /// With the buffer of [`Uploads::constant_attributes`].
     geometry: Option<(Geometry, BufferSlice)>,
 }
 
@@ -116,7 +116,7 @@ impl<'a> Gatherer<'a> {
         passes: &'p [Pipeline],
         objects: &[(usize, &Object)],
     ) -> Result<Vec<Draw<'p>>> {
-        let constants = frame.storage(bytemuck::cast_slice(&Attribute::CONSTANTS))?;
+        let constants = uploads.constant_attributes(frame)?;
         let mut draws = Vec::new();
         for (position, &(index, object)) in objects.iter().enumerate() {
             let Some(mesh) = self.shot.assets.mesh(&object.mesh) else { continue };

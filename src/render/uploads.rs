@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::constants::DEPTH_FORMAT;
 use super::states;
+use crate::bind::Attribute;
 use crate::compile::TextureKind;
 use crate::gpu::{
     self, Buffer, BufferDesc, BufferMemory, BufferSlice, Frame, ImageDesc, ImageKind, ImageUsage, Result, Sampler, vk,
@@ -28,6 +29,7 @@ pub struct Uploads {
     meshes: HashMap<(usize, bool, Handedness), (Arc<Mesh>, Geometry)>,
     images: HashMap<(usize, TextureKind), (Arc<Image>, Arc<gpu::Image>)>,
     samplers: HashMap<SamplerStates, Arc<Sampler>>,
+    constants: Option<BufferSlice>,
 }
 
 /// Drops the copies whose original nothing else holds.
@@ -44,6 +46,15 @@ impl Uploads {
     pub fn sweep(&mut self) {
         sweep(&mut self.meshes);
         sweep(&mut self.images);
+    }
+
+    /// The vertex inputs that no mesh has. They have a buffer to themselves, because the validator takes a
+    /// vertex buffer to reach to its end, and shaders write to parts of the frame's own.
+    pub fn constant_attributes(&mut self, frame: &Frame) -> Result<BufferSlice> {
+        let make =
+            || Buffer::with_bytes(frame.gpu(), "constant attributes", bytemuck::cast_slice(&Attribute::CONSTANTS));
+        let known = self.constants.take().map_or_else(|| make().map(|buffer| buffer.whole()), Ok)?;
+        Ok(self.constants.insert(known).clone())
     }
 
     pub fn mesh(

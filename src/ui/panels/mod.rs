@@ -1,0 +1,153 @@
+//! The panels beside the scene, and which of them come to the front.
+
+mod compare;
+mod falloff;
+mod images;
+mod layout;
+mod lights;
+mod material;
+mod probe;
+mod problems;
+mod programs;
+mod scene;
+mod times;
+mod values;
+mod variables;
+
+use std::collections::VecDeque;
+
+pub use compare::other_name;
+
+use super::kit::Kit;
+use super::workspace::Workspace;
+use crate::source::{Diagnostic, Severity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Panel {
+    Lights,
+    Scene,
+    Variables,
+    Programs,
+    Compare,
+    Probe,
+    Layout,
+    Times,
+    Problems,
+}
+
+impl Panel {
+    pub const ALL: [Self; 9] = [
+        Self::Lights,
+        Self::Scene,
+        Self::Variables,
+        Self::Programs,
+        Self::Compare,
+        Self::Probe,
+        Self::Layout,
+        Self::Times,
+        Self::Problems,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lights => "Lights",
+            Self::Scene => "Scene",
+            Self::Variables => "Variables",
+            Self::Programs => "Programs",
+            Self::Compare => "Compare",
+            Self::Probe => "Probe",
+            Self::Layout => "Layout",
+            Self::Times => "GPU times",
+            Self::Problems => "Problems",
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Panels {
+    /// Those that are to come to the front, one in each frame.
+    wanted: VecDeque<Panel>,
+    in_front: Vec<Panel>,
+    /// Those that were in front before an error brought Problems there.
+    before_error: Vec<Panel>,
+    errors: Vec<Diagnostic>,
+    is_busy: bool,
+}
+
+impl Panels {
+    pub fn show(&mut self, panel: Panel) {
+        if !self.wanted.contains(&panel) {
+            self.wanted.push_back(panel);
+        }
+    }
+
+    /// A panel is on its way to the front, which takes more frames.
+    pub fn is_busy(&self) -> bool {
+        self.is_busy
+    }
+
+    /// `size` is the picture's.
+    pub fn draw(&mut self, kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
+        self.follow_errors(work);
+        self.wanted.retain(|panel| !self.in_front.contains(panel));
+        // Taking the focus would end a drag.
+        let focused = if kit.is_any_item_active() { None } else { self.wanted.pop_front() };
+        self.is_busy = focused.is_some();
+        work.shows.panels |= focused.is_some_and(|panel| panel != Panel::Lights);
+        work.session.plotted = None;
+        self.in_front.clear();
+        for panel in Panel::ALL {
+            if !work.shows.panels {
+                break;
+            }
+            let window = kit.window(title(panel, work)).focus_on_appearing(false).focused(focused == Some(panel));
+            let Some(_window) = window.begin() else { continue };
+            self.in_front.push(panel);
+            let corner = glam::Vec2::from(kit.window_pos());
+            let end = corner + glam::Vec2::from(kit.window_size());
+            kit.log.add_rectangle(format_args!("panel {}", panel.name()), corner, end);
+            match panel {
+                Panel::Lights => lights::draw(kit, work),
+                Panel::Scene => scene::draw(kit, work, size),
+                Panel::Variables => variables::draw(kit, work, size),
+                Panel::Programs => programs::draw(kit, work),
+                Panel::Compare => compare::draw(kit, work),
+                Panel::Probe => probe::draw(kit, work),
+                Panel::Layout => layout::draw(kit, work, size),
+                Panel::Times => times::draw(kit, work),
+                Panel::Problems => problems::draw(kit, work),
+            }
+        }
+    }
+
+    /// A new error brings Problems to the front, and mending it brings back what that covered.
+    fn follow_errors(&mut self, work: &Workspace) {
+        let errors = work.problems.iter().filter(|problem| problem.is_error());
+        if errors.clone().eq(&self.errors) {
+            return;
+        }
+        if self.errors.is_empty() {
+            self.before_error = self.in_front.clone();
+        }
+        self.errors = errors.cloned().collect();
+        if !self.errors.is_empty() {
+            self.show(Panel::Problems);
+        } else if self.in_front.contains(&Panel::Problems) {
+            std::mem::take(&mut self.before_error).into_iter().for_each(|panel| self.show(panel));
+        }
+    }
+}
+
+fn title(panel: Panel, work: &Workspace) -> String {
+    let name = panel.name();
+    match work.problems.iter().filter(|problem| problem.severity > Severity::Note).count() {
+        count @ 1.. if panel == Panel::Problems => format!("{name} ({count})###{name}"),
+        _ => format!("{name}###{name}"),
+    }
+}
+
+/// The `only` list for something new among `neighbours`, so that it shows where they do.
+fn only_like<'a>(mut neighbours: impl Iterator<Item = &'a Vec<String>>) -> Vec<String> {
+    let first = neighbours.next().cloned().unwrap_or_default();
+    neighbours.fold(first, |narrowest, only| if narrowest.is_empty() { only.clone() } else { narrowest })
+}

@@ -1,0 +1,9 @@
+//! Drives the real window under Xvfb, with Vulkan's validation on, and checks the screen.
+
+mod display;
+mod dropping;
+mod editing;
+mod lab;
+mod reloading;
+mod surviving;
+mod tools;
