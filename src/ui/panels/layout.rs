@@ -23,12 +23,14 @@ pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
     if prepared.plan.buffers.is_empty() {
         kit.paragraph(theme::DIM, "This program has no cbuffer.");
     }
+    let first = work.session.settings.scene.objects_of(work.session.program_name()).next();
+    let object = work.object.or(first.map(|(index, _)| index));
     // The pixel shader's come first, as lights and materials are of more interest than matrices.
     for (index, buffer) in prepared.plan.buffers.iter().enumerate().rev() {
         let _id = kit.push_id_usize(index);
         let title = label(&format!("{}, {}", buffer.record.name, counted(buffer.record.size, "byte")));
         if kit.fold(&format!("{title}###buffer")) {
-            picture(kit, &buffer.record, &work.session.buffer_bytes(index, work.object, size));
+            picture(kit, &buffer.record, &work.session.buffer_bytes(index, object, size));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::source::{Location, display_path};
 use crate::ui::commands::{Command, NUMBERED_PROGRAMS};
-use crate::ui::kit::Kit;
+use crate::ui::kit::{Kit, label};
 use crate::ui::theme;
 use crate::ui::workspace::Workspace;
 
@@ -14,10 +14,11 @@ pub fn draw(kit: &Kit, work: &mut Workspace) {
     kit.rows(catalog.programs.len(), |index| {
         let program = &catalog.programs[index];
         let left = kit.cursor_pos()[0];
-        kit.align_text_to_frame_padding();
         kit.text_colored(theme::DIM, if index < NUMBERED_PROGRAMS { (index + 1).to_string() } else { String::new() });
         kit.same_line_with_pos(left + kit.px(20.0));
-        if kit.entry(&program.name, program.name == session.program_name(), kit.room()) {
+        let entry = kit.selectable_config(label(&kit.fit(&program.name, kit.room())));
+        kit.log.add_text(&program.name);
+        if entry.selected(program.name == session.program_name()).build() {
             work.commands.push(Command::Program(index));
         }
         kit.mark(format_args!("program {index}"));

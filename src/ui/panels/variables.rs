@@ -18,12 +18,11 @@ pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
     };
     let kit = &Kit { caption_share: 0.44, ..*kit };
     let (plan, groups) = (&*prepared.plan, groups(&prepared.plan));
-    let object = work.object.map(|index| &work.session.settings.scene.objects[index]);
     let values = work.session.with_values(size, |filler| {
-        groups.iter().map(|group| (group[0].path.as_str(), filler.numbers(group[0], object))).collect()
+        groups.iter().map(|group| (group[0].path.as_str(), filler.numbers(group[0], None))).collect()
     });
     let values = values.unwrap_or_default();
-    let mut rows = Rows { kit, session: &mut work.session, plan, values, object: work.object, size };
+    let mut rows = Rows { kit, session: &mut work.session, plan, values, size };
     let (manual, fed): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| group[0].feed.is_manual());
     if kit.fold("Set by hand") {
         if manual.is_empty() {
@@ -57,7 +56,6 @@ struct Rows<'a> {
     plan: &'a Plan,
     /// Of the first of each group, worked out together since each look deals out all the lights.
     values: HashMap<&'a str, Vec<f64>>,
-    object: Option<usize>,
     size: [u32; 2],
 }
 
@@ -86,7 +84,7 @@ impl Rows<'_> {
         let kit = self.kit;
         let is_set = self.session.is_set(variable);
         let known = self.values.remove(variable.path.as_str());
-        let values = known.unwrap_or_else(|| self.session.numbers(variable, self.object, self.size));
+        let values = known.unwrap_or_else(|| self.session.numbers(variable, None, self.size));
         let remark = if variable.is_used { "" } else { "\nThe shader does not use it." };
         let tip = format!("{} {} = {}{remark}", variable.shape, variable.path, numbers(values.iter().copied()));
         let color = if variable.is_used { theme::TEXT } else { theme::DIM };

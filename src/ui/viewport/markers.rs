@@ -69,10 +69,14 @@ impl<'a> Markers<'a> {
     fn handles(&self) -> Vec<(Handle, Vec2)> {
         let (session, selected) = (&self.work.session, self.work.light);
         let others = session.settings.scene.lights_of(session.program_name()).map(|(index, _)| index);
-        let mut handles = Vec::new();
+        let (mut handles, margin) = (Vec::new(), self.kit.px(4.0));
         for light in others.filter(|index| Some(*index) != selected).take(MAX_MARKERS).chain(selected) {
             let Some(lamp) = session.settings.scene.lights.get(light) else { continue };
-            let mut add = |part, place: Option<Vec2>| handles.extend(place.map(|at| (Handle { light, part }, at)));
+            let mut add = |part, place: Option<Vec2>| {
+                // One that is out of sight waits at the border, where it can still be grabbed.
+                let inside = |place: Vec2| place.min(self.view.size - margin).max(Vec2::splat(margin));
+                handles.extend(place.map(|place| (Handle { light, part }, inside(place))));
+            };
             if lamp.kind == LightKind::Directional {
                 let way = on_dome(&self.view, lamp.direction);
                 add(Part::Dome { is_behind: way.z < -0.3 }, Some((way.truncate() * DOME + 0.5) * self.view.size));
