@@ -195,6 +195,10 @@ impl Feed {
         }
     }
 
+    pub fn may_follow_camera(&self) -> bool {
+        matches!(self.source, Source::Transform(_) | Source::Scene(_)) || self.space == Space::View
+    }
+
     /// Whether it is a matrix just if `shape` is.
     pub fn fits(&self, shape: &Shape) -> bool {
         self.is_manual() || matches!(self.source, Source::Transform(_)) == matches!(shape, Shape::Matrix { .. })

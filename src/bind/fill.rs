@@ -8,7 +8,7 @@ use super::variable::Flattener;
 use super::{Moment, Plan, Surface, Variable, key_of};
 use crate::hlsl::Scalar;
 use crate::layout::Shape;
-use crate::scene::{Object, Values};
+use crate::scene::{Object, Values, Viewpoint};
 
 /// Values by [`key_of`] their path.
 type Overrides = HashMap<String, Vec<f64>>;
@@ -43,7 +43,10 @@ impl Variable {
         if overrides.is_empty() {
             return None;
         }
-        self.keys().iter().find_map(|(key, first)| Some(spread(overrides.get(key)?, self, *first)))
+        self.known_keys
+            .get_or_init(|| self.keys())
+            .iter()
+            .find_map(|(key, first)| Some(spread(overrides.get(key)?, self, *first)))
     }
 
     pub fn is_set_by(&self, values: &Values) -> bool {
@@ -77,6 +80,23 @@ impl<'a> Filler<'a> {
     pub fn new(plan: &'a Plan, moment: Moment<'a>) -> Self {
         let overrides = overrides([&moment.scene.values, moment.values]);
         Self { plan, moment, overrides, shared: vec![Default::default(); plan.buffers.len()] }
+    }
+
+    /// Moves the camera, and works out again only what depends on it.
+    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+        self.moment.viewpoint = viewpoint;
+        let (mut shared, surface) = (std::mem::take(&mut self.shared), Surface::of(None, self.moment.scene));
+        for (plan, bytes) in self.plan.buffers.iter().zip(&mut shared) {
+            let Some(bytes) = bytes.get_mut() else { continue };
+            for variable in plan.variables.iter().filter(|variable| variable.feed.may_follow_camera()) {
+                variable.write(&self.value(variable, &surface, &Overrides::new()), variable.offset, bytes);
+            }
+        }
+        self.shared = shared;
+    }
+
+    pub fn may_list_follow_camera(&self, name: &str) -> bool {
+        self.first_element(name).any(|variable| variable.feed.may_follow_camera())
     }
 
     fn value(&self, variable: &Variable, surface: &Surface, own: &Overrides) -> Numbers {

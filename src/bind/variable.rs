@@ -1,7 +1,7 @@
 //! Flattens a buffer into its scalars, vectors and matrices, each with a first idea of its feed.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::meaning::Name;
 use super::vocabulary::{ONE_ANGLE, UNOWNED};
@@ -63,6 +63,8 @@ pub struct Variable {
     pub(super) light: LightKey,
     /// Its numbers start here among those of the whole array that it is an element of.
     pub(super) first_in_array: usize,
+    /// [`Self::keys`], which every frame looks up.
+    pub(super) known_keys: OnceLock<[(String, usize); 3]>,
 }
 
 /// A path as `[values]` and `[bindings]` match it: without regard to case or underscores.
@@ -256,6 +258,7 @@ impl<'a> Flattener<'a> {
             takes_row_vectors: true,
             light,
             first_in_array: 0,
+            known_keys: OnceLock::new(),
         }
     }
 }

@@ -126,10 +126,16 @@ impl Session {
             mix: self.comparison.as_ref().map(|comparison| comparison.mode),
             generation: self.generation,
         };
+        // The falloff is sampled with cameras of its own, and at the time of the last edit.
+        let is_same_scene =
+            |(drawn, _): &(Inputs, _)| (&drawn.scene, drawn.generation) == (&inputs.scene, inputs.generation);
+        if !canvas.drawn.as_ref().is_some_and(is_same_scene) {
+            canvas.falloff = None;
+        }
         let picture = match canvas.drawn.take().filter(|(drawn, _)| *drawn == inputs) {
             Some((_, picture)) => picture,
             None => {
-                (canvas.probe, canvas.falloff) = (None, None);
+                canvas.probe = None;
                 canvas.pictures_drawn += 1;
                 let picture = self.draw(&mut canvas.renderer, size, inputs.mix);
                 self.trial.note_frame(self.ready.prepared.as_ref(), picture.is_ok());

@@ -108,6 +108,16 @@ impl<'a> Gatherer<'a> {
         Self { filler: shot.filler(lighting, solo), shot, constants, lab: HashMap::new(), shared: HashMap::new() }
     }
 
+    /// Far cheaper than a new gatherer where there are many lights.
+    pub fn look_from(&mut self, viewpoint: Viewpoint) {
+        let all_lights = self.constants.all_lights;
+        (self.shot.viewpoint, self.constants) = (viewpoint, FrameConstants::new(&viewpoint, self.shot.corners));
+        self.constants.all_lights = all_lights;
+        self.filler.look_from(viewpoint);
+        // Only lists have names.
+        self.shared.retain(|(_, name), _| !name.is_empty() && !self.filler.may_list_follow_camera(name));
+    }
+
     /// Each of `objects` with each of `passes` in turn. An object whose mesh did not load is left out.
     pub fn draws<'p>(
         &mut self,

@@ -61,11 +61,12 @@ impl Renderer {
         let size = [samples.len() as u32, 2];
         let (read, _) = self.submit(|frame, store| {
             let mut cells = Vec::new();
+            let mut gatherers = [Solo::One(light), Solo::None].map(|solo| Gatherer::new(*shot, &lighting, solo));
             for (x, sample) in (0..).zip(&samples) {
                 let (patch, camera) = staged(sample, side, range, shot);
                 let viewpoint = camera.viewpoint(Vec2::ONE, shot.handedness, &[]);
-                for (y, solo) in [(0, Solo::One(light)), (1, Solo::None)] {
-                    let mut gatherer = Gatherer::new(Shot { viewpoint, ..*shot }, &lighting, solo);
+                for (y, gatherer) in (0..).zip(&mut gatherers) {
+                    gatherer.look_from(viewpoint);
                     cells.push((
                         Rect { x, y, width: 1, height: 1 },
                         gatherer.draws(frame, &mut store.uploads, &inspection.passes, &[(0, &patch)])?,

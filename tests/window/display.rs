@@ -4,6 +4,9 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
 use image::{Rgb, RgbImage};
+use x11rb::connection::Connection;
+use x11rb::protocol::xproto::{AtomEnum, PropMode};
+use x11rb::wrapper::ConnectionExt;
 
 pub struct Display {
     server: Child,
@@ -27,6 +30,14 @@ impl Display {
 
     pub fn xdotool(&self, words: &str) -> String {
         String::from_utf8_lossy(&self.run("xdotool", words)).trim().to_owned()
+    }
+
+    /// As a desktop's settings do.
+    pub fn set_dots_per_inch(&self, dots: u32) {
+        let (server, screen) = x11rb::connect(Some(&self.name)).unwrap();
+        let (root, text) = (server.setup().roots[screen].root, format!("Xft.dpi:\t{dots}\n"));
+        let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
+        server.change_property8(PropMode::REPLACE, root, property, kind, text.as_bytes()).unwrap().check().unwrap();
     }
 
     pub fn screen(&self) -> RgbImage {

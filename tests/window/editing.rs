@@ -16,7 +16,7 @@ fn a_dragged_light_moves_and_one_undo_brings_it_back() {
     lab.release(1);
     lab.expect_color(by_new_place, YELLOW);
     lab.expect_color(by_old_place, RED);
-    lab.rectangle("Range");
+    lab.rectangle("plot distance");
 
     lab.press("ctrl+z");
     lab.expect_color(by_old_place, YELLOW);

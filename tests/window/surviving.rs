@@ -25,16 +25,25 @@ fn the_picture_follows_the_windows_size() {
 }
 
 #[test]
-fn at_double_scale_everything_is_twice_as_large() {
+fn the_interface_follows_the_screens_density() {
     let mut lab = Lab::on(Display::start([2560, 1440]));
-    let mut measure = |scale: &str| {
-        lab.variables = vec![("WINIT_X11_SCALE_FACTOR", scale.to_owned())];
-        lab.open_project();
+    lab.variables.push(("WINIT_X11_SCALE_FACTOR", String::new()));
+    lab.display.set_dots_per_inch(96);
+    lab.open_project();
+    let measure = |lab: &Lab| {
         let ([_, top, _, bottom], [left, _, right, _]) = (lab.rectangle("light 0 on"), lab.rectangle("panel Lights"));
-        lab.quit();
         [bottom - top, right - left]
     };
-    assert_eq!(measure("1").map(|length| length * 2.0), measure("2"));
+    let doubled = measure(&lab).map(|length| length * 2.0);
+    lab.display.set_dots_per_inch(192);
+    lab.expect("everything twice as large", || measure(&lab) == doubled);
+    lab.click("light 0 on");
+    lab.expect_color(MIDDLE, GREEN);
+    lab.quit();
+
+    lab.start(&["../project"]);
+    lab.expect("the same at a fresh start", || measure(&lab) == doubled);
+    lab.quit();
 }
 
 #[test]

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use super::problems::place;
 use crate::render::{Hit, View, Watched};
+use crate::scene::Lamp;
 use crate::ui::kit::{Kit, number, numbers};
 use crate::ui::theme::{self, Color};
 use crate::ui::workspace::Workspace;
@@ -20,7 +21,7 @@ pub fn draw(kit: &Kit, work: &mut Workspace) {
         watches(kit, work, &hit.watches);
         kit.separator();
     }
-    let columns: &[_] = if kit.room() > kit.px(560.0) { &[("", 1.0), ("", 1.45)] } else { &[("", 1.0)] };
+    let columns: &[_] = if kit.room() > kit.px(560.0) { &[("", 1.0), ("", 1.65)] } else { &[("", 1.0)] };
     if let Some(_table) = kit.table("probe", columns) {
         kit.table_next_column();
         facts(kit, hit, probe.pixel);
@@ -71,7 +72,7 @@ fn tone(color: Vec3) -> Color {
 
 fn contributions(kit: &Kit, work: &mut Workspace, hit: &Hit) {
     let _tight = kit.push_style_var(imgui::StyleVar::CellPadding([kit.px(3.0), kit.px(2.0)]));
-    let columns = [("Light", 1.9), ("Adds", 3.1), ("N·L", 1.0), ("Distance", 1.25)];
+    let columns = [("Light", 1.85), ("Adds", 3.2), ("N·L", 1.0), ("Distance", 1.25)];
     let Some(_table) = kit.table("lights", &columns) else { return };
     let row = |name: &str, adds: Vec3| {
         kit.table_next_row();
@@ -84,7 +85,8 @@ fn contributions(kit: &Kit, work: &mut Workspace, hit: &Hit) {
     row("Ambient", hit.ambient);
     kit.rows(hit.lights.len(), |index| {
         let light = &hit.lights[index];
-        if row(&light.name, light.adds) {
+        let lamp = Lamp { name: light.name.clone(), kind: light.kind, ..Lamp::default() };
+        if row(&lamp.label(light.index), light.adds) {
             let mut lights = work.session.settings.scene.lights_of(work.session.program_name());
             work.light = lights.nth(light.index).map(|(index, _)| index);
         }

@@ -69,7 +69,7 @@ impl<'a> Markers<'a> {
     fn handles(&self) -> Vec<(Handle, Vec2)> {
         let (session, selected) = (&self.work.session, self.work.light);
         let others = session.settings.scene.lights_of(session.program_name()).map(|(index, _)| index);
-        let (mut handles, margin) = (Vec::new(), self.kit.px(4.0));
+        let (mut handles, margin) = (Vec::new(), self.kit.px(10.0));
         for light in others.filter(|index| Some(*index) != selected).take(MAX_MARKERS).chain(selected) {
             let Some(lamp) = session.settings.scene.lights.get(light) else { continue };
             let mut add = |part, place: Option<Vec2>| {
@@ -159,7 +159,8 @@ impl<'a> Markers<'a> {
         let tenth = 0.1_f32.powf(lamp.spot_falloff.max(1e-3).recip()).acos();
         let outer = if reads(LightProperty::OuterAngle) { lamp.outer_angle.to_radians() } else { tenth };
         let inner = reads(LightProperty::InnerAngle).then(|| lamp.inner_angle.to_radians());
-        let length = if reads(LightProperty::Range) { lamp.range } else { aim.distance(lamp.position) * 2.0 };
+        let (low, high) = self.work.session.bounds();
+        let length = if reads(LightProperty::Range) { lamp.range } else { lamp.position.distance((low + high) / 2.0) };
         let axis = lamp.direction.normalize_or(Vec3::NEG_Y);
         let rim = |angle: f32| (lamp.position + axis * length * angle.cos(), length * angle.sin());
         for (center, radius) in inner.into_iter().chain([outer]).map(rim) {
