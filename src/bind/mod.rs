@@ -19,6 +19,7 @@ pub use evaluate::{Moment, Solo, Surface};
 pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
 pub use fill::Filler;
 pub use lighting::{Lighting, Shining};
+pub use meaning::Name;
 pub use plan::{BufferPlan, Plan};
 pub use textures::{TexturePlan, sampler_states, texture_role};
 pub use variable::{Variable, Widget, key_of};
