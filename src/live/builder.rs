@@ -38,7 +38,7 @@ pub struct Builder {
     pinned: Option<(Other, LiveProgram)>,
     /// The program that was chosen for lack of a choice, which later saves must not change.
     first_choice: Option<String>,
-    /// The files that the visible program starts from. None if the catalog lacks the program that is wanted.
+    /// The files that the visible program starts from. Empty if the catalog lacks the program that is wanted.
     roots: Vec<PathBuf>,
     /// The program that the `Light` check in `ready` is of.
     checked: Option<Arc<Program>>,
@@ -285,7 +285,7 @@ impl Builder {
             Some(other @ Other::Pinned(program)) => {
                 Some(&mut self.pinned.get_or_insert_with(|| (other.clone(), LiveProgram::pinned(program.clone()))).1)
             }
-            Some(Other::Named(name)) if *name == self.ready.name => {
+            Some(Other::Named(_)) if self.other_name(wanted).as_ref() == Some(&self.ready.name) => {
                 self.ready.other.clone_from(&self.ready.prepared);
                 return true;
             }

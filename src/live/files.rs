@@ -88,10 +88,12 @@ impl TrackedLabFile {
     }
 }
 
+type MeshWithWarnings = (Arc<mesh::Mesh>, Vec<Diagnostic>);
+
 /// The mesh and image files that the scene names.
 #[derive(Default)]
 pub struct AssetFiles {
-    meshes: HashMap<PathBuf, Tracked<(Arc<mesh::Mesh>, Vec<Diagnostic>)>>,
+    meshes: HashMap<PathBuf, Tracked<MeshWithWarnings>>,
     images: HashMap<PathBuf, Tracked<Arc<image::Image>>>,
 }
 

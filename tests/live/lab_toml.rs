@@ -41,7 +41,7 @@ fn assert_edited(lab: &mut Lab) {
 
 #[track_caller]
 fn retitle(project: &Project, lab: &mut Lab, title: &str) {
-    project.write(FILE, TEXT.replace("first", title));
+    project.replace(FILE, TEXT.replace("first", title));
     lab.wait("the new title", |lab| lab.settings.title == title);
 }
 
@@ -51,7 +51,7 @@ fn a_reload_is_no_edit_and_neither_is_the_command_line() {
         let project = project();
         let desc = SessionDesc { renderer: Some(Renderer::Clustered), watches: true, ..SessionDesc::default() };
         let mut lab = project.open_with(desc);
-        project.write(FILE, TEXT.replace("100", "101"));
+        project.replace(FILE, TEXT.replace("100", "101"));
         lab.shows(101);
         assert_eq!((lab.is_unsaved(), lab.settings.renderer), (false, Renderer::Clustered));
         set_gain(&mut lab, 100);
@@ -71,17 +71,17 @@ fn unsaved_edits_survive_reloads_even_of_a_half_written_file() {
         retitle(&project, &mut lab, "second");
         assert_edited(&mut lab);
 
-        project.write(FILE, "");
+        project.replace(FILE, "");
         lab.wait("the empty file", |lab| lab.settings.title.is_empty());
-        project.write(FILE, "# My scene.\ntitle = 'third'\n");
+        project.replace(FILE, "# My scene.\ntitle = 'third'\n");
         lab.wait("its start", |lab| lab.settings.title == "third");
         lab.settings.msaa = 4;
-        project.write(FILE, TEXT.replace("first", "third"));
+        project.replace(FILE, TEXT.replace("first", "third"));
         assert_edited(&mut lab);
         assert_eq!(lab.settings.msaa, 4);
 
         // Where both change one key the file wins, but not over an edit that comes later.
-        project.write(FILE, TEXT.replace("100", "101"));
+        project.replace(FILE, TEXT.replace("100", "101"));
         lab.shows(101);
         set_gain(&mut lab, 120);
         lab.rebuild();
@@ -102,7 +102,7 @@ fn unsaved_edits_survive_a_quit_outside_the_users_folder() {
         assert_eq!((project.listing(), &*project.read(FILE)), (listing, TEXT));
 
         // They outlast a run in which the file never loads, and come back when it does.
-        project.write(FILE, "title = ");
+        project.replace(FILE, "title = ");
         let mut lab = project.open();
         assert!(!lab.restore_unsaved());
         lab.keep_unsaved().unwrap();
@@ -176,7 +176,7 @@ fn a_wrong_file_is_explained_and_never_overwritten() {
         for (text, line, words) in [(&*mistyped, 8, "did you mean `intensity`"), ("version = 99\nnew = 1", 1, "newer")]
         {
             let project = project();
-            project.write(FILE, text);
+            project.replace(FILE, text);
             let mut lab = project.open();
             for is_at_start in [true, false] {
                 assert_eq!(lab.says(words).location.unwrap().line, line);
@@ -185,10 +185,10 @@ fn a_wrong_file_is_explained_and_never_overwritten() {
                 lab.settings.msaa = 4;
                 assert!(lab.save().unwrap_err().message.contains("cannot save"));
                 assert_eq!(project.read(FILE), text);
-                project.write(FILE, TEXT);
+                project.replace(FILE, TEXT);
                 lab.shows(100);
                 assert_eq!((lab.settings.msaa, lab.is_unsaved()), (4, true));
-                project.write(FILE, text);
+                project.replace(FILE, text);
             }
         }
     });

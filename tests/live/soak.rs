@@ -70,10 +70,7 @@ fn mixed_saves_end_right_and_leak_nothing() {
                 1 => project.write("Main_ps.hlsl", &text[..random.usize(..text.len())]),
                 2 => project.write(HEADER, &header(2)[..random.usize(..20)]),
                 3 => project.write("lab.toml", format!("background = 0.{number}")),
-                4 => {
-                    project.write(".new", text);
-                    project.rename(".new", "Main_ps.hlsl");
-                }
+                4 => project.replace("Main_ps.hlsl", text),
                 _ => finish(&mut lab, number),
             }
             std::thread::sleep(Duration::from_millis(random.u64(..12)));

@@ -105,6 +105,12 @@ impl Project {
         fs::write(self.path(name), bytes).unwrap();
     }
 
+    /// Saves in one step, so that the lab cannot see the file empty.
+    pub fn replace(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        self.write(".new", bytes);
+        self.rename(".new", name);
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }

@@ -19,10 +19,7 @@ fn a_killed_worker_is_replaced_unnoticed() {
         let mut lab = project.open();
         for shade in [20, 21] {
             signal_worker("KILL");
-            lab.reload_after(|_| {
-                project.write(".new", header(shade));
-                project.rename(".new", HEADER);
-            });
+            lab.reload_after(|_| project.replace(HEADER, header(shade)));
             assert_eq!((lab.shade(), lab.told()), (shade, Vec::new()));
         }
         drop(lab);
@@ -55,8 +52,7 @@ fn a_hung_compile_is_an_error_however_busy_the_folder_is() {
         project.write(HEADER, header(20));
         lab.shows(20);
         signal_worker("STOP");
-        project.write(".new", header(21));
-        project.rename(".new", HEADER);
+        project.replace(HEADER, header(21));
         lab.wait("the time limit", |lab| {
             project.write("build.log", "");
             project.remove("build.log");
