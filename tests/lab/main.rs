@@ -1,6 +1,17 @@
 //! Whole projects drawn on a real driver with validation on, and compared with what they should be.
 
+mod accidents;
 mod binding;
 mod cases;
+mod commands;
+mod examples;
+mod light_record;
+mod models;
+mod packing;
+mod probe;
 mod reference;
+mod renderers;
+mod states;
 mod support;
+mod textures;
+mod views;

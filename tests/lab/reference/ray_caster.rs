@@ -83,6 +83,13 @@ impl RayCaster {
         self.cast(UVec2::new(x, y).as_vec2() + 0.5)
     }
 
+    /// The surfaces just beside a pixel's centre, as far off as a rasteriser's snapping of vertices can put it.
+    pub fn near_misses(&self, x: u32, y: u32) -> impl Iterator<Item = Hit> {
+        let centre = UVec2::new(x, y).as_vec2() + 0.5;
+        let corners = [Vec2::ONE, Vec2::NEG_ONE, Vec2::new(1.0, -1.0), Vec2::new(-1.0, 1.0)];
+        corners.into_iter().filter_map(move |corner| self.cast(centre + corner / 256.0).first().copied())
+    }
+
     /// Whether the whole pixel shows background or one smooth surface: no silhouette, crease or
     /// overlap crosses it, so rounding in a rasteriser cannot change what it shows.
     pub fn is_clear_of_edges(&self, x: u32, y: u32) -> bool {

@@ -49,6 +49,14 @@ impl Lab {
         self.settle();
     }
 
+    /// Replaces some text in a file, and waits until it is built.
+    #[track_caller]
+    pub fn edit(&mut self, name: &str, old: &str, new: &str) {
+        self.project.edit(name, old, new);
+        self.rebuild();
+        self.settle();
+    }
+
     /// The problems as the terminal shows them.
     pub fn complaints(&self) -> String {
         self.problems().iter().map(|problem| format!("{problem}\n")).collect()

@@ -26,6 +26,17 @@ impl Picture {
     pub fn count(&self, color: [u8; 3]) -> usize {
         self.colors().filter(|own| *own == color).count()
     }
+
+    /// How many pixels differ by more than the tolerance.
+    pub fn differences(&self, other: &Self) -> usize {
+        assert_eq!(self.0.dimensions(), other.0.dimensions());
+        self.colors().zip(other.colors()).filter(|(own, other)| gap(*own, *other) > TOLERANCE).count()
+    }
+
+    /// Tells a picture of something from a blank one.
+    pub fn distinct_colors(&self) -> usize {
+        self.colors().collect::<std::collections::HashSet<_>>().len()
+    }
 }
 
 /// The largest difference in any channel.
