@@ -39,7 +39,11 @@ pub fn run(args: &Args) -> Outcome {
         (true, _) => plain_json(&as_json(args.pixel, studio.session.program_name(), hit)),
         (false, Some(hit)) => as_text(hit),
         (false, None) => format!("the pixel {x},{y} shows the background\n"),
-    })
+    })?;
+    match hit.is_some_and(Hit::ran_away) {
+        true => Err(Failure::wrong(Diagnostic::error(format!("a loop does not end in the pixel {x},{y}")))),
+        false => Ok(()),
+    }
 }
 
 /// JSON has no NaN or infinity, so those are strings.
@@ -80,7 +84,7 @@ fn as_json(pixel: [u32; 2], program: &str, hit: Option<&Hit>) -> Value {
 }
 
 fn columns(values: impl AsRef<[f32]>) -> String {
-    values.as_ref().iter().map(|value| format!("{:>10.4}", value + 0.0)).collect()
+    values.as_ref().iter().map(|value| format!(" {:>9.4}", value + 0.0)).collect()
 }
 
 fn as_text(hit: &Hit) -> String {

@@ -205,7 +205,16 @@ impl Builder {
     }
 
     fn needs(&self, wanted: &Wanted) -> Needs {
-        let mut needs = Needs::new(&wanted.scene, &self.ready.name, wanted.renderer, wanted.msaa);
+        self.needs_of(&self.ready.name, wanted)
+    }
+
+    fn needs_of(&self, program: &str, wanted: &Wanted) -> Needs {
+        let mut needs = Needs::new(
+            &wanted.scene,
+            wanted.scene.setting_for(program, &self.ready.name),
+            wanted.renderer,
+            wanted.msaa,
+        );
         (needs.view, needs.compares) = (wanted.view, wanted.other.is_some());
         needs
     }
@@ -278,7 +287,11 @@ impl Builder {
 
     /// False if it was interrupted.
     fn build_other(&mut self, wanted: &Wanted) -> bool {
-        let (needs, catalog) = (self.needs(wanted), self.ready.catalog.clone());
+        let name = match &wanted.other {
+            Some(Other::Pinned(program)) => program.source.name.clone(),
+            _ => self.other_name(wanted).unwrap_or_default(),
+        };
+        let (needs, catalog) = (self.needs_of(&name, wanted), self.ready.catalog.clone());
         self.pinned.take_if(|(pinned, _)| Some(&*pinned) != wanted.other.as_ref());
         let program = match &wanted.other {
             None => None,

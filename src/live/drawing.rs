@@ -95,7 +95,7 @@ impl Session {
         work(&Shot {
             prepared,
             scene: &self.settings.scene,
-            program: self.program_name(),
+            program: self.settings.scene.setting_for(&prepared.program.source.name, self.program_name()),
             assets: &self.ready.assets,
             handedness: self.handedness(),
             viewpoint: self.viewpoint(size),

@@ -12,7 +12,7 @@ use super::workshop::Inspection;
 use super::{Renderer, Shot};
 use crate::bind::{Lighting, Solo};
 use crate::gpu::{Buffer, BufferDesc, BufferMemory, Frame, Load, PassDesc, Rect, Result};
-use crate::hlsl::lower::Watch;
+use crate::hlsl::lower::{RUNAWAY_ALPHA, Watch};
 use crate::scene::LightKind;
 use crate::source::Location;
 
@@ -48,6 +48,13 @@ pub struct Hit {
     pub adds_up: bool,
     pub notes: Vec<String>,
     pub watches: Vec<Watched>,
+}
+
+impl Hit {
+    /// Whether the result is NaN because a loop did not end.
+    pub fn ran_away(&self) -> bool {
+        ran_away(self.result)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -169,7 +176,7 @@ impl Renderer {
             }
             watches.extend(watched(&records, known));
         }
-        notes.extend(explanation(result.truncate(), sum, is_discarded, adds_up).map(str::to_owned));
+        notes.extend(explanation(result, sum, is_discarded, adds_up).map(str::to_owned));
         let (uv, object_name) = (geometry[2].truncate().truncate(), object.1.label());
         Ok(Some(Hit {
             object: object.0,
@@ -251,12 +258,17 @@ fn watched(records: &[Vec4], known: &[Watch]) -> Vec<Watched> {
     pairs.filter_map(read).collect()
 }
 
-fn explanation(result: Vec3, sum: Vec3, is_discarded: bool, adds_up: bool) -> Option<&'static str> {
+fn ran_away(result: Vec4) -> bool {
+    result.x.is_nan() && result.w == RUNAWAY_ALPHA
+}
+
+fn explanation(result: Vec4, sum: Vec3, is_discarded: bool, adds_up: bool) -> Option<&'static str> {
     let is_cut_off =
         (0..3).all(|i| (result[i] - sum[i]).abs() <= TOLERANCE || sum[i] > result[i] && result[i] >= 1.0 - TOLERANCE);
     Some(match () {
         _ if is_discarded => "the shader discards this pixel",
-        _ if !result.is_finite() => "the result is NaN or infinite; a light whose share is too is the cause",
+        _ if ran_away(result) => "a loop had not ended, and was stopped",
+        _ if !result.truncate().is_finite() => "the result is NaN or infinite; a light whose share is too is the cause",
         _ if adds_up => return None,
         _ if is_cut_off => "the parts do not add up to the result, because the shader saturates it",
         _ => "the parts do not add up to the result: the shader saturates, applies gamma or otherwise bends their sum",

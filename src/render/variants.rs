@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::constants::DEFINES;
 use crate::bind::{LightProperty, Plan};
 use crate::compile::Compiler;
-use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, Recipe};
+use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, RUNAWAY_ALPHA, Recipe};
 use crate::hlsl::{Function, Stage, Type, Unit};
 use crate::project::{Compiled, Pass, Program};
 use crate::source::Diagnostic;
@@ -13,6 +13,9 @@ use crate::source::Diagnostic;
 const FRAME: &str = include_str!("hlsl/frame.hlsl");
 const ALL_LIGHTS: &str = include_str!("hlsl/all_lights.hlsl");
 const CLUSTER_LIGHTS: &str = include_str!("hlsl/cluster_lights.hlsl");
+
+/// The entry point of the lighting pass.
+const SHADE: &str = "lab_shade";
 
 /// Mesa's software driver ends a shader's loops, unannounced, after 65,535 turns in all.
 const LIGHTS_PER_COPY: usize = 32_768;
@@ -101,7 +104,7 @@ fn changed(
         records_watches: changes.inspects,
         light_loop: changes.lights.map(|lights| lights.light_loop),
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
-        shows_vertex_runaway: pass.vertex.shader.guards_loops && entry.is_none(),
+        shows_vertex_runaway: pass.vertex.shader.guards_loops && entry != Some(SHADE),
         clamps_color: changes.clamps,
         checked_elsewhere: None,
     };
@@ -147,7 +150,9 @@ pub fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagno
 pub fn shade(compiler: &mut Compiler, pass: &Pass, changes: Changes) -> Result<[Compiled; 2], Diagnostic> {
     let vertex = Unit::of_lab(include_str!("hlsl/fullscreen.hlsl"))?;
     let vertex = build(compiler, vertex, named("ENTRY", Stage::Vertex), Recipe::default())?;
-    Ok([vertex, changed(compiler, pass, changes, include_str!("hlsl/shade_surface.hlsl"), Some("lab_shade"))?])
+    let text = format!("#define LAB_CLAMPS {}\n#define LAB_RUNAWAY_ALPHA {RUNAWAY_ALPHA:?}\n", changes.clamps)
+        + include_str!("hlsl/shade_surface.hlsl");
+    Ok([vertex, changed(compiler, pass, Changes { clamps: false, ..changes }, &text, Some(SHADE))?])
 }
 
 /// The user's vertex shader, and a pixel shader that shows the mesh where that puts it.

@@ -141,7 +141,9 @@ impl Workshop {
         let plan = Arc::new(Plan::new(program, &needs.bindings)?);
         let wanted = match (needs.view, needs.renderer) {
             (view, _) if view.surface().is_some() => Renderer::Deferred,
-            (View::Clusters, _) | (View::Watch { .. }, Renderer::Deferred) => Renderer::Clustered,
+            (View::Clusters, _) => Renderer::Clustered,
+            // A cluster lists its lights in no fixed order, so its turns would not be the probe's.
+            (View::Watch { .. }, _) => Renderer::Forward,
             (_, renderer) => renderer,
         };
         let is_crowded = plan.capacity().is_some_and(|room| needs.lights > room);
@@ -149,8 +151,8 @@ impl Workshop {
         let lights = |is_culled| {
             Some(Lights { light_loop: light_loop.as_ref()?.as_ref().ok()?, is_culled, count: needs.lights })
         };
-        let clamps = needs.view.look() == AS_IT_IS
-            && (needs.has_transparency || program.passes.iter().any(|pass| pass.states.blend.is_some()));
+        let blends = needs.has_transparency || program.passes.iter().any(|pass| pass.states.blend.is_some());
+        let clamps = needs.view.look() == AS_IT_IS && (blends || needs.msaa > 1);
         let culled = Changes { lights: lights(true), clamps, inspects: false };
         let (mut shading, mut hindrance) = (None, None);
         if let Some(found) = light_loop.as_ref().filter(|_| wanted != Renderer::Forward) {
@@ -189,11 +191,7 @@ impl Workshop {
             let states = RenderStates { wireframe: view == View::Wireframe, ..solid };
             opaque.push(make(variants::geometry(compiler, first)?.each_ref(), output(states, samples))?);
         } else if let View::Watch { .. } = view {
-            let changes = Changes {
-                inspects: true,
-                clamps: false,
-                ..if renderer == Renderer::Forward { unculled } else { culled }
-            };
+            let changes = Changes { inspects: true, clamps: false, ..unculled };
             opaque.push(make([&first.vertex, &variants::pixel(compiler, first, changes)?], output(solid, samples))?);
         } else {
             let shading = shading.filter(|_| renderer == Renderer::Deferred);
@@ -227,7 +225,9 @@ impl Workshop {
             let inspection = inspection.insert(Inspection { geometry, passes: Vec::new(), watches: Vec::new() });
             for pass in &program.passes {
                 let pixel = variants::pixel(compiler, pass, Changes { inspects: true, clamps: false, ..unculled })?;
-                inspection.passes.push(make([&pass.vertex, &pixel], output(pass.states, 1))?);
+                // The first pass gives what the shader returns, and later ones blend onto that.
+                let blend = pass.states.blend.filter(|_| !inspection.passes.is_empty());
+                inspection.passes.push(make([&pass.vertex, &pixel], output(RenderStates { blend, ..pass.states }, 1))?);
                 inspection.watches.push(pixel.shader.watches.clone());
             }
         }

@@ -61,8 +61,16 @@ impl Camera {
                 |sign: f32| corners.iter().map(|own| own.dot(axis * sign + back * slope)).fold(f32::MIN, f32::max);
             ((reach(1.0) - reach(-1.0)) / 2.0, (reach(1.0) + reach(-1.0)) / (2.0 * slope))
         };
-        let ((x, wide), (y, tall)) = (apex(side, slope * aspect), apex(back.cross(side), slope));
-        let position = side * x + back.cross(side) * y + back * wide.max(tall);
+        let axes = [(side, slope * aspect), (back.cross(side), slope)];
+        let away = axes.map(|(axis, slope)| apex(axis, slope).1).into_iter().fold(f32::MIN, f32::max);
+        // On the axis with room to spare, narrower planes meet that far away, and leave equal margins.
+        let centred = |(axis, widest): (Vec3, f32)| {
+            let narrow = |slope: f32, step| {
+                Some(slope - widest / 2_f32.powi(step)).filter(|own| apex(axis, *own).1 <= away).unwrap_or(slope)
+            };
+            axis * apex(axis, (1..=10).fold(widest, narrow)).0
+        };
+        let position = centred(axes[0]) + centred(axes[1]) + back * away;
         let distance = (position - corners.iter().sum::<Vec3>() / corners.len() as f32).dot(back);
         if distance > 0.0 && position.is_finite() {
             Self { position, target: position - back * distance, ..camera }

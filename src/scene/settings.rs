@@ -118,6 +118,13 @@ impl Scene {
         self.lights.iter().enumerate().filter(move |(_, lamp)| admits(&lamp.only, program))
     }
 
+    /// The program among whose lights and objects `program` is drawn while `shown` is the visible one: itself, if
+    /// the user gave it lights of its own.
+    pub fn setting_for<'a>(&self, program: &'a str, shown: &'a str) -> &'a str {
+        let is_own = |lamp: &Lamp| !lamp.is_automatic && !lamp.only.is_empty() && admits(&lamp.only, program);
+        if self.lights.iter().any(is_own) { program } else { shown }
+    }
+
     /// The objects that belong to a program, visible or not, with their indices in `objects`.
     pub fn objects_of<'a>(&'a self, program: &'a str) -> impl Iterator<Item = (usize, &'a Object)> + Clone {
         self.objects.iter().enumerate().filter(move |(_, object)| admits(&object.only, program))

@@ -80,6 +80,8 @@ fn indices_out_of_range_harm_nothing() {
         ("", "sum = 7 / (far - far / 1) + 7 % (far / 2000000001) + (int)0x80000000 / (far / abs(far));"),
     ];
     let mut lab = Lab::wall("", "return 0;");
+    // Two draws, which share their buffers.
+    lab.settings.scene.objects.extend_from_within(..);
     for (globals, body) in cases {
         let body = format!("float4 sum; int far = wild; {body} return float4(0, 1, sum.x == 0.123, 1);");
         lab.write("PixelShader.hlsl", pixel_shader(&format!("int wild; {globals}"), &body));

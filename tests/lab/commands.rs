@@ -64,7 +64,7 @@ fn an_endless_loop_fails_render_and_probe() {
 fn probe_prints_json_and_text() {
     let globals = "float3 ambientColor; float3 lightColor; float3 lightPosition;";
     let body = "float3 L = normalize(lightPosition - input.worldPosition);
-        return float4(ambientColor + lightColor * lab_watch(dot(input.normal, L)), 1.0 / input.worldPosition.z);";
+        return float4(ambientColor + lightColor * lab_watch(dot(normalize(input.normal), L)), 1.0 / input.worldPosition.z);";
     let project = Project::wall(globals, body);
     let lamp = "ambient = 0.25\nlights = [{ name = 'Lamp', type = 'point', position = [0, 0, -4], color = [2, 1, 0] }]";
     project.edit("lab.toml", "lights = []", lamp);
@@ -73,11 +73,14 @@ fn probe_prints_json_and_text() {
         "object": "Wall", "position": [0, 0, 0], "normal": [0, 0, -1], "uv": [0.5, 0.5], "result": [2.25, 1.25, 0.25, "inf"],
         "ambient": [0.25, 0.25, 0.25], "adds_up": true, "discarded": false,
         "lights": [{ "index": 0, "name": "Lamp", "type": "point", "contribution": [2, 1, 0], "n_dot_l": 1, "distance": 4 }],
-        "watches": [{ "file": "PixelShader.hlsl", "line": 5, "text": "dot(input.normal, L)", "value": [1] }],
+        "watches": [{ "file": "PixelShader.hlsl", "line": 5, "text": "dot(normalize(input.normal), L)", "value": [1] }],
     });
     assert!(holds(&found, &expected), "{found:#}");
     let text = project.run("probe --pixel 0,0 --size 1x1", 0);
-    text.says("Wall").says("0: Lamp").says("distance 4.000").says("PixelShader.hlsl:5: dot(input.normal, L)");
+    text.says("Wall")
+        .says("0: Lamp")
+        .says("distance 4.000")
+        .says("PixelShader.hlsl:5: dot(normalize(input.normal), L)");
 
     assert_eq!(project.run("probe --pixel 0,0 --size 9x1 --json", 0).json()["object"], json!(null));
     project.run("probe --pixel 9,0 --size 9x1", 2).says("outside");

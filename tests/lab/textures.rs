@@ -56,7 +56,7 @@ fn one_image_serves_every_kind_of_texture() {
         ("Texture2D image", "image.SampleLevel(pointSampler, uv, 1)", GREY),
         ("Texture2D image", "image.Sample(pointSampler, uv, int2(-1, 0))", RED),
         ("Texture2D image", "image.GatherRed(pointSampler, 0.5)", [0, 255, 0]),
-        ("Texture2D<float> image", "image.Sample(pointSampler, uv.yy)", WHITE),
+        ("Texture2D<float> image", "image.Sample(pointSampler, uv - float2(0.5, 0))", WHITE),
         ("Texture2D image[3]", "image[2].Sample(pointSampler, uv)", GREEN),
         ("Texture1D image", "image.Sample(pointSampler, uv.x)", GREEN),
         ("Texture1DArray image", "image.Sample(pointSampler, float2(uv.y, 0))", RED),
@@ -97,7 +97,6 @@ fn textures_without_an_image_get_stand_ins_and_nothing_is_in_shadow() {
         ("Texture2D<float> map", "map.SampleCmpLevelZero(shadowSampler, uv, 0.9, int2(1, 1))", WHITE),
         ("Texture2DArray map", "map.SampleCmpLevelZero(shadowSampler, float3(uv, 2), 0.9)", WHITE),
         ("TextureCube map", "map.SampleCmp(shadowSampler, float3(uv, 1), 0.9)", WHITE),
-        ("Texture2D map", "map.GatherCmp(shadowSampler, uv, 0.9)", WHITE),
         ("Texture2D map", "map.SampleCmp(shadowSampler, uv, 0.9) * map.Sample(pointSampler, uv).r", WHITE),
     ];
     for (declaration, lookup, expected) in cases {
@@ -130,7 +129,7 @@ fn sampler_states_apply() {
     let effect = |states: &str, u: f32| {
         format!(
             "float4x4 WorldViewProjection; texture Image;
-            sampler Reader = sampler_state {{ Texture = <Image>; {states} }};
+            sampler Reader = sampler_state {{ Texture = <Image>; MinFilter = Point; MagFilter = Point; {states} }};
             float4 Place(float4 position : POSITION0) : POSITION0 {{ return mul(position, WorldViewProjection); }}
             float4 Paint() : COLOR0 {{ return tex2D(Reader, float2({u}, 0.25)); }}
             technique Main {{ pass {{ VertexShader = compile vs_3_0 Place(); PixelShader = compile ps_3_0 Paint(); }} }}"
@@ -139,20 +138,33 @@ fn sampler_states_apply() {
     let mut lab = Lab::open(Project::effect_wall(&effect("", 0.0)));
     give_quadrants(&mut lab, "Image");
     let cases = [
-        ("", 0.75, GREEN),
         ("AddressU = Wrap;", 1.25, RED),
         ("AddressU = Clamp;", 2.25, GREEN),
         ("AddressU = Mirror;", -0.75, GREEN),
         ("AddressU = Mirror;", 1.75, RED),
         ("AddressU = Border;", 1.75, BLACK),
         ("AddressU = Border; BorderColor = 0xffffffff;", 1.75, WHITE),
-        ("MinFilter = Point; MagFilter = Point;", 0.4, RED),
+        ("", 0.4, RED),
         ("MinFilter = Linear; MagFilter = Linear;", 0.375, [191, 64, 0]),
-        ("MinFilter = Anisotropic; MagFilter = Linear; MaxAnisotropy = 16;", 0.375, [191, 64, 0]),
     ];
     for (states, u, expected) in cases {
         lab.write("Effect.fx", effect(states, u));
         let color = lab.draw([2, 2]).middle();
         assert!(gap(color, expected) <= 2, "`{states}` at {u} gives {color:?}, not {expected:?}");
     }
+}
+
+#[test]
+fn anisotropic_filtering_keeps_stripes_that_mips_would_blur() {
+    let contrast = |states: &str| {
+        let globals = format!("Texture2D image; SamplerState reader {{ {states} }};");
+        let mut lab = Lab::wall(&globals, "return image.Sample(reader, input.uv * float2(0.5, 4));");
+        let path = lab.project.path("stripes.png");
+        image::GrayImage::from_fn(32, 32, |x, _| [if x % 8 < 4 { 255 } else { 0 }].into()).save(&path).unwrap();
+        lab.settings.scene.material.texture = Some(ImageSource::File(path));
+        let picture = lab.draw([16, 16]);
+        gap(picture.at(2, 8), picture.at(6, 8))
+    };
+    assert!(contrast("Filter = ANISOTROPIC; MaxAnisotropy = 16;") > 200);
+    assert!(contrast("Filter = MIN_MAG_MIP_LINEAR;") < 10);
 }

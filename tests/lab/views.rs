@@ -190,3 +190,13 @@ fn two_programs_are_compared_under_any_renderer() {
         assert!((lab.statistics().largest_difference - 0.125).abs() < 1e-4);
     }
 }
+
+#[test]
+fn automatic_framing_leaves_equal_margins() {
+    let mut lab = Lab::wall("", "return 1;");
+    (lab.settings.camera, lab.settings.scene.objects) = (None, vec![shape(Primitive::Plane, Vec3::ZERO)]);
+    let picture = lab.draw([80, 80]);
+    let is_empty = |y: &u32| (0..80).all(|x| picture.at(x, *y) == BLUE);
+    let (above, below) = ((0..80).take_while(is_empty).count(), (0..80).rev().take_while(is_empty).count());
+    assert!(above < 35 && above.abs_diff(below) <= 2, "{above} and {below}");
+}

@@ -89,19 +89,19 @@ impl Lowering<'_> {
         let copies: String =
             to.iter().zip(from.iter().cycle()).map(|(to, from)| format!("{} = {};", to.text, from.text)).collect();
         let result = spell(ty);
-        // No function can return an array, so it is left in a variable.
         if is_array {
-            let name = self
-                .local_helper("void", &format!("({}, out {}) {{ {copies} }}", declare(own, "from"), declare(ty, "to")));
-            self.local_helpers += &format!("static {};", declare(ty, &format!("{name}_result")));
-            return Some(Code::new(
-                format!("({name}({}, {name}_result), {name}_result)", value.text),
-                Some(ty.clone()),
-            ));
+            return Some(self.array_helper(&declare(own, "from"), ty, &copies, &value.text));
         }
         let name =
             self.local_helper(&result, &format!("({}) {{ {result} to; {copies} return to; }}", declare(own, "from")));
         Some(Code::new(format!("{name}({})", value.text), Some(ty.clone())))
+    }
+
+    /// The array `to` that `body` makes of an argument. No function can return one, so it is left in a variable.
+    pub(super) fn array_helper(&mut self, parameter: &str, ty: &Type, body: &str, argument: &str) -> Code {
+        let name = self.local_helper("void", &format!("({parameter}, out {}) {{ {body} }}", declare(ty, "to")));
+        self.local_helpers += &format!("static {};", declare(ty, &format!("{name}_result")));
+        Code::new(format!("({name}({argument}, {name}_result), {name}_result)"), Some(ty.clone()))
     }
 
     /// An initialiser. Direct3D ignores how a list is nested; the compiler needs it to follow the type.

@@ -17,7 +17,7 @@ pub struct Code {
     pub ty: Option<Type>,
     /// The compiler can fold it.
     pub is_constant: bool,
-    /// It names a matrix, or an array of them, that is stored as an array of vectors.
+    /// It names a matrix, or an array of them, that is stored as an array of vectors, or a `ConstantBuffer`.
     pub is_spread: bool,
 }
 
@@ -136,9 +136,10 @@ impl Lowering<'_> {
             Type::Object(object) if object.kind == ObjectKind::ConstantBuffer => object.element.clone(),
             other => Some(other.clone()),
         };
+        let is_template = variable.ty.object().is_some() && matches!(ty, Some(Type::Struct(_)));
         Code {
             is_constant: self.constants.contains(name),
-            is_spread: variable.is_uniform_data() && spread_matrix(&variable.ty).is_some(),
+            is_spread: is_template || variable.is_uniform_data() && spread_matrix(&variable.ty).is_some(),
             ..Code::new(name.to_owned(), ty)
         }
     }

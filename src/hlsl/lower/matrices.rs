@@ -2,9 +2,9 @@
 
 use super::Lowering;
 use super::expression::Code;
-use super::text::{declare_stored, joined, spell};
+use super::text::{declare, declare_stored, joined, spell};
 use crate::hlsl::expression::{Expression, Form, matrix_swizzle};
-use crate::hlsl::{Matrix, Order, Scalar, Type};
+use crate::hlsl::{Field, Matrix, Order, Scalar, Type};
 
 /// One element of a matrix value called `m`.
 fn element(matrix: Matrix, (row, column): (u32, u32)) -> String {
@@ -30,16 +30,54 @@ fn picked_elements(matrix: Matrix, swizzle: &str) -> Option<Vec<(u32, u32)>> {
         .filter(|picked| picked.iter().all(|(row, column)| *row < matrix.rows && *column < matrix.columns))
 }
 
+/// The heads of loops over an array of any rank, and the elements of `from` and `to` within them.
+fn each_matrix(mut ty: &Type) -> (String, Code, Code) {
+    let (mut loops, mut indices) = (String::new(), String::new());
+    while let Type::Array(element, count) = ty {
+        let i = format!("i{}", indices.len());
+        loops += &format!("for (int {i} = 0; {i} < {count}; {i}++)");
+        indices += &format!("[{i}]");
+        ty = element;
+    }
+    let [from, to] = ["from", "to"].map(|name| Code::new(format!("{name}{indices}"), Some(ty.clone())));
+    (loops, from, to)
+}
+
 impl Lowering<'_> {
     pub(super) fn gathered(&mut self, stored: Code) -> Code {
-        let Some(ty @ Type::Matrix(matrix)) = &stored.ty else { return stored };
+        let Some(ty @ Type::Matrix(matrix)) = &stored.ty else { return self.gathered_by_parts(stored) };
         let (name, value) = (format!("lab_gather_{ty}_{:?}", matrix.order), spell(ty));
         let elements = joined(all_elements(*matrix).map(|at| stored_element(*matrix, at)));
         self.helpers.insert(format!("{value} {name}({}) {{ return {value}({elements}); }}", declare_stored(ty, "s")));
         Code::new(format!("{name}({})", stored.text), stored.ty)
     }
 
+    /// The value of a whole `ConstantBuffer` or array of matrices, which the compiler sees as another type.
+    fn gathered_by_parts(&mut self, stored: Code) -> Code {
+        let text = match &stored.ty {
+            Some(ty @ Type::Struct(definition)) => {
+                let copy = |field: &Field| format!("lab_to.{0} = {1}.{0};", field.name, stored.text);
+                let (name, copies) = (spell(ty), definition.fields.iter().map(copy).collect::<String>());
+                self.local_helper(&name, &format!("() {{ {name} lab_to; {copies} return lab_to; }}")) + "()"
+            }
+            Some(ty @ Type::Array(..)) => {
+                let (loops, from, to) = each_matrix(ty);
+                let copy = format!("{loops} {} = {};", to.text, self.gathered(from).text);
+                return self.array_helper(&declare_stored(ty, "from"), ty, &copy, &stored.text);
+            }
+            _ => return stored,
+        };
+        Code::new(text, stored.ty)
+    }
+
     pub(super) fn scattered(&mut self, target: &Code, value: &Code) -> Code {
+        if let Some(ty @ Type::Array(..)) = &target.ty {
+            let (loops, from, to) = each_matrix(ty);
+            let (to_array, copy) = (declare_stored(ty, "to"), self.scattered(&to, &from).text);
+            let name =
+                self.local_helper("void", &format!("(out {to_array}, {}) {{ {loops} {copy}; }}", declare(ty, "from")));
+            return Code::new(format!("{name}({}, {})", target.text, value.text), None);
+        }
         let Some(ty @ Type::Matrix(matrix)) = &target.ty else {
             return Code::new(format!("{} = {}", target.text, value.text), None);
         };

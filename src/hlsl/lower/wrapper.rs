@@ -10,7 +10,7 @@ use crate::hlsl::{Function, Port, Scalar, Semantic, Stage, Type};
 use crate::source::{Diagnostic, Span};
 
 /// A pixel whose loops ran away is NaN with this alpha, which tells it from other NaN.
-pub const RUNAWAY_ALPHA: f32 = -7777.0;
+pub const RUNAWAY_ALPHA: f32 = -1e6;
 
 const RUNAWAY: &str = "LAB_RUNAWAY";
 

@@ -14,8 +14,9 @@ void lab_begin_inspection(float4 pixel : SV_POSITION)
 
 void lab_note(uint watch, float4 value, uint length)
 {
-    if (watch == lab_shown_watch && lab_turn++ == lab_shown_turn)
+    if (watch == lab_shown_watch && lab_turn == lab_shown_turn)
         lab_shown = float4(length == 1 ? value.xxx : value.xyz, 1);
+    lab_turn += watch == lab_shown_watch ? 1 : 0;
     if (lab_is_probed && lab_noted < MOST_RECORDS)
     {
         lab_records[1 + 2 * lab_noted] = float4(watch, length, 0, 0);

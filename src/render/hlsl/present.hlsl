@@ -17,6 +17,9 @@ bool3 Exceeds(float3 color, uint bits) { return (asuint(color) & 0x7fffffffu) > 
 bool3 IsNan(float3 color) { return Exceeds(color, 0x7f800000u); }
 float3 Stored(float3 color) { return IsNan(color) ? 0 : saturate(color); }
 
+// Blending and MSAA change the alpha that marks an endless loop, but leave it huge.
+bool RanAway(float4 color) { return abs(color.a) > abs(RUNAWAY_ALPHA) / 16 && !Exceeds(color.aaa, 0x7f7fffffu).x; }
+
 float3 Shown(float3 color)
 {
     float3 stored = Stored(color);
@@ -32,7 +35,7 @@ float4 lab_main(float4 pixel : SV_POSITION) : SV_TARGET
     int3 at = int3(pixel.xy, 0);
     float4 color = picture.Load(at);
     uint unused;
-    if (any(IsNan(color.rgb))) InterlockedAdd(totals[color.a == RUNAWAY_ALPHA ? RUNAWAYS : NANS], 1, unused);
+    if (any(IsNan(color.rgb))) InterlockedAdd(totals[RanAway(color) ? RUNAWAYS : NANS], 1, unused);
 #if COMPARES
     float3 second = other.Load(at).rgb;
     float3 difference = abs(Stored(color.rgb) - Stored(second));

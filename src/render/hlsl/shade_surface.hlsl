@@ -18,5 +18,8 @@ float4 lab_shade(float4 pixel : SV_POSITION) : SV_TARGET
     s.material = lab_surface_material.Load(at);
     lab_find_lights(float4(pixel.xyz, depth));
     if (stored == 1) lab_light_count = 0;
-    return ShadeSurface(s);
+    float4 color = ShadeSurface(s);
+    if (LAB_CLAMPS) color = isnan(color) ? color : saturate(color);
+    // An endless loop in the first pass has marked the colour.
+    return s.color.a == LAB_RUNAWAY_ALPHA ? s.color : color;
 }
