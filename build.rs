@@ -4,6 +4,12 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
+    // The parsers recurse as deeply as their limits allow. Windows gives the main thread 1 MiB, and Linux 8.
+    if env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|toolchain| toolchain == "msvc") {
+        println!("cargo::rustc-link-arg-bins=/STACK:{}", 8 << 20);
+    } else if env::var_os("CARGO_CFG_WINDOWS").is_some() {
+        println!("cargo::rustc-link-arg-bins=-Wl,--stack,{}", 8 << 20);
+    }
     let mut names = Vec::new();
     for folder in ["shaders", "assets"] {
         println!("cargo::rerun-if-changed={folder}");

@@ -1,5 +1,5 @@
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    hlsl_lab::cli::main()
+    hlsl_lab::run_command_line()
 }

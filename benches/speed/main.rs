@@ -3,12 +3,16 @@
 //! `cargo bench` runs all parts; `cargo bench -- lights` runs those with that word in their name.
 
 mod checks;
+#[path = "../../tests/window/display.rs"]
+#[allow(dead_code, reason = "the window's tests use the rest")]
+mod display;
 mod floor;
 mod lights;
 mod processes;
 mod reload;
 mod stage;
 mod table;
+mod window;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
@@ -22,7 +26,7 @@ fn main() {
         ("shared-header", reload::shared_header),
         ("lights", lights::run),
         ("start", processes::start),
-        ("window", processes::window),
+        ("window", window::run),
         ("check", checks::run),
     ];
     let cores = std::thread::available_parallelism().map_or(0, usize::from);

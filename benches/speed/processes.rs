@@ -3,12 +3,11 @@
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use hlsl_lab::live::Session;
 
 use crate::floor::Floor;
-use crate::stage::{EXECUTABLE, Project, SIZE, desc, device};
+use crate::stage::{Project, SIZE, desc, device};
 use crate::table::{at_most, figure, median, milliseconds};
 
 /// Does one thing as a child of the benchmark, says so, and waits to be let go. False if `role` is none.
@@ -30,20 +29,17 @@ pub fn play(role: &str, arguments: &[String]) -> bool {
     true
 }
 
-/// A child that has printed its first line. Dropping it ends it.
-struct Process(Child);
+/// Dropping it ends it.
+pub struct Process(pub Child);
 
 impl Process {
-    fn start(command: &mut Command) -> (Self, String) {
-        let child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
-        let (mut process, mut line) =
-            (Self(child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"))), String::new());
-        BufReader::new(process.0.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
-        (process, line.trim().to_owned())
-    }
-
-    fn playing(role: &str, folder: &Path) -> Self {
-        Self::start(Command::new(std::env::current_exe().unwrap()).arg(role).arg(folder)).0
+    /// Returns once the child has played its role.
+    pub fn playing(role: &str, folder: &Path) -> Self {
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        let mut process =
+            Self(command.arg(role).arg(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
+        BufReader::new(process.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+        process
     }
 
     /// Its id and those of its children.
@@ -59,14 +55,14 @@ impl Process {
     }
 
     /// Resident memory, with what parent and child share counted in both.
-    fn megabytes(&self) -> f64 {
+    pub fn megabytes(&self) -> f64 {
         self.sum("status", |status| {
             status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap().parse::<f64>().unwrap() * 1024e-6
         })
     }
 
     /// User and system time, in ticks of a hundredth of a second.
-    fn ticks(&self) -> f64 {
+    pub fn ticks(&self) -> f64 {
         self.sum("stat", |stat| {
             stat.rsplit(") ")
                 .next()
@@ -108,24 +104,4 @@ pub fn start() {
     figure("a process that creates the device", device, "ms");
     figure("start to first picture", lab, "ms");
     at_most("start / (device + floor)", lab / (device + floor), "×", 1.5);
-}
-
-/// The real window, on a display of its own.
-pub fn window() {
-    let (project, home) = (Project::new("five-lights"), tempfile::tempdir().unwrap());
-    let (_server, display) = Process::start(
-        Command::new("Xvfb").args(["-displayfd", "1", "-screen", "0", "1280x720x24"]).stderr(Stdio::null()),
-    );
-    let mut command = Command::new(EXECUTABLE);
-    command.arg(project.folder()).env("DISPLAY", format!(":{display}")).env_remove("WAYLAND_DISPLAY");
-    command.env("XDG_CONFIG_HOME", home.path()).env("XDG_DATA_HOME", home.path()).stderr(Stdio::null());
-    let lab = Process(command.spawn().unwrap());
-    std::thread::sleep(Duration::from_secs(8));
-
-    let (start, before) = (Instant::now(), lab.ticks());
-    std::thread::sleep(Duration::from_secs(20));
-    at_most("a still scene: share of a core", (lab.ticks() - before) / start.elapsed().as_secs_f64(), "%", 1.0);
-    let bare = Process::playing("be-a-device", project.folder()).megabytes();
-    figure("memory of a bare device", bare, "MB");
-    at_most("memory of the window and its worker, over that", lab.megabytes() - bare, "MB", 100.0);
 }

@@ -102,13 +102,13 @@ fn limit_memory() {
     let _ = rlimit::Resource::CORE.set(0, 0);
 }
 
-#[cfg(windows)]
+/// Where the system has no such limit to set, a thread ends the process once it is over.
+#[cfg(not(unix))]
 fn limit_memory() {
-    let mut limits = win32job::ExtendedLimitInfo::new();
-    limits.limit_working_memory(1 << 20, MEMORY_LIMIT as usize);
-    if let Ok(job) = win32job::Job::create_with_limit_info(&limits) {
-        let _ = job.assign_current_process();
-        // The limit lasts only while the job's handle is open.
-        std::mem::forget(job);
-    }
+    let _ = std::thread::Builder::new().spawn(|| {
+        while memory_stats::memory_stats().is_none_or(|used| used.physical_mem as u64 <= MEMORY_LIMIT) {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+        std::process::exit(1);
+    });
 }

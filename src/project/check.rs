@@ -8,6 +8,7 @@ use super::{Catalog, Paths, Program, ProgramSource, Survey};
 use crate::compile::Compiler;
 use crate::hlsl::{Options, Unit};
 use crate::layout::{Hosts, Layouts, Report, compare};
+use crate::scene::file::LAB_FILE_NAME;
 use crate::scene::{LabFile, Settings};
 use crate::source::{Diagnostic, Reader, Severity, absolute};
 
@@ -175,6 +176,6 @@ fn settings_in(lab_file: &Path, reader: &mut Reader) -> Result<Settings, Diagnos
 pub fn load_alone(file: &Path, given: &Options) -> Result<Unit, Diagnostic> {
     let (file, mut reader) = (absolute(file), Reader::default());
     let text = reader.text(&file)?;
-    let settings = settings_in(&file.with_file_name(super::LAB_FILE), &mut reader)?;
+    let settings = settings_in(&file.with_file_name(LAB_FILE_NAME), &mut reader)?;
     Unit::from_file(text, &super::catalog::combined(&settings, given), &mut reader)
 }

@@ -12,6 +12,6 @@ mod survey;
 pub use catalog::{Catalog, ProgramSource, StageSource, Stages};
 pub use check::{Check, load_alone};
 pub use pairing::stage_in_name;
-pub use paths::{LAB_FILE, Paths};
+pub use paths::Paths;
 pub use program::{Compiled, Pass, Program, technique_index, with_entry};
 pub use survey::{Survey, entry_points, is_shader_file};

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::is_shader_file;
 use super::survey::shader_files;
+use crate::scene::file::LAB_FILE_NAME;
 use crate::scene::image::is_image_file;
 use crate::scene::mesh::is_mesh_file;
 use crate::source::{Diagnostic, Reader, absolute, display_path, extension, find_ignoring_case};
-
-pub const LAB_FILE: &str = "lab.toml";
 
 /// How far below the current folder a shader may lie for that folder to count as a project unasked.
 const NEARBY: usize = 2;
@@ -62,7 +61,7 @@ impl Paths {
 }
 
 pub(super) fn lab_file_in(folder: &Path) -> PathBuf {
-    find_ignoring_case(folder, LAB_FILE).unwrap_or_else(|_| folder.join(LAB_FILE))
+    find_ignoring_case(folder, LAB_FILE_NAME).unwrap_or_else(|_| folder.join(LAB_FILE_NAME))
 }
 
 fn current_project() -> Option<PathBuf> {

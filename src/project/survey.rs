@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::hlsl::{Options, ShaderCall, Signature, Stage, Unit};
+use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};
 
 /// The most folders in one search. A project has far fewer; a whole disk has more.
@@ -64,7 +65,7 @@ pub fn shader_files(root: &Path, depth: usize, reader: &mut Reader) -> Result<Fo
                 found.shaders.push(path);
             } else if matches!(extension(&path).as_str(), "hlsli" | "fxh") {
                 found.headers.push(path);
-            } else if name == super::LAB_FILE {
+            } else if name == LAB_FILE_NAME {
                 found.lab_files.push(path);
             }
         }

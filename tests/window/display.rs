@@ -3,13 +3,16 @@
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
-use image::{Rgb, RgbImage};
+use image::RgbImage;
 use x11rb::connection::Connection;
-use x11rb::protocol::xproto::{AtomEnum, PropMode};
+use x11rb::protocol::xproto::{AtomEnum, ConnectionExt as _, ImageFormat, PropMode};
+use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt;
 
 pub struct Display {
     server: Child,
+    connection: RustConnection,
+    size: [u32; 2],
     pub name: String,
 }
 
@@ -20,35 +23,39 @@ impl Display {
         command.args(["-displayfd", "1", "-nolisten", "tcp", "-noreset", "-screen", "0", &screen]);
         let mut server = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().expect("Xvfb is installed");
         let number = BufReader::new(server.stdout.as_mut().unwrap()).lines().next().expect("Xvfb starts").unwrap();
-        Self { server, name: format!(":{number}") }
-    }
-
-    fn run(&self, program: &str, words: &str) -> Vec<u8> {
-        let output = Command::new(program).args(words.split(' ')).env("DISPLAY", &self.name).output();
-        output.unwrap_or_else(|cause| panic!("cannot run {program}: {cause}")).stdout
+        let name = format!(":{number}");
+        Self { server, connection: x11rb::connect(Some(&name)).unwrap().0, size: [width, height], name }
     }
 
     pub fn xdotool(&self, words: &str) -> String {
-        String::from_utf8_lossy(&self.run("xdotool", words)).trim().to_owned()
+        let output = Command::new("xdotool").args(words.split(' ')).env("DISPLAY", &self.name).output();
+        String::from_utf8_lossy(&output.expect("xdotool is installed").stdout).trim().to_owned()
+    }
+
+    fn root(&self) -> u32 {
+        self.connection.setup().roots[0].root
     }
 
     /// As a desktop's settings do.
     pub fn set_dots_per_inch(&self, dots: u32) {
-        let (server, screen) = x11rb::connect(Some(&self.name)).unwrap();
-        let (root, text) = (server.setup().roots[screen].root, format!("Xft.dpi:\t{dots}\n"));
-        let (property, kind) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING);
-        server.change_property8(PropMode::REPLACE, root, property, kind, text.as_bytes()).unwrap().check().unwrap();
+        let (property, kind, text) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING, format!("Xft.dpi:\t{dots}\n"));
+        let change = self.connection.change_property8(PropMode::REPLACE, self.root(), property, kind, text.as_bytes());
+        change.unwrap().check().unwrap();
+    }
+
+    fn area(&self, [x, y]: [u32; 2], [width, height]: [u32; 2]) -> RgbImage {
+        let (format, root) = (ImageFormat::Z_PIXMAP, self.root());
+        let asked = self.connection.get_image(format, root, x as i16, y as i16, width as u16, height as u16, !0);
+        let bytes = asked.unwrap().reply().unwrap().data;
+        RgbImage::from_raw(width, height, bytes.chunks(4).flat_map(|own| [own[2], own[1], own[0]]).collect()).unwrap()
     }
 
     pub fn screen(&self) -> RgbImage {
-        let dump = self.run("xwd", "-root -silent");
-        let header = |index: usize| u32::from_be_bytes(dump[4 * index..][..4].try_into().unwrap());
-        let (width, height, row_bytes) = (header(4), header(5), header(12));
-        let pixels = &dump[dump.len() - (height * row_bytes) as usize..];
-        RgbImage::from_fn(width, height, |x, y| {
-            let pixel = &pixels[(y * row_bytes + x * 4) as usize..];
-            Rgb([pixel[2], pixel[1], pixel[0]])
-        })
+        self.area([0, 0], self.size)
+    }
+
+    pub fn pixel(&self, at: [u32; 2]) -> [u8; 3] {
+        self.area(at, [1, 1])[(0, 0)].0
     }
 }
 

@@ -244,8 +244,7 @@ impl Lab {
 
     /// What the screen shows at a point of the picture.
     pub fn color(&self, place: [f64; 2]) -> [u8; 3] {
-        let [x, y] = self.point("picture", place);
-        self.display.screen()[(x, y)].0
+        self.display.pixel(self.point("picture", place))
     }
 
     #[track_caller]
@@ -291,9 +290,9 @@ impl Lab {
     /// Moves the pointer onto something that lights up, and waits until it has.
     #[track_caller]
     pub fn hover(&self, [x, y]: [u32; 2]) {
-        let unlit = self.display.screen()[(x, y)];
+        let unlit = self.display.pixel([x, y]);
         self.move_to([x, y]);
-        self.expect("it light up", || self.display.screen()[(x, y)] != unlit);
+        self.expect("it light up", || self.display.pixel([x, y]) != unlit);
     }
 
     pub fn release(&self, button: u8) {

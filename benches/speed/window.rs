@@ -1,0 +1,113 @@
+//! The real window, on a display of its own: from a save to the screen, at rest, and in memory.
+
+use std::process::{Command, Stdio};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::display::Display;
+use crate::floor::Floor;
+use crate::processes::Process;
+use crate::stage::{EXECUTABLE, Project, SIZE, device, fresh_gain};
+use crate::table::{at_most, figure, median, milliseconds, percentile};
+
+const SAVES: usize = 60;
+
+/// Long enough for all the work that follows a save to end.
+const REST: Duration = Duration::from_millis(600);
+
+struct Window {
+    lab: Process,
+    display: Display,
+    home: TempDir,
+}
+
+impl Window {
+    /// With its panels, and as large as makes the picture [`SIZE`].
+    fn open(project: &Project) -> Self {
+        let (display, home) = (Display::start([2400, 1200]), TempDir::new().unwrap());
+        let mut command = Command::new(EXECUTABLE);
+        command.arg(project.folder()).env("DISPLAY", &display.name).env_remove("WAYLAND_DISPLAY");
+        command.env("XDG_CONFIG_HOME", home.path()).env("XDG_DATA_HOME", home.path());
+        command.env("HLSL_LAB_WIDGETS", home.path().join("log")).env("WINIT_X11_SCALE_FACTOR", "1");
+        let window = Self { lab: Process(command.stderr(Stdio::null()).spawn().unwrap()), display, home };
+        sleep(Duration::from_secs(5));
+        let (id, mut outer) = (window.display.xdotool("search --name hlsl-lab$"), [1600, 900]);
+        for _ in 0..12 {
+            let [left, top, right, bottom] = window.picture();
+            if [right - left, bottom - top] == SIZE {
+                return window;
+            }
+            outer = [outer[0] + SIZE[0] + left - right, outer[1] + SIZE[1] + top - bottom];
+            window.display.xdotool(&format!("windowsize {id} {} {}", outer[0], outer[1]));
+            sleep(REST * 2);
+        }
+        panic!("the picture cannot be given its size");
+    }
+
+    fn log(&self) -> Value {
+        serde_json::from_slice(&std::fs::read(self.home.path().join("log")).unwrap()).unwrap()
+    }
+
+    /// Left, top, right and bottom.
+    fn picture(&self) -> [u32; 4] {
+        serde_json::from_value::<[f64; 4]>(self.log()["widgets"]["picture"].take()).unwrap().map(|own| own as u32)
+    }
+
+    fn frames(&self) -> f64 {
+        self.log()["frames"].as_f64().unwrap()
+    }
+
+    /// The brightest pixel of the picture's lower half that differs between a black scene and a lit one.
+    fn lit_pixel(&self, project: &Project) -> [u32; 2] {
+        let [dark, lit] = [0.0, 1.0].map(|gain| {
+            project.set_gain(gain);
+            sleep(REST * 2);
+            self.display.screen()
+        });
+        let [left, top, right, bottom] = self.picture();
+        let pixels = (top.midpoint(bottom)..bottom).flat_map(|y| (left..right).map(move |x| (x, y)));
+        pixels.max_by_key(|at| lit[*at][1].saturating_sub(dark[*at][1])).unwrap().into()
+    }
+
+    /// The time from a save until the X server shows it.
+    fn save(&self, project: &Project, gain: f32, pixel: [u32; 2]) -> f64 {
+        let (before, start) = (self.display.pixel(pixel), Instant::now());
+        let time = milliseconds(|| {
+            project.set_gain(gain);
+            while self.display.pixel(pixel) == before {
+                assert!(start.elapsed().as_secs() < 30, "a save was lost");
+                sleep(Duration::from_millis(1));
+            }
+        });
+        sleep(REST);
+        time
+    }
+}
+
+pub fn run() {
+    let project = Project::new("five-lights");
+    let window = Window::open(&project);
+    let (start, ticks, frames) = (Instant::now(), window.lab.ticks(), window.frames());
+    sleep(Duration::from_secs(20));
+    at_most("a still scene: frames in 20 s", window.frames() - frames, "", 0.0);
+    at_most("a still scene: share of a core", (window.lab.ticks() - ticks) / start.elapsed().as_secs_f64(), "%", 1.0);
+    let bare = Process::playing("be-a-device", project.folder()).megabytes();
+    figure("memory of a bare device", bare, "MB");
+    at_most("memory of the window and its worker, over that", window.lab.megabytes() - bare, "MB", 100.0);
+
+    let (mut floor, pixel) = (Floor::new(&device()), window.lit_pixel(&project));
+    let (mut fresh, mut earlier) = (Vec::new(), Vec::new());
+    for _ in 0..SAVES {
+        floor.sample();
+        fresh.push(window.save(&project, fresh_gain() / 2.0, pixel));
+        earlier.push(window.save(&project, 1.0, pixel));
+    }
+    let floor = floor.report();
+    figure("save to screen, median", median(&fresh), "ms");
+    at_most("save to screen, median / floor", median(&fresh) / floor, "×", 1.2);
+    at_most("save to screen, 95th percentile / floor", percentile(&fresh, 0.95) / floor, "×", 1.5);
+    at_most("an earlier version, median / floor", median(&earlier) / floor, "×", 0.5);
+}
