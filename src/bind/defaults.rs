@@ -86,7 +86,7 @@ const COLORS: [&str; 12] =
     ["col", "tint", "albedo", "diffuse", "ambient", "specular", "emiss", "fresnel", "glow", "ka", "kd", "ks"];
 
 /// A switch starts on if it is for one of these, which the lab's scene provides, and off otherwise.
-const PROVIDED: [&str; 9] = ["tex", "map", "light", "spec", "diffuse", "ambient", "normal", "gamma", "atten"];
+const PROVIDED: [&str; 8] = ["tex", "map", "light", "spec", "diffuse", "ambient", "gamma", "atten"];
 
 const SWITCHES: [&str; 10] = ["use", "has", "is", "do", "enable", "enabled", "show", "toggle", "apply", "disable"];
 
@@ -101,9 +101,11 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
         return (Widget::Hidden, [0.0; 4]);
     }
     if scalar == Scalar::Bool || length == 1 && words.iter().any(|word| SWITCHES.contains(&word.as_str())) {
-        let is_doubtful =
-            ["shadow", "disable", "debug", "show", "only", "skip", "unlit", "tint", "emiss"].into_iter().any(has);
-        return (Widget::Checkbox, [f64::from(PROVIDED.into_iter().any(has) && !is_doubtful); 4]);
+        // `isLight` marks the mesh that stands for a lamp.
+        let is_doubtful = ["shadow", "debug", "show", "only", "skip", "unlit", "tint", "emiss"].into_iter().any(has)
+            || folded.ends_with("islight");
+        let is_wanted = PROVIDED.into_iter().any(has) && !is_doubtful;
+        return (Widget::Checkbox, [f64::from(is_wanted != has("disable")); 4]);
     }
     if length == 1 {
         let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample", "size"].into_iter().any(has) {

@@ -4,6 +4,7 @@ use glam::camera::lh;
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
 use super::lighting::PLAIN_LAMP;
+use super::vocabulary::DIFFUSE;
 use super::{Feed, LightProperty, Lighting, Plan, SceneProperty, Shining, Source, Space, Transform, Variable};
 use crate::layout::Shape;
 use crate::scene::{Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
@@ -76,24 +77,31 @@ fn stated(material: &Material, ambient: Option<Vec3>, property: SceneProperty) -
     }
 }
 
-/// A property that the user may state: as stated, else the shader's initial value, else the reference scene's.
-fn resolved(material: &Material, ambient: Option<Vec3>, property: SceneProperty, initial: Option<&[f64]>) -> Vec4 {
-    let initial =
-        initial.map(|own| Vec4::from_array(std::array::from_fn(|i| own.get(i).map_or(1.0, |number| *number as f32))));
-    stated(material, ambient, property).or(initial).unwrap_or(match property {
-        SceneProperty::Ambient => Vec4::new(0.1, 0.1, 0.25, 1.0),
-        SceneProperty::Roughness => Vec4::splat(0.15),
-        SceneProperty::Smoothness => Vec4::splat(0.85),
-        SceneProperty::SpecularPower => Vec4::splat(32.0),
-        SceneProperty::Metalness | SceneProperty::Emissive | SceneProperty::UvOffset => Vec4::ZERO,
-        _ => Vec4::ONE,
-    })
-}
-
 impl Plan {
+    /// A property that the user may state: as stated, else the shader's initial value, else the reference scene's.
+    fn resolved(
+        &self,
+        material: &Material,
+        ambient: Option<Vec3>,
+        property: SceneProperty,
+        initial: Option<&[f64]>,
+    ) -> Vec4 {
+        let initial = initial
+            .map(|own| Vec4::from_array(std::array::from_fn(|i| own.get(i).map_or(1.0, |number| *number as f32))));
+        stated(material, ambient, property).or(initial).unwrap_or(match property {
+            SceneProperty::Ambient => Vec4::new(0.1, 0.1, 0.25, 1.0),
+            SceneProperty::Tint if self.is_bare => Vec4::new(0.65, 0.65, 0.65, 1.0),
+            SceneProperty::Roughness => Vec4::splat(0.15),
+            SceneProperty::Smoothness => Vec4::splat(0.85),
+            SceneProperty::SpecularPower => Vec4::splat(32.0),
+            SceneProperty::Metalness | SceneProperty::Emissive | SceneProperty::UvOffset => Vec4::ZERO,
+            _ => Vec4::ONE,
+        })
+    }
+
     /// A material with all that is unset filled in as the shader sees it.
     pub fn material(&self, material: &Material) -> Material {
-        let value = |property| resolved(material, None, property, self.initial(property));
+        let value = |property| self.resolved(material, None, property, self.initial(property));
         let (color, scalar) = (|property| Some(value(property).truncate()), |property| Some(value(property).x));
         let pair = |property| Some(value(property).truncate().truncate());
         Material {
@@ -111,7 +119,7 @@ impl Plan {
     }
 
     pub fn ambient(&self, scene: &Scene) -> Vec3 {
-        resolved(&scene.material, scene.ambient, SceneProperty::Ambient, self.initial(SceneProperty::Ambient))
+        self.resolved(&scene.material, scene.ambient, SceneProperty::Ambient, self.initial(SceneProperty::Ambient))
             .truncate()
     }
 }
@@ -127,7 +135,10 @@ impl Moment<'_> {
                     rows.iter().take(matrix.rows as usize).flat_map(|row| row.iter().take(matrix.columns as usize));
                 return padded(elements.map(|element| f64::from(*element)));
             }
-            (Source::Scene(property), _) => self.scene_value(plan, property, variable, surface),
+            (Source::Scene(property), _) => {
+                let value = self.scene_value(plan, property, variable, surface);
+                if self.stands_for_dark_light(plan, property, variable) { Vec4::W * value } else { value }
+            }
             (Source::Count(kind), _) => Vec4::splat(self.lighting.count(plan, kind) as f32),
             (Source::Light(slot, property), _) => {
                 let slot = slot.unwrap_or(0);
@@ -140,6 +151,20 @@ impl Moment<'_> {
             _ => return unfed(variable),
         };
         padded(self.placed(variable.feed, vector, surface).to_array().map(f64::from))
+    }
+
+    /// Where the one light has no colour, the diffuse and specular colours are all that can switch it off.
+    fn stands_for_dark_light(&self, plan: &Plan, property: SceneProperty, variable: &Variable) -> bool {
+        let Some(slot) = plan.colorless_slot else { return false };
+        let is_diffuse =
+            property == SceneProperty::Tint && variable.guess == Some(DIFFUSE) && !plan.slots[slot].is_dimmable();
+        (is_diffuse || property == SceneProperty::SpecularColor) && !self.shines(self.lighting.slots[slot])
+    }
+
+    fn shines(&self, light: Option<usize>) -> bool {
+        light.is_some_and(|index| {
+            self.lighting.lights[index].is_on && [Solo::All, Solo::One(index)].contains(&self.solo)
+        })
     }
 
     fn placed(&self, feed: Feed, vector: Vec4, surface: &Surface) -> Vec4 {
@@ -181,7 +206,7 @@ impl Moment<'_> {
 
     fn scene_value(&self, plan: &Plan, property: SceneProperty, variable: &Variable, surface: &Surface) -> Vec4 {
         let (viewpoint, size, material) = (&self.viewpoint, self.viewpoint.size, &surface.material);
-        let value = |property, initial| resolved(material, self.scene.ambient, property, initial);
+        let value = |property, initial| plan.resolved(material, self.scene.ambient, property, initial);
         let initial = variable.initial.as_deref();
         match property {
             SceneProperty::CameraPosition => viewpoint.position.extend(1.0),
@@ -209,15 +234,14 @@ impl Moment<'_> {
     }
 
     fn light_value(&self, plan: &Plan, slot: usize, index: Option<usize>, property: LightProperty) -> Vec4 {
-        let Shining { record, kind, lamp, is_on } = match index {
+        let Shining { record, kind, lamp, .. } = match index {
             Some(index) => self.lighting.lights[index],
             None => {
                 let kind = plan.slots[slot].kind().unwrap_or(LightKind::Directional);
                 Shining { record: PLAIN_LAMP.record(), kind, lamp: &PLAIN_LAMP, is_on: false }
             }
         };
-        let on =
-            f32::from(is_on && (self.solo == Solo::All || index.is_some_and(|index| self.solo == Solo::One(index))));
+        let on = f32::from(self.shines(index));
         let own = &plan.slots[slot];
         let scalar = match property {
             // Many shaders ignore the intensity, so a light that is off is black as well.

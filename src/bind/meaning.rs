@@ -18,6 +18,9 @@ const MAX_NAME: usize = 64;
 /// Unknown letters up to this many are taken for a project's own prefix, as in `tfTime`.
 const MAX_PREFIX: usize = 3;
 
+/// A shorter word is too often one letter away from another.
+const MIN_MISSPELT: usize = 7;
+
 const MATRIX_PARTS: [&str; 12] = [
     "world",
     "view",
@@ -97,6 +100,17 @@ impl Name {
             }
         }
         name
+    }
+
+    /// The name with each unknown word replaced by a long spelling that is one slip away, if any is.
+    pub fn respelt(text: &str) -> Option<Self> {
+        let nearest = |word: &String| {
+            let is_near = |own: &&str| own.len() >= MIN_MISSPELT && strsim::damerau_levenshtein(own, word) == 1;
+            (word.len() <= MAX_NAME && split(word).is_none()).then(|| SPELLINGS.split_whitespace().find(is_near))?
+        };
+        let words = words(text);
+        let mended: Vec<&str> = words.iter().map(|word| nearest(word).unwrap_or(word)).collect();
+        (mended != words).then(|| Self::new(&mended.join("_")).with_kind_of_light(false))
     }
 
     /// Reads the `dir` of `dirLight` as its kind. For a variable that is no struct, more must follow.

@@ -1,6 +1,7 @@
 //! Which scene value feeds which shader variable, and the bytes.
 
 mod attributes;
+mod company;
 mod defaults;
 mod evaluate;
 mod feed;
@@ -20,6 +21,6 @@ pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
 pub use fill::Filler;
 pub use lighting::{Lighting, Shining};
 pub use meaning::Name;
-pub use plan::{BufferPlan, Plan};
+pub use plan::Plan;
 pub use textures::{TexturePlan, sampler_states, texture_role};
 pub use variable::{Variable, Widget, key_of};

@@ -3,16 +3,17 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
+use super::company;
 use super::meaning::Name;
 use super::slots::{self, Slot};
 use super::variable::Flattener;
-use super::vocabulary::DIFFUSE;
 use super::{Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget, key_of};
-use crate::compile::Usage;
+use crate::compile::{Dimming, Usage};
 use crate::hlsl::Unit;
 use crate::layout::{Layouts, Record, Shape};
 use crate::project::Program;
 use crate::scene::LightKind;
+use crate::scene::image::StandIn;
 use crate::source::{Diagnostic, fold_name};
 
 #[derive(Clone, Debug)]
@@ -43,6 +44,12 @@ pub struct Plan {
     pub(super) has_specular_power: bool,
     /// Where each light has an ambient colour and the scene none, the one light that carries it.
     pub(super) ambient_slot: Option<usize>,
+    /// It has plain lights and no colour texture, so a white surface would hide its highlights.
+    pub(super) is_bare: bool,
+    /// The one light, if the shader has no other and no colour for it.
+    pub(super) colorless_slot: Option<usize>,
+    /// For each light position, what the shader divides that light by with constants alone.
+    pub(super) dimming: HashMap<Arc<str>, Dimming>,
 }
 
 impl Plan {
@@ -57,6 +64,7 @@ impl Plan {
             let own = Usage::of(&pass.vertex.shader, &pass.pixel.shader);
             usage.used.extend(own.used);
             usage.dots.extend(own.dots);
+            usage.dimming.extend(own.dimming);
             own.row_vector_votes
                 .into_iter()
                 .for_each(|(name, votes)| *usage.row_vector_votes.entry(name).or_default() += votes);
@@ -66,8 +74,9 @@ impl Plan {
         let mut variables: Vec<&mut Variable> =
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
-        settle_by_company(&mut variables, program.is_xna);
+        company::settle(&mut variables, program.is_xna);
         plan.slots = slots::gather(&mut variables);
+        company::settle_space(&mut variables);
         slots::orient(&mut variables, &plan.slots, &usage);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         choose_mul_orders(&mut variables, &usage);
@@ -76,6 +85,13 @@ impl Plan {
         if !plan.uses(|source| source == Source::Scene(SceneProperty::Ambient)) {
             plan.ambient_slot = plan.slots.iter().position(|slot| slot.used.contains(LightProperty::Ambient));
         }
+        let lit: Vec<usize> = (0..plan.slots.len()).filter(|slot| plan.slots[*slot].is_placed()).collect();
+        plan.is_bare = !lit.is_empty()
+            && !plan.slots.iter().any(Slot::is_typed)
+            && plan.textures.iter().all(|texture| texture.role != StandIn::Checker);
+        plan.colorless_slot =
+            lit.first().copied().filter(|slot| lit.len() == 1 && !plan.slots[*slot].used.shows(LightProperty::Color));
+        plan.dimming = usage.dimming;
         Ok(plan)
     }
 
@@ -141,6 +157,12 @@ impl Plan {
         self.all_variables().any(|variable| variable.is_used && is_wanted(variable.feed.source))
     }
 
+    /// Whether one of its lights has nothing by which the lab could switch it off.
+    pub fn has_fixed_light(&self) -> bool {
+        let is_counted = self.uses(|source| matches!(source, Source::Count(_)));
+        !is_counted && self.slots.iter().any(|slot| slot.is_placed() && !slot.is_dimmable())
+    }
+
     pub fn reads(&self, property: LightProperty) -> bool {
         self.slots.iter().any(|slot| slot.used.shows(property))
     }
@@ -186,53 +208,6 @@ impl Plan {
         self.all_variables()
             .filter(|own| own.feed.source == Source::Scene(property))
             .find_map(|own| own.initial.as_deref())
-    }
-}
-
-/// Settles the names whose meaning depends on what else the shader has.
-fn settle_by_company(variables: &mut [&mut Variable], is_xna: bool) {
-    let any = |test: &dyn Fn(&Variable) -> bool| variables.iter().any(|variable| test(variable));
-    let is_light =
-        |own: &Variable, wanted: &[LightProperty]| own.feed.light().is_some_and(|(_, own)| wanted.contains(&own));
-    let has_lights = any(&|own| is_light(own, &[LightProperty::Position, LightProperty::Direction]));
-    let has_light_color = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Color]));
-    let has_part = |part: fn(Transform) -> bool| {
-        any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)))
-    };
-    let (has_world, has_camera) = (has_part(|own| own.world), has_part(|own| own.projection && !own.of_light));
-    let is_ambient = |own: &Variable| own.feed.source == Source::Scene(SceneProperty::Ambient);
-    let has_ambient = any(&is_ambient);
-    let has_ambient_light = any(&|own| is_ambient(own) && Name::new(own.member()).has("light"));
-    for variable in variables {
-        match variable.feed.source {
-            Source::Light(..) if variable.guess == Some(DIFFUSE) => {
-                let is_one_of_many = variable.light.index.is_some() || variable.light.number.is_some();
-                if !has_lights || !is_one_of_many && (is_xna || has_light_color) {
-                    variable.feed = Source::Scene(SceneProperty::Tint).into();
-                }
-            }
-            Source::Transform(Transform { world: false, view: false, projection: false, .. }) => {
-                let transform =
-                    Transform { world: true, view: !has_camera, projection: !has_camera, ..Transform::default() };
-                variable.feed = if has_world { Feed::MANUAL } else { Source::Transform(transform).into() };
-                variable.guess = (!has_world).then_some("the name does not say which transform it is");
-            }
-            // Beside an ambient light, an ambient colour is the material's.
-            Source::Scene(SceneProperty::Ambient)
-                if has_ambient_light && !Name::new(variable.member()).has("light") =>
-            {
-                variable.feed = Feed::MANUAL;
-            }
-            Source::Manual
-                if !has_ambient
-                    && variable.length() == 1
-                    && fold_name(&variable.pattern).contains("ambient")
-                    && variable.widget != Widget::Checkbox =>
-            {
-                variable.default = [0.15; 4];
-            }
-            _ => {}
-        }
     }
 }
 

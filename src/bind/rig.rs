@@ -46,7 +46,8 @@ impl Plan {
                 (_, Some(kind)) if made[kind as usize] < MOST_OF_A_KIND && (slot.key.index.is_none() || !is_typed) => {
                     let has_sun = count_of(LightKind::Directional) > 0;
                     made[kind as usize] += 1;
-                    studio_lamp(kind, made[kind as usize] - 1, count_of(kind), has_sun, center, size)
+                    let lamp = studio_lamp(kind, made[kind as usize] - 1, count_of(kind), has_sun, center, size);
+                    Lamp { intensity: self.dimming_of(*number, reach(size)), ..lamp }
                 }
                 _ => continue,
             };
@@ -64,6 +65,22 @@ impl Plan {
         }
         lamps
     }
+
+    /// What a light must make up for at `distance`, in a shader whose falloff has no variables.
+    fn dimming_of(&self, slot: usize, distance: f32) -> f32 {
+        let of = |property| self.all_variables().filter(move |own| own.feed.light() == Some((slot, property)));
+        let dimming = of(LightProperty::Position).find_map(|own| self.dimming.get(&own.pattern));
+        // An initial colour holds.
+        let is_free = of(LightProperty::Color).all(|own| own.initial.is_none())
+            && !self.slots[slot].used.shows(LightProperty::Attenuation)
+            && !of(LightProperty::Range).any(|own| own.is_used);
+        dimming.filter(|_| is_free).map_or(1.0, |dimming| dimming.at(distance).clamp(1.0, 1e6))
+    }
+}
+
+/// How far a lamp stands from what it lights. Over a long row it comes close; a single object needs room.
+fn reach(size: f32) -> f32 {
+    (size * 0.25).max(size.min(3.0))
 }
 
 fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, center: Vec3, size: f32) -> Lamp {
@@ -73,8 +90,7 @@ fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, cent
         * if has_sun { 0.5 / count.max(1) as f32 } else { 0.8 };
     let color = if count == 1 && !has_sun { Vec3::ONE } else { tinted };
     let along = center + Vec3::X * size * ((number as f32 + 0.5) / count.max(1) as f32 - 0.5);
-    // Over a long row the lamp comes close; a single object needs room.
-    let reach = (size * 0.25).max(size.min(3.0));
+    let reach = reach(size);
     let attenuation = Vec3::new(0.6, 1.0 / size.max(reach * 2.0), 0.0);
     let lamp = Lamp { kind, color, range: (size * 1.25).max(reach * 4.0), attenuation, ..Lamp::default() };
     match kind {

@@ -43,8 +43,18 @@ impl Slot {
     }
 
     fn has(&self, property: LightProperty) -> bool {
-        let has_geometry = self.used.contains(LightProperty::Position) || self.used.contains(LightProperty::Direction);
-        if has_geometry { self.used } else { self.declared }.contains(property)
+        if self.is_placed() { self.used } else { self.declared }.contains(property)
+    }
+
+    /// The shader uses where it stands or points.
+    pub fn is_placed(&self) -> bool {
+        self.used.contains(LightProperty::Position) || self.used.contains(LightProperty::Direction)
+    }
+
+    pub fn is_dimmable(&self) -> bool {
+        [LightProperty::Color, LightProperty::Intensity, LightProperty::Enabled]
+            .into_iter()
+            .any(|own| self.used.shows(own))
     }
 
     pub fn is_typed(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::key_of;
 use crate::compile::{Resource, ResourceKind, TextureKind};
-use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Unit, words};
+use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Stage, Unit, words};
 use crate::project::{Compiled, Program};
 use crate::scene::image::StandIn;
 use crate::scene::{ImageSource, Object, Scene};
@@ -39,20 +39,27 @@ pub struct TexturePlan {
     /// The variable that the shader reads.
     pub resource: Arc<str>,
     pub kind: TextureKind,
+    /// What it is for, which decides the images that go in it.
+    pub role: StandIn,
     pub stand_in: StandIn,
 }
 
 impl TexturePlan {
     /// One for a texture, and one for each element of an array of them.
-    pub fn each(resource: &Resource, unit: &Unit) -> Vec<Self> {
+    pub fn each(resource: &Resource, stage: &Compiled) -> Vec<Self> {
         let ResourceKind::Texture(kind) = resource.kind else { return Vec::new() };
+        // A texture that is both compared and sampled is two resources.
+        let is_compared = |own: &Resource| {
+            own.name == resource.name && matches!(own.kind, ResourceKind::Texture(kind) if kind.is_depth)
+        };
+        let (unit, is_depth) = (&stage.unit, stage.shader.resources.iter().any(is_compared));
         let state =
             unit.variable(&resource.name).and_then(|own| own.states.iter().find(|state| state.name == "texture"));
         let name = state.map_or(&*resource.name, |state| &state.text);
         let role = texture_role(&format!("{name} {}", resource.name));
         let element = |index: u32| {
-            let stand_in = match (kind.dimension, role) {
-                _ if kind.is_depth => StandIn::White,
+            let role = match (kind.dimension, role) {
+                _ if is_depth => StandIn::White,
                 (Dimension::Cube, StandIn::White) => StandIn::White,
                 (Dimension::Cube, _) => StandIn::Sky,
                 (_, StandIn::Sky) | (Dimension::D1 | Dimension::D3, StandIn::Checker) => StandIn::Grey,
@@ -60,14 +67,18 @@ impl TexturePlan {
                 _ => role,
             };
             let name = if resource.count > 1 { format!("{name}[{index}]").into() } else { name.into() };
-            Self { name, resource: resource.name.clone(), kind, stand_in }
+            // A vertex shader reads heights, in units that may be far larger than the scene.
+            let displaces =
+                stage.shader.entry.stage == Stage::Vertex && matches!(role, StandIn::Checker | StandIn::Grey);
+            let stand_in = if displaces { StandIn::Black } else { role };
+            Self { name, resource: resource.name.clone(), kind, role, stand_in }
         };
         (0..resource.count).map(element).collect()
     }
 
     pub(super) fn all(program: &Program) -> Vec<Self> {
         let of_stage = |stage: &'_ Compiled| -> Vec<Self> {
-            stage.shader.resources.iter().flat_map(|resource| Self::each(resource, &stage.unit)).collect()
+            stage.shader.resources.iter().flat_map(|resource| Self::each(resource, stage)).collect()
         };
         let mut seen = HashSet::new();
         program.stages().flat_map(of_stage).filter(|texture| seen.insert(texture.name.clone())).collect()
@@ -83,7 +94,7 @@ impl TexturePlan {
             object.map(|own| (&own.textures, &own.material)).into_iter().chain([(&scene.textures, &scene.material)]);
         { layers }.find_map(|(textures, material)| {
             let named = textures.iter().find(|(name, _)| self.is_called(name)).map(|(_, image)| image);
-            named.or(material.texture.as_ref().filter(|_| self.stand_in == StandIn::Checker))
+            named.or(material.texture.as_ref().filter(|_| self.role == StandIn::Checker))
         })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::meaning::Name;
-use super::vocabulary::{ONE_ANGLE, UNOWNED};
+use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED};
 use super::{Feed, LightProperty, SceneProperty, Source, defaults};
 use crate::hlsl::{self, Annotation};
 use crate::layout::Shape;
@@ -216,6 +216,15 @@ impl<'a> Flattener<'a> {
             meaning(&name, lent).or_else(|| meaning(&name, None).filter(|own| is_sure(own) || place.owner.is_none()));
         let found = by_semantic.filter(|own| is_sure(own) || by_name.is_none()).or(by_name);
         let length = if let Shape::Vector { length, .. } = shape { Some(*length) } else { None };
+        let found =
+            found.or_else(|| Some((meaning(&Name::respelt(member)?, lent)?.0, Some("the name seems misspelt"))));
+        // In `cbuffer LightBuffer`, `torchPosition` may be read as `torchLightPosition`.
+        let found = found.or_else(|| {
+            let as_light = Name { parts: [name.parts.as_slice(), &["light"]].concat(), ..name.clone() };
+            let (feed, _) =
+                as_light.meaning(length?, None).filter(|_| self.lent == Some("light") && place.owner.is_none())?;
+            Some((feed, Some(NAMESAKE)))
+        });
         let found = found.or_else(|| Some((name.loose_meaning(length)?, Some("part of the name is not known"))));
         let (mut feed, mut guess) =
             found.filter(|(_, guess)| !(is_element && *guess == Some(UNOWNED))).unwrap_or((Feed::MANUAL, None));

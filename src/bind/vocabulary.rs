@@ -3,7 +3,7 @@
 /// Each line is one meaning, then the other spellings of it. A name is split into these parts
 /// without regard to case or underscores. A meaning with `+` is several at once, and `_` is none.
 pub const SPELLINGS: &str = "
-_ matrix mtx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of
+_ matrix mtx mx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of
 world model
 view
 projection proj projected perspective persp
@@ -13,14 +13,14 @@ world+view wv mv
 world+inverse+transpose wit
 inverse+transpose it
 inverse inv
-transpose transposed trans
+transpose transposed trans trp
 transform transformation xform
 to toward
 from
 object obj local
 clip
 shadow
-normal
+normal norm nrm
 camera cam eye viewer observer
 position pos location loc origin
 direction dir vector vec forward
@@ -30,7 +30,7 @@ light lamp
 lighting
 light+directional sun sunlight
 directional parallel
-point omni
+point omni pnt
 spot
 type kind
 enabled enable on active
@@ -39,7 +39,7 @@ total
 ambient ambience amb
 diffuse diff
 specular spec
-material mtl
+material mtl mtrl matl
 surface base albedo
 intensity strength brightness radiance
 power pow exponent exp hardness
@@ -171,3 +171,4 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
 pub const DIFFUSE: &str = "a diffuse colour is the light's in Direct3D tutorials and the material's in XNA";
 pub const ONE_ANGLE: &str = "taken as the angle from the axis to the cone's edge";
 pub const UNOWNED: &str = "the name does not say whose it is";
+pub const NAMESAKE: &str = "only its cbuffer says that it belongs to a light";

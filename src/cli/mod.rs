@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-pub use self::arguments::{DeviceArgs, ProjectArgs, SourceArgs, TechniqueArgs, ValueArgs};
+pub use self::arguments::{DeviceArgs, ProjectArgs, SourceArgs, TechniqueArgs};
 pub use self::failure::{Failure, Outcome};
 use crate::compile::worker;
 

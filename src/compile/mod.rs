@@ -2,6 +2,7 @@
 
 mod cache;
 mod compiler;
+mod dimming;
 mod link;
 mod messages;
 mod shader;
@@ -9,7 +10,8 @@ mod spirv;
 mod usage;
 pub mod worker;
 
-pub use compiler::{Compiler, TIME_LIMIT};
-pub use link::{Linked, link};
+pub use compiler::Compiler;
+pub use dimming::Dimming;
+pub use link::link;
 pub use shader::{Resource, ResourceKind, Shader, TextureKind};
-pub use usage::{Dot, Term, Usage};
+pub use usage::{Term, Usage};

@@ -10,7 +10,7 @@ use rspirv::dr::Instruction;
 use rspirv::spirv::{Decoration, Op, StorageClass};
 
 use super::spirv::{Spirv, ids, number};
-use super::{ResourceKind, Shader};
+use super::{Dimming, ResourceKind, Shader, dimming};
 use crate::hlsl::Semantic;
 use crate::layout::Shape;
 
@@ -45,6 +45,8 @@ pub struct Usage {
     /// How much more often a matrix is in `mul(vector, matrix)` than in `mul(matrix, vector)`.
     pub row_vector_votes: HashMap<Arc<str>, i32>,
     pub dots: Vec<Dot>,
+    /// What something is divided by, as a function of a distance that the variable has a share in.
+    pub dimming: HashMap<Arc<str>, Dimming>,
 }
 
 /// Terms, each with the struct members that lead to the part of the value that it is in.
@@ -216,6 +218,7 @@ impl<'a> Flow<'a> {
         let terms = |id: u32| {
             self.values.get(&id).into_iter().flatten().take_while(|(path, _)| path.is_empty()).map(|(_, term)| term)
         };
+        usage.dimming.extend(dimming::find(self.spirv, |id| terms(id).map(|term| term.variable.clone()).collect()));
         let negations = self.spirv.code().filter(|instruction| instruction.class.opcode == Op::FNegate);
         let negated: HashSet<u32> = negations.map(|negation| number(negation, 0)).collect();
         let mut vote = |matrix: u32, has_row_vector: bool| {

@@ -1,4 +1,4 @@
-//! Hands resources and push constants to shaders, in the same way for draws and dispatches.
+//! Hands resources to shaders, in the same way for draws and dispatches.
 
 use std::slice;
 use std::sync::Arc;
@@ -19,7 +19,6 @@ pub enum Resource<'a> {
     Buffer(&'a Arc<Buffer>),
     Image(&'a Arc<Image>),
     Images(&'a [Arc<Image>]),
-    Sampler(&'a Arc<Sampler>),
     Samplers(&'a [Arc<Sampler>]),
 }
 
@@ -65,28 +64,11 @@ impl Slot {
         Ok(())
     }
 
-    /// Sets all push constants, under the same conditions as `bind`.
-    pub(super) fn push(&mut self, layout: &Layout, bytes: &[u8]) -> Result<()> {
-        let vk::PushConstantRange { stage_flags, size, .. } = layout.push;
-        ensure!(
-            bytes.len() == size as usize,
-            Misuse,
-            "{} bytes were pushed, and the pipeline takes {size}",
-            bytes.len()
-        );
-        if size > 0 {
-            // SAFETY: the bytes are exactly the layout's range.
-            unsafe { self.gpu.raw().cmd_push_constants(self.commands.raw, layout.handle.raw, stage_flags, 0, bytes) };
-        }
-        Ok(())
-    }
-
     fn describe(&mut self, desc: &BindingDesc, resource: Resource) -> Result<Descriptors> {
         match (desc.kind, resource) {
             (_, Resource::Buffer(buffer)) => self.describe(desc, Resource::Slice(&buffer.whole())),
             (_, Resource::Slice(one)) => self.describe(desc, Resource::Slices(slice::from_ref(one))),
             (_, Resource::Image(one)) => self.describe(desc, Resource::Images(slice::from_ref(one))),
-            (_, Resource::Sampler(one)) => self.describe(desc, Resource::Samplers(slice::from_ref(one))),
             (kind @ (BindingKind::Uniform | BindingKind::Storage), Resource::Slices(slices)) => {
                 let buffers = slices.iter().map(|slice| self.describe_slice(kind, slice));
                 buffers.collect::<Result<_>>().map(Descriptors::Buffers)

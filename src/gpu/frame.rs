@@ -23,7 +23,6 @@ pub struct DispatchDesc<'a> {
     pub pipeline: &'a Arc<ComputePipeline>,
     /// The resources of set 0, set 1 and so on, by binding.
     pub sets: &'a [&'a [(u32, Resource<'a>)]],
-    pub push: &'a [u8],
     pub groups: [u32; 3],
 }
 
@@ -58,7 +57,6 @@ impl Frame<'_> {
         for set in 0..pipeline.layout.sets.len() {
             slot.bind(point, &pipeline.layout, set, desc.sets.get(set).copied().unwrap_or_default())?;
         }
-        slot.push(&pipeline.layout, desc.push)?;
         // SAFETY: as above, with everything bound and the counts within the limits.
         unsafe {
             let timer = slot.timestamps.begin(&slot.commands, name);

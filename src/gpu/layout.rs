@@ -1,4 +1,4 @@
-//! What a pipeline takes besides vertices: descriptor sets and push constants.
+//! What a pipeline takes besides vertices: descriptor sets.
 
 use std::sync::Arc;
 
@@ -63,17 +63,13 @@ pub struct BindingDesc {
 pub struct LayoutDesc<'a> {
     /// The bindings of set 0, set 1 and so on. An empty set need not be bound.
     pub sets: &'a [&'a [BindingDesc]],
-    /// The size of the push constants, which all stages see.
-    pub push_bytes: u32,
 }
 
 impl LayoutDesc<'_> {
     fn check(&self, gpu: &Gpu) -> Result<()> {
         use vk::ShaderStageFlags as Stage;
-        let (device, push_bytes) = (gpu.name(), self.push_bytes);
+        let device = gpu.name();
         ensure!(self.sets.len() <= MAX_SETS, Misuse, "a pipeline has more than {MAX_SETS} descriptor sets");
-        let push_fits = push_bytes.is_multiple_of(4) && push_bytes <= gpu.limits().max_push_constants_size;
-        ensure!(push_fits, Unsupported, "{device} cannot take {push_bytes} bytes of push constants");
         for kind in BindingKind::ALL {
             let (things, per_stage, in_all) = kind.limits(gpu.limits());
             let limits = [Stage::VERTEX, Stage::FRAGMENT, Stage::COMPUTE].map(|stage| (stage, per_stage));
@@ -119,25 +115,21 @@ impl SetLayout {
 pub(super) struct Layout {
     pub handle: Owned<vk::PipelineLayout>,
     pub sets: Vec<SetLayout>,
-    pub push: vk::PushConstantRange,
 }
 
 impl Layout {
-    pub fn new(gpu: &Arc<Gpu>, desc: &LayoutDesc, stages: vk::ShaderStageFlags) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, desc: &LayoutDesc) -> Result<Self> {
         desc.check(gpu)?;
         let sets = desc.sets.iter().map(|bindings| SetLayout::new(gpu, bindings)).collect::<Result<Vec<_>>>()?;
         let raw_sets: Vec<_> = sets.iter().map(|set| set.handle.raw).collect();
-        let push = vk::PushConstantRange { stage_flags: stages, offset: 0, size: desc.push_bytes };
-        let ranges = if push.size > 0 { std::slice::from_ref(&push) } else { &[] };
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&raw_sets).push_constant_ranges(ranges);
+        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&raw_sets);
         // SAFETY: the description was checked, and the layout lives as long as its pipeline.
         let handle = unsafe { Owned::new(gpu, gpu.raw().create_pipeline_layout(&info, None)) }?;
-        Ok(Self { handle, sets, push })
+        Ok(Self { handle, sets })
     }
 
     /// How many sets, from the first, stay bound on a change between the two layouts.
     pub fn shared_sets(&self, other: &Self) -> usize {
-        let shared = self.sets.iter().zip(&other.sets).take_while(|(ours, theirs)| ours.bindings == theirs.bindings);
-        if self.push.size == other.push.size { shared.count() } else { 0 }
+        self.sets.iter().zip(&other.sets).take_while(|(ours, theirs)| ours.bindings == theirs.bindings).count()
     }
 }

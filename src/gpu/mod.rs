@@ -56,7 +56,7 @@ pub use pipeline::{
 };
 pub use sampler::{Sampler, SamplerDesc};
 pub use submission::Submission;
-pub use swapchain::{Acquired, Swapchain};
+pub use swapchain::Swapchain;
 pub use timestamps::PassTime;
 pub use validation::validation_messages;
 

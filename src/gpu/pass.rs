@@ -173,20 +173,6 @@ pub struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    pub fn size(&self) -> [u32; 2] {
-        self.size
-    }
-
-    /// See [`Frame::uniform`].
-    pub fn uniform(&mut self, bytes: &[u8]) -> Result<BufferSlice> {
-        self.slot.ring.uniform(bytes)
-    }
-
-    /// See [`Frame::storage`].
-    pub fn storage(&mut self, bytes: &[u8]) -> Result<BufferSlice> {
-        self.slot.ring.storage(bytes)
-    }
-
     /// Leading sets that are declared just as in the previous pipeline stay bound.
     pub fn pipeline(&mut self, pipeline: &Arc<GraphicsPipeline>) -> Result<()> {
         if self.pipeline.as_ref().is_some_and(|current| Arc::ptr_eq(current, pipeline)) {
@@ -210,11 +196,6 @@ impl Pass<'_> {
             *is_bound = true;
         }
         Ok(())
-    }
-
-    /// Sets all of the pipeline's push constants.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<()> {
-        self.slot.push(&chosen(&self.pipeline)?.layout, bytes)
     }
 
     /// Maps clip space onto `area` as Direct3D does: +Y is up, and depth runs from 0 to 1.

@@ -23,14 +23,6 @@ pub struct Blend {
     pub alpha: (vk::BlendFactor, vk::BlendFactor, vk::BlendOp),
 }
 
-impl Blend {
-    /// Lays the source over the destination by its alpha.
-    pub const ALPHA: Self = Self {
-        color: (vk::BlendFactor::SRC_ALPHA, vk::BlendFactor::ONE_MINUS_SRC_ALPHA, vk::BlendOp::ADD),
-        alpha: (vk::BlendFactor::ONE, vk::BlendFactor::ONE_MINUS_SRC_ALPHA, vk::BlendOp::ADD),
-    };
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ColorDesc {
     pub format: vk::Format,
@@ -156,7 +148,7 @@ impl GraphicsPipeline {
     pub fn new(gpu: &Arc<Gpu>, desc: &GraphicsPipelineDesc) -> Result<Arc<Self>> {
         use vk::ShaderStageFlags as Stage;
         desc.check(gpu)?;
-        let layout = Layout::new(gpu, &desc.layout, Stage::VERTEX | Stage::FRAGMENT)?;
+        let layout = Layout::new(gpu, &desc.layout)?;
         let vertex = Shader::new(gpu, &desc.vertex)?;
         let pixel = desc.pixel.map(|pixel| Shader::new(gpu, &pixel)).transpose()?;
         let mut stages = vec![vertex.stage(Stage::VERTEX)];
@@ -226,7 +218,7 @@ pub struct ComputePipeline {
 impl ComputePipeline {
     pub fn new(gpu: &Arc<Gpu>, desc: &ComputePipelineDesc) -> Result<Arc<Self>> {
         let stage = vk::ShaderStageFlags::COMPUTE;
-        let layout = Layout::new(gpu, &desc.layout, stage)?;
+        let layout = Layout::new(gpu, &desc.layout)?;
         let shader = Shader::new(gpu, &desc.shader)?;
         let info = vk::ComputePipelineCreateInfo::default().stage(shader.stage(stage)).layout(layout.handle.raw);
         // SAFETY: the shader and layout are alive, and frames keep the pipelines that they use.

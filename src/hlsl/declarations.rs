@@ -166,7 +166,6 @@ impl ShaderCall {
 
 #[derive(Clone, Debug, Default)]
 pub struct Pass {
-    pub span: Span,
     pub shaders: Vec<(super::Stage, ShaderCall)>,
     pub states: Vec<State>,
 }
@@ -188,7 +187,6 @@ pub struct Technique {
 #[derive(Clone, Debug)]
 pub enum Item {
     Struct(Arc<Struct>),
-    Typedef { name: Arc<str>, ty: Type, span: Span },
     Variable(usize),
     Buffer(usize),
     Function(usize),

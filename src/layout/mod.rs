@@ -11,9 +11,9 @@ mod rows;
 mod shape;
 mod style;
 
-pub use check::{Basis, Pair, Report, Side, compare, compare_struct};
+pub use check::{Report, compare, compare_struct};
 pub use emit::emit;
-pub use host::{Field, FieldType, HostField, HostFile, HostShape, HostStruct, HostType, Hosts, Number};
+pub use host::{Field, FieldType, HostFile, HostShape, HostStruct, HostType, Hosts};
 pub use language::Language;
 pub use pack::{GLOBALS, MAX_CBUFFER_BYTES};
 pub use rows::{Cell, Row, rows};

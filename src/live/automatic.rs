@@ -79,8 +79,8 @@ impl Session {
         for path in std::mem::take(&mut self.placed.images) {
             let role = texture_role(&path.file_stem().unwrap_or_default().to_string_lossy());
             let (scene, image) = (&mut self.settings.scene, ImageSource::File(path));
-            let has_color = plan.textures.iter().any(|texture| texture.stand_in == StandIn::Checker);
-            let fitting = plan.textures.iter().find(|texture| texture.stand_in == role && role != StandIn::Checker);
+            let has_color = plan.textures.iter().any(|texture| texture.role == StandIn::Checker);
+            let fitting = plan.textures.iter().find(|texture| texture.role == role && role != StandIn::Checker);
             match fitting.or(plan.textures.first().filter(|_| !has_color)) {
                 Some(texture) => drop(scene.textures.insert(texture.name.to_string(), image)),
                 None => scene.material.texture = Some(image),

@@ -114,7 +114,7 @@ pub fn affinity(
         (shared_words, usize::MAX - vertex_words.len()).max((0, usize::MAX)),
         !is_special,
         same_members,
-        other.contains(&own),
+        (other.contains(&own), strsim::jaro_winkler(&own, &other) > 0.8),
         usize::MAX - own.len(),
     ))
 }

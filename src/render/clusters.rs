@@ -43,7 +43,7 @@ pub fn pipelines(gpu: &Arc<Gpu>, compiler: &mut Compiler) -> Result<Arc<[Arc<Com
     let step = |step: u32| {
         let text = format!("{}#define STEP {step}\n{}", *DEFINES, include_str!("hlsl/assign_lights.hlsl"));
         let shader = ShaderDesc { spirv: &compiler.compile_as_written(&text, Stage::Compute)?, entry: ENTRY };
-        let desc = ComputePipelineDesc { shader, layout: LayoutDesc { sets: &[&bindings], push_bytes: 0 } };
+        let desc = ComputePipelineDesc { shader, layout: LayoutDesc { sets: &[&bindings] } };
         ComputePipeline::new(gpu, &desc).map_err(|error| Diagnostic::error(error.to_string()))
     };
     (0..3).map(step).collect()
@@ -107,7 +107,7 @@ impl Clusters {
         let work = [("count lights", light_count), ("size clusters", CLUSTERS), ("fill clusters", light_count)];
         for (pipeline, (name, threads)) in steps.iter().zip(work) {
             let groups = [threads.div_ceil(GROUP).max(1), 1, 1];
-            frame.dispatch(&DispatchDesc { name, pipeline, sets: &[&resources], push: &[], groups })?;
+            frame.dispatch(&DispatchDesc { name, pipeline, sets: &[&resources], groups })?;
         }
         Ok(())
     }

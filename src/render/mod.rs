@@ -18,7 +18,7 @@ mod workshop;
 pub use assets::{Assets, bounds_of};
 pub use draw::Shot;
 pub use falloff::Falloff;
-pub use probe::{Contribution, Hit, Probe, Watched};
+pub use probe::{Hit, Probe, Watched};
 pub use renderer::{Renderer, Statistics};
 pub use view::{Mix, View};
 pub use workshop::{Needs, Prepared, Workshop};

@@ -16,7 +16,7 @@ use crate::gpu::{
     ShaderDesc, vk,
 };
 use crate::hlsl::lower::LIGHT_BUFFER;
-use crate::hlsl::{RenderStates, SamplerStates, Unit};
+use crate::hlsl::{RenderStates, SamplerStates};
 use crate::layout::Shape;
 use crate::project::Compiled;
 use crate::scene::mesh::Vertex;
@@ -97,7 +97,7 @@ impl Pipelines {
         let ([vertex, pixel], output) = (desc.stages, desc.output);
         let mut set = |stage: &Compiled| -> Result<Vec<Descriptor>, Diagnostic> {
             let described = |resource: &Resource| {
-                let supply = supply(resource, &stage.unit, desc, warnings)?;
+                let supply = supply(resource, stage, desc, warnings)?;
                 Ok(Descriptor { binding: resource.binding, count: resource.count, supply })
             };
             stage.shader.resources.iter().map(described).collect()
@@ -129,11 +129,11 @@ impl Pipelines {
 
 fn supply(
     resource: &Resource,
-    unit: &Unit,
+    stage: &Compiled,
     desc: &PipelineDesc,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Supply, Diagnostic> {
-    let name = &resource.name;
+    let (name, unit) = (&resource.name, &stage.unit);
     let unsupported = || {
         let variable = unit.variable(name);
         let kind = variable.map(|variable| format!(", a `{}`", variable.ty)).unwrap_or_default();
@@ -150,7 +150,7 @@ fn supply(
         (ResourceKind::Cbuffer(record), _) => Supply::Cbuffer(desc.plan.buffer_of(record).ok_or_else(unsupported)?),
         (ResourceKind::Storage(Some(element)), _) => Supply::List(name.clone(), element.clone()),
         (ResourceKind::Storage(None), _) => Supply::Zeros,
-        (ResourceKind::Texture(_), _) => Supply::Textures(TexturePlan::each(resource, unit)),
+        (ResourceKind::Texture(_), _) => Supply::Textures(TexturePlan::each(resource, stage)),
         (ResourceKind::Sampler, _) => Supply::Sampler(sampler_states(name, unit, warnings)),
         (ResourceKind::Unsupported, _) => return Err(unsupported()),
     })
@@ -209,7 +209,7 @@ fn create(
     let desc = GraphicsPipelineDesc {
         vertex,
         pixel: Some(pixel),
-        layout: LayoutDesc { sets: &[&sets[0], &sets[1]], push_bytes: 0 },
+        layout: LayoutDesc { sets: &[&sets[0], &sets[1]] },
         vertex_bindings: if attributes.is_empty() { &[] } else { &vertex_bindings },
         vertex_attributes: &attributes.iter().map(attribute).collect::<Vec<_>>(),
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,

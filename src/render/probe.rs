@@ -177,6 +177,12 @@ impl Renderer {
             watches.extend(watched(&records, known));
         }
         notes.extend(explanation(result, sum, is_discarded, adds_up).map(str::to_owned));
+        if shot.prepared.plan.has_fixed_light() {
+            notes.push(
+                "a light has no colour or intensity in this shader, so its share and the ambient's may be mixed up"
+                    .to_owned(),
+            );
+        }
         let (uv, object_name) = (geometry[2].truncate().truncate(), object.1.label());
         Ok(Some(Hit {
             object: object.0,

@@ -118,10 +118,6 @@ impl Workshop {
         Self { gpu: gpu.clone(), pipelines: Pipelines::default(), presenters: HashMap::new(), assign_lights: None }
     }
 
-    pub fn gpu(&self) -> &Arc<Gpu> {
-        &self.gpu
-    }
-
     /// How many pipelines it has made from users' shaders.
     pub fn created(&self) -> u32 {
         self.pipelines.created
@@ -295,7 +291,7 @@ impl Workshop {
         let desc = GraphicsPipelineDesc {
             vertex: ShaderDesc { spirv: &vertex, entry: ENTRY },
             pixel: Some(ShaderDesc { spirv: &pixel, entry: ENTRY }),
-            layout: LayoutDesc { sets: &[&bindings], push_bytes: 0 },
+            layout: LayoutDesc { sets: &[&bindings] },
             colors: &[ColorDesc::opaque(PICTURE_FORMAT)],
             ..GraphicsPipelineDesc::default()
         };

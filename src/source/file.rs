@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Diagnostic, Location, decode};
+use super::{Diagnostic, Location};
 
 /// The largest shader, header, host file or `lab.toml`.
 pub const MAX_TEXT_BYTES: u64 = 8 << 20;
@@ -43,10 +43,6 @@ impl SourceFile {
     pub fn new(path: impl Into<PathBuf>, text: String) -> Self {
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
         Self { path: path.into(), text, line_starts }
-    }
-
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Ok(Self::new(path, decode(&read_bytes(path, MAX_TEXT_BYTES)?)))
     }
 
     /// The line, from 1, that holds a byte of `text`.

@@ -8,7 +8,7 @@ mod reader;
 mod state;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Location, Note, Severity, nearest, plain, plain_json};
+pub use diagnostic::{Diagnostic, Location, Severity, nearest, plain, plain_json};
 pub use file::{MAX_TEXT_BYTES, SourceFile, Sources, Span, read_bytes};
 pub use paths::{CACHE_FOLDER, absolute, cache_folder, display_path, extension, find_ignoring_case, write_atomically};
 pub use reader::{Dependencies, Reader};

@@ -8,7 +8,7 @@ use crate::support::*;
 fn up_winding_and_depth_follow_direct3d() {
     with_gpu(|gpu, frames| {
         let vertex = "layout(location = 0) in vec2 position; layout(location = 1) in vec4 paint;
-            layout(push_constant) uniform Push { float depth; }; layout(location = 0) out vec4 tint;
+            layout(binding = 0) uniform Place { float depth; }; layout(location = 0) out vec4 tint;
             void main() { gl_Position = vec4(position, depth, 1); tint = paint; }";
         let pixel = "layout(location = 0) in vec4 tint; void main() { color = tint; }";
         let stream = |binding, stride| vk::VertexInputBindingDescription::default().binding(binding).stride(stride);
@@ -16,7 +16,9 @@ fn up_winding_and_depth_follow_direct3d() {
             |location, format| vk::VertexInputAttributeDescription { location, binding: location, format, offset: 0 };
         let format = vk::Format::D32_SFLOAT;
         let desc = GraphicsPipelineDesc {
-            layout: LayoutDesc { sets: &[], push_bytes: 4 },
+            layout: LayoutDesc {
+                sets: &[&[BindingDesc { stages: vk::ShaderStageFlags::VERTEX, ..binding(0, BindingKind::Uniform) }]],
+            },
             vertex_bindings: &[stream(0, 8), stream(1, 0)],
             vertex_attributes: &[input(0, vk::Format::R32G32_SFLOAT), input(1, RGBA)],
             cull: vk::CullModeFlags::BACK,
@@ -31,12 +33,15 @@ fn up_winding_and_depth_follow_direct3d() {
         let mut frame = frames.begin()?;
         frame.upload_buffer(&indices, bytemuck::bytes_of(&[0u32, 1, 2, 2, 1, 0]))?;
         let depth_target = Some(DepthTarget { image: &depth, load: Load::Clear(1.0) });
+        // The second is behind the first, and the third faces away.
+        let draws = [(0..3, 0.5f32, GREEN), (0..3, 0.75, RED), (3..6, 0.25, RED)].map(|(range, depth, paint)| {
+            (range, frame.uniform(&depth.to_ne_bytes()).unwrap(), frame.storage(&paint).unwrap())
+        });
         frame.render(&PassDesc { name: "", colors: &[cleared(&image)], depth: depth_target }, |pass| {
             pass.pipeline(&pipeline)?;
-            // The second is behind the first, and the third faces away.
-            for (range, depth, paint) in [(0..3, 0.5f32, GREEN), (0..3, 0.75, RED), (3..6, 0.25, RED)] {
-                let streams = [upper_half.whole(), pass.storage(&paint)?];
-                pass.push(&depth.to_ne_bytes())?;
+            for (range, depth, paint) in draws {
+                let streams = [upper_half.whole(), paint];
+                pass.bind(0, &[(0, Resource::Slice(&depth))])?;
                 pass.draw_indexed(&streams, &indices.whole(), range, 0..1)?;
             }
             Ok(())
@@ -73,11 +78,10 @@ fn samples_are_resolved_to_their_average() {
 #[test]
 fn a_dispatch_feeds_a_pass_which_feeds_another() {
     with_gpu(|gpu, frames| {
-        let count = "layout(binding = 0) buffer Sum { uint sum; }; layout(push_constant) uniform Push { uint step; };
-            void main() { atomicAdd(sum, step); }";
+        let count = "layout(binding = 0) buffer Sum { uint sum; }; void main() { atomicAdd(sum, 1); }";
         let spirv = glsl(shaderc::ShaderKind::Compute, count);
         let storage = BindingDesc { stages: vk::ShaderStageFlags::COMPUTE, ..binding(0, BindingKind::Storage) };
-        let layout = LayoutDesc { sets: &[&[storage]], push_bytes: 4 };
+        let layout = LayoutDesc { sets: &[&[storage]] };
         let count = ComputePipeline::new(
             gpu,
             &ComputePipelineDesc { shader: ShaderDesc { spirv: &spirv, entry: "main" }, layout },
@@ -90,19 +94,15 @@ fn a_dispatch_feeds_a_pass_which_feeds_another() {
         let sum = Buffer::new(gpu, &BufferDesc { name: "sum", size: 4, memory: BufferMemory::Device })?;
         let (first, second) = (target(gpu, [1, 1]), target(gpu, [1, 1]));
         let sampler = Sampler::new(gpu, &SamplerDesc { anisotropy: 1000, ..Default::default() })?;
-        let (sums, reads) =
-            ([(0, Resource::Buffer(&sum))], [(0, Resource::Image(&first)), (1, Resource::Sampler(&sampler))]);
+        let (sums, reads) = (
+            [(0, Resource::Buffer(&sum))],
+            [(0, Resource::Image(&first)), (1, Resource::Samplers(std::slice::from_ref(&sampler)))],
+        );
         for step in [1u8, 2, 3] {
             let mut frame = frames.begin()?;
             frame.fill_buffer(&sum, 100)?;
-            let push = &u32::from(step).to_ne_bytes();
-            frame.dispatch(&DispatchDesc {
-                name: "count",
-                pipeline: &count,
-                sets: &[&sums],
-                push,
-                groups: [2, 3, 4],
-            })?;
+            let groups = [2, 3, 4 * u32::from(step)];
+            frame.dispatch(&DispatchDesc { name: "count", pipeline: &count, sets: &[&sums], groups })?;
             fill(&mut frame, &first, &show, &sums)?;
             assert!(matches!(fill(&mut frame, &first, &swap, &reads), Err(GpuError::Misuse(_))));
             fill(&mut frame, &first, &show, &sums)?;
@@ -145,10 +145,11 @@ fn the_ring_and_the_descriptor_pools_grow_and_then_stay_level() {
         let mut counts = Vec::new();
         for _ in 0..6 {
             let mut frame = frames.begin()?;
+            let tints: Vec<_> =
+                expected.iter().map(|color| frame.uniform(&floats(*color).repeat(256)).unwrap()).collect();
             frame.render(&PassDesc { colors: &[cleared(&image)], ..Default::default() }, |pass| {
                 pass.pipeline(&pipeline)?;
-                for (x, color) in (0..).zip(&expected) {
-                    let tint = pass.uniform(&floats(*color).repeat(256))?;
+                for (x, tint) in (0..).zip(tints) {
                     pass.bind(0, &[(0, Resource::Slice(&tint))])?;
                     pass.scissor(Rect { x, y: 0, width: 1, height: u32::MAX });
                     pass.draw(&[], 0..3, 0..1)?;
@@ -170,16 +171,15 @@ fn mistakes_are_refused_before_they_reach_the_driver() {
         let pipeline = cover(gpu, TINT, &[binding(0, BindingKind::Uniform)]);
         let image = target(gpu, [1, 1]);
         let mut frame = frames.begin()?;
+        let tint = frame.uniform(&floats(GREEN))?;
         frame.render(&PassDesc { colors: &[cleared(&image)], ..Default::default() }, |pass| {
             let refusal = |result: Result<(), GpuError>| result.unwrap_err().to_string();
-            let tint = pass.uniform(&floats(GREEN))?;
             assert!(refusal(pass.draw(&[], 0..3, 0..1)).contains("no pipeline"));
             pass.pipeline(&pipeline)?;
             assert!(refusal(pass.draw(&[], 0..3, 0..1)).contains("set 0 is not bound"));
             assert!(refusal(pass.bind(0, &[])).contains("nothing was given for binding 0"));
             assert!(refusal(pass.bind(0, &[(0, Resource::Image(&image))])).contains("of kind Uniform"));
             assert!(refusal(pass.bind(0, &[(0, Resource::Slices(&[]))])).contains("takes 1 elements"));
-            assert!(refusal(pass.push(&[0; 4])).contains("takes 0"));
             assert!(refusal(pass.viewport(Rect::default())).contains("cannot be a viewport"));
             pass.bind(0, &[(0, Resource::Slice(&tint))])?;
             assert!(refusal(pass.draw_indexed(&[], &tint, 3..6, 0..1)).contains("a buffer of 4"));

@@ -63,7 +63,7 @@ pub fn pipeline(gpu: &Arc<Gpu>, vertex: &str, pixel: &str, desc: GraphicsPipelin
 
 /// A pipeline that runs a pixel shader, with one set, over the whole target.
 pub fn cover(gpu: &Arc<Gpu>, pixel: &str, bindings: &[BindingDesc]) -> Arc<GraphicsPipeline> {
-    let layout = LayoutDesc { sets: &[bindings], push_bytes: 0 };
+    let layout = LayoutDesc { sets: &[bindings] };
     pipeline(gpu, COVER, pixel, GraphicsPipelineDesc { layout, ..Default::default() })
 }
 

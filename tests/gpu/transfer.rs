@@ -33,7 +33,7 @@ fn the_last_texel_of_every_kind_of_texture_arrives() {
             let mut frame = frames.begin()?;
             frame.upload(&textures[0], &[red(0, 0), red(1, 0)])?;
             frame.upload(&textures[1], &[red(0, 0), [red(1, 1), GREEN.to_vec()].concat()])?;
-            let resources = [(0, Resource::Images(&textures)), (1, Resource::Sampler(&sampler))];
+            let resources = [(0, Resource::Images(&textures)), (1, Resource::Samplers(std::slice::from_ref(&sampler)))];
             fill(&mut frame, &image, &cover(gpu, &pixel, &bindings), &resources)?;
             assert_eq!(pixels(frame, &image)?, [GREEN], "{kind:?}");
         }

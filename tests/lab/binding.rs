@@ -299,3 +299,81 @@ fn a_stage_may_branch_on_many_cbuffers() {
     );
     assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
 }
+
+/// Lambert's law from a point light, times `falloff`, which may use the distance `d`.
+fn point_lit(falloff: &str) -> Lab {
+    let body = format!(
+        "float3 to = lightPosition - v.p; float d = length(to); return float4(lightColor * saturate(dot(N, to / d)) * ({falloff}), 1);"
+    );
+    pixel_shader("float3 lightPosition, lightColor;", &body)
+}
+
+#[test]
+fn a_lamp_makes_up_for_a_falloff_without_variables() {
+    let intensity = |falloff: &str| point_lit(falloff).settings.scene.lights[0].intensity;
+    let reach = intensity("1 / d");
+    assert!(reach > 3.0);
+    for (falloff, expected) in [
+        ("1", 1.0),
+        ("1 / (d * d)", reach * reach),
+        ("1 / max(dot(to, to), 0.01)", reach * reach),
+        ("4 / (1 + pow(distance(lightPosition, v.p), 2))", (1.0 + reach * reach) / 4.0),
+        ("1 / (1 + 0.1 * d)", 1.0 + 0.1 * reach),
+        ("1 - d / 100", 1.0),
+    ] {
+        assert!((intensity(falloff) / expected - 1.0).abs() < 1e-4, "{falloff}: {}", intensity(falloff));
+    }
+}
+
+#[test]
+fn a_shader_with_only_world_view_lights_in_view_space() {
+    let pictures = [("world", "world"), ("modelView", "modelView"), ("modelView", "normalMatrix")].map(|(to, turn)| {
+        let text = format!(
+            "matrix world, modelView, normalMatrix, modelViewProj; float3 lightPos;
+            float4 VS(inout float3 p : POSITION, inout float3 n : NORMAL) : SV_POSITION {{
+                float4 own = float4(p, 1); p = mul(own, {to}).xyz; n = mul(n, (float3x3){turn}); return mul(own, modelViewProj);
+            }}
+            float4 PS(float3 p : POSITION, float3 n : NORMAL) : SV_TARGET {{ return dot(normalize(n), normalize(lightPos - p)); }}"
+        );
+        Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE)
+    });
+    pictures.iter().for_each(|picture| assert_alike(picture, &pictures[0]));
+}
+
+#[test]
+fn a_light_without_a_colour_leaves_room_for_highlights_and_can_be_switched_off() {
+    let effect = "float3 AmbientColor, DiffuseColor, SpecularColor, LightDirection;
+        float4 Shade(float3 n : NORMAL) : COLOR {
+            float lit = saturate(dot(normalize(n), LightDirection));
+            return float4(AmbientColor + DiffuseColor * lit + SpecularColor * pow(lit, 90), 1);
+        }
+        technique T { pass { Profile = 9.1; PixelShader = Shade; } }";
+    let mut lab = Lab::new(&[("Toolkit.fx", effect)]);
+    assert_eq!(lab.complaints(), "");
+    assert!(lab.draw(SIZE).count([255; 3]) < 100);
+    lab.settings.scene.lights[0].enabled = false;
+    assert_eq!(lab.draw(SIZE).colors().collect::<std::collections::HashSet<_>>().len(), 2);
+}
+
+#[test]
+fn slips_and_names_of_their_own_bind_as_guesses() {
+    let lab = pixel_shader(
+        "cbuffer LightBuffer { float4 torchDiffuse; float3 torchPosition; float4 fogColor; float3 sunDirectiton; float4 gDiffuseMtrl; }",
+        "return torchDiffuse * length(torchPosition) + fogColor * dot(N, -sunDirectiton) * gDiffuseMtrl;",
+    );
+    assert_eq!(
+        ["torchDiffuse", "torchPosition", "fogColor", "sunDirectiton", "gDiffuseMtrl"].map(|path| feed(&lab, path)),
+        ["light[0].color", "light[0].position", "manual", "light[1].direction", "material.tint"]
+    );
+}
+
+#[test]
+fn what_nothing_feeds_starts_where_it_does_not_hide_the_lighting() {
+    let text = "matrix wvp; Texture2D heightMap; SamplerState s; struct Material { float4 Ambient; }; Material mat;
+        float normalToggle, isLight, fogDisable, disableLighting, useNormalMap;
+        float4 VS(float4 p : POSITION, out float h : H) : SV_POSITION { h = heightMap.SampleLevel(s, p.xz, 0).r; return mul(p, wvp); }
+        float4 PS(float h : H) : SV_TARGET {
+            return float4(0, h == 0 && mat.Ambient.r < 0.2 && !normalToggle && !isLight && fogDisable && !disableLighting && useNormalMap, 0, 1);
+        }";
+    assert!(Lab::new(&[("Terrain.hlsl", text)]).draw(SIZE).count([0, 255, 0]) > 500);
+}

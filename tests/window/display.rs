@@ -36,11 +36,13 @@ impl Display {
         self.connection.setup().roots[0].root
     }
 
-    /// As a desktop's settings do.
-    pub fn set_dots_per_inch(&self, dots: u32) {
+    /// As a desktop's settings do. With no settings daemon, an open window is told through its own property.
+    pub fn set_dots_per_inch(&self, dots: u32, open: Option<u32>) {
         let (property, kind, text) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING, format!("Xft.dpi:\t{dots}\n"));
-        let change = self.connection.change_property8(PropMode::REPLACE, self.root(), property, kind, text.as_bytes());
-        change.unwrap().check().unwrap();
+        for window in [self.root()].into_iter().chain(open) {
+            let change = self.connection.change_property8(PropMode::REPLACE, window, property, kind, text.as_bytes());
+            change.unwrap().check().unwrap();
+        }
     }
 
     fn area(&self, [x, y]: [u32; 2], [width, height]: [u32; 2]) -> RgbImage {

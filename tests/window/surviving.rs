@@ -28,14 +28,14 @@ fn the_picture_follows_the_windows_size() {
 fn the_interface_follows_the_screens_density() {
     let mut lab = Lab::on(Display::start([2560, 1440]));
     lab.variables.push(("WINIT_X11_SCALE_FACTOR", String::new()));
-    lab.display.set_dots_per_inch(96);
+    lab.display.set_dots_per_inch(96, None);
     lab.open_project();
     let measure = |lab: &Lab| {
         let ([_, top, _, bottom], [left, _, right, _]) = (lab.rectangle("light 0 on"), lab.rectangle("panel Lights"));
         [bottom - top, right - left]
     };
     let doubled = measure(&lab).map(|length| length * 2.0);
-    lab.display.set_dots_per_inch(192);
+    lab.display.set_dots_per_inch(192, lab.window.parse().ok());
     lab.expect("everything twice as large", || measure(&lab) == doubled);
     lab.click("light 0 on");
     lab.expect_color(MIDDLE, GREEN);

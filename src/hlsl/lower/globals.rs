@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
-use std::sync::Arc;
 
 use super::text::{declare, declare_stored, mark, spell};
 use super::{Entry, Interface, LIGHT_BUFFER, Lowering, SAMPLER_TEXTURES, buffer_name};
@@ -23,7 +22,7 @@ impl<'a> Lowering<'a> {
                 Item::Function(function) if needed.contains(&*unit.functions[*function].name) => {
                     self.function(&unit.functions[*function])
                 }
-                Item::Struct(definition) => self.structure(definition),
+                Item::Struct(definition) => structure(definition, &spell(&Type::Struct(definition.clone()))),
                 Item::Variable(variable) if unit.variables[*variable].storage != Storage::Uniform => {
                     self.global(&unit.variables[*variable], &needed)
                 }
@@ -80,14 +79,6 @@ impl<'a> Lowering<'a> {
         unit.names_reached(roots.chain(orphans.map(|function| &*function.name)))
     }
 
-    fn structure(&mut self, definition: &Arc<Struct>) -> String {
-        let mut text = format!("{}struct {} {{", mark(definition.span), spell(&Type::Struct(definition.clone())));
-        for field in &definition.fields {
-            let _ = write!(text, "{}{};", mark(field.span), declare_stored(&field.ty, &field.name));
-        }
-        text + "};"
-    }
-
     fn buffer(&mut self, index: usize) -> String {
         let buffer = &self.unit.buffers[index];
         let members = || self.unit.variables[buffer.variables.clone()].iter().filter(|own| own.is_uniform_data());
@@ -123,6 +114,13 @@ impl<'a> Lowering<'a> {
             let message = format!("`{name}` holds a texture or sampler; the lab needs those as globals of their own");
             self.error.get_or_insert_with(|| self.unit.sources().error(variable.span, message));
         }
+        if let Type::Object(object) = ty
+            && let (ObjectKind::ConstantBuffer, Some(Type::Struct(definition))) = (&object.kind, &object.element)
+        {
+            // The compiler makes the members of such a struct read-only everywhere, so the buffer gets its own.
+            let block = format!("{name}_lab_block");
+            return format!("{}{place}ConstantBuffer<{block}> {name};", structure(definition, &block));
+        }
         if !ty.is_data() {
             return self.with_textures(ty, name).iter().map(|declared| format!("{place}{declared};")).collect();
         }
@@ -154,6 +152,14 @@ impl<'a> Lowering<'a> {
         let textures = SAMPLER_TEXTURES.iter().filter(|_| self.is_split(ty)).map(texture);
         textures.chain([declare(ty, name)]).collect()
     }
+}
+
+fn structure(definition: &Struct, name: &str) -> String {
+    let mut text = format!("{}struct {name} {{", mark(definition.span));
+    for field in &definition.fields {
+        let _ = write!(text, "{}{};", mark(field.span), declare_stored(&field.ty, &field.name));
+    }
+    text + "};"
 }
 
 /// ` = (T)0`. Arrays are cleared in the SPIR-V instead.

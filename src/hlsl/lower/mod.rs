@@ -21,7 +21,7 @@ use std::sync::Arc;
 
 pub use self::reach::LightLoop;
 pub use self::text::Listing;
-pub use self::wrapper::{Interface, RUNAWAY_ALPHA, Slot};
+pub use self::wrapper::{Interface, RUNAWAY_ALPHA};
 use super::parse::Parser;
 use super::token::Token;
 use super::{Function, ShaderCall, Stage, Type, Unit};

@@ -100,7 +100,7 @@ impl TopLevel<'_> {
         self.parser.names.constants.get(self.parser.peek(0)).map(|value| value.numbers.clone()).unwrap_or_default()
     }
 
-    /// `compile vs_3_0 F()`, `CompileShader(vs_5_0, F())`, a shader variable, or `NULL`.
+    /// `compile vs_3_0 F()`, `CompileShader(vs_5_0, F())`, a shader variable, a function, or `NULL`.
     fn shader(&mut self) -> Parsed<Option<ShaderCall>> {
         if self.parser.eat_any_case("null") || self.parser.eat("0") {
             return Ok(None);
@@ -137,6 +137,10 @@ impl TopLevel<'_> {
         }
         match self.found.variable(&name).and_then(|variable| variable.shaders.get(index as usize)) {
             Some(call) => Ok(Some(call.clone())),
+            // SharpDX's toolkit names the function itself, and gives the profile as a state.
+            None if self.found.functions.iter().any(|function| function.name == name) => {
+                Ok(Some(ShaderCall { entry: name, profile: Default::default(), arguments: Vec::new(), span }))
+            }
             None => {
                 Err(self.error(span, format!("`{name}` is no compiled shader")).help("write `compile vs_3_0 Name()`"))
             }
@@ -172,7 +176,7 @@ impl TopLevel<'_> {
     }
 
     fn pass(&mut self) -> Parsed<Pass> {
-        let mut pass = Pass { span: self.parser.span(), ..Pass::default() };
+        let mut pass = Pass::default();
         if !self.parser.eat_any_case("pass") {
             return Err(self.parser.expected("`pass` or `}`"));
         }
@@ -197,7 +201,7 @@ impl TopLevel<'_> {
                 self.parser.at += 1;
                 pass.states.extend(self.states_of(self.parser.peek(1)));
                 self.parser.skip_bracketed()?;
-            } else if let Some(state) = self.state()? {
+            } else if let Some(state) = self.state()?.filter(|state| state.name != "profile") {
                 match state.name.ends_with("state") {
                     true => pass.states.extend(self.states_of(&state.text)),
                     false => pass.states.push(state),

@@ -124,8 +124,7 @@ impl TopLevel<'_> {
             let (name, span) = self.parser.name()?;
             let (ty, _) = self.parser.dimensions(base.clone())?;
             if self.parser.names.types.get(&name).is_none_or(|(known, _)| *known != ty) {
-                self.define_type(&name, span, ty.clone(), states_order)?;
-                self.found.items.push(Item::Typedef { name, ty, span });
+                self.define_type(&name, span, ty, states_order)?;
             }
             if !self.parser.eat(",") {
                 return self.parser.expect(";");

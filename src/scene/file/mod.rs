@@ -26,7 +26,7 @@ use crate::source::{
 use entry::{Context, Entry};
 use node::Node;
 
-pub use schema::{FORMAT_VERSION, MAX_LISTED_LIGHTS, MAX_OBJECTS, MAX_PROGRAMS};
+pub use schema::{FORMAT_VERSION, MAX_OBJECTS};
 
 pub const LAB_FILE_NAME: &str = "lab.toml";
 

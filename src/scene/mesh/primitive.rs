@@ -6,7 +6,6 @@ use glam::{Vec2, Vec3};
 
 use super::surface::{Ring, Surface, Tube};
 use super::{Mesh, fit_to_unit_box};
-use crate::source::fold_name;
 
 /// A built-in shape, centred on the origin and within -1..1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,12 +57,6 @@ impl Primitive {
             Self::Knot => "knot",
             Self::CoarseSphere => "coarse-sphere",
         }
-    }
-
-    /// Finds a shape by its name, whatever the letter case and separators.
-    pub fn from_name(name: &str) -> Option<Self> {
-        let name = fold_name(name);
-        Self::ALL.into_iter().find(|shape| fold_name(shape.name()) == name)
     }
 
     pub fn mesh(self) -> Mesh {
@@ -152,9 +145,7 @@ mod tests {
             assert!(mesh.vertices.iter().all(|vertex| vertex.tangent[3] == 1.0), "{shape:?}");
             assert!((mesh.bounds.0 + mesh.bounds.1).length() < 1e-4, "{shape:?}");
             assert!(mesh.indices.len() / 3 <= 2000, "{shape:?}");
-            assert_eq!(Primitive::from_name(&shape.name().to_uppercase().replace('-', "_")), Some(shape));
         }
-        assert_eq!(Primitive::from_name("teapot"), None);
     }
 
     #[test]

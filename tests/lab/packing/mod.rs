@@ -118,7 +118,7 @@ fn run(gpu: &Arc<Gpu>, compiler: &mut Compiler, text: &str, bytes: &[u8], pixels
     let desc = GraphicsPipelineDesc {
         vertex: ShaderDesc { spirv: &compiler.compile_as_written(&cover, Stage::Vertex).unwrap(), entry: ENTRY },
         pixel: Some(ShaderDesc { spirv: &shader.words(), entry: "main" }),
-        layout: LayoutDesc { sets: &[&[], &[binding]], push_bytes: 0 },
+        layout: LayoutDesc { sets: &[&[], &[binding]] },
         colors: &[ColorDesc::opaque(format)],
         ..GraphicsPipelineDesc::default()
     };

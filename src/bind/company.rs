@@ -1,0 +1,103 @@
+//! Settles the names whose meaning depends on what else the shader has.
+
+use std::collections::HashSet;
+
+use super::meaning::Name;
+use super::vocabulary::{DIFFUSE, NAMESAKE};
+use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Variable, Widget};
+use crate::source::fold_name;
+
+const PLACE: [LightProperty; 2] = [LightProperty::Position, LightProperty::Direction];
+
+fn is_light(variable: &Variable, wanted: &[LightProperty]) -> bool {
+    variable.feed.light().is_some_and(|(_, own)| wanted.contains(&own))
+}
+
+/// Runs before the variables are gathered into lights.
+pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
+    drop_lone_namesakes(variables);
+    let any = |test: &dyn Fn(&Variable) -> bool| variables.iter().any(|variable| test(variable));
+    let has_lights = any(&|own| is_light(own, &PLACE));
+    let has_light_color = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Color]));
+    let has_part = |part: fn(Transform) -> bool| {
+        any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)))
+    };
+    let (has_world, has_camera) = (has_part(|own| own.world), has_part(|own| own.projection && !own.of_light));
+    let is_ambient = |own: &Variable| own.feed.source == Source::Scene(SceneProperty::Ambient);
+    let has_ambient = any(&|own| own.is_used && (is_ambient(own) || is_light(own, &[LightProperty::Ambient])));
+    let has_ambient_light = any(&|own| is_ambient(own) && Name::new(own.member()).has("light"));
+    for variable in variables {
+        match variable.feed.source {
+            Source::Light(..) if variable.guess == Some(DIFFUSE) => {
+                let is_one_of_many = variable.light.index.is_some() || variable.light.number.is_some();
+                if !has_lights || !is_one_of_many && (is_xna || has_light_color) {
+                    variable.feed = Source::Scene(SceneProperty::Tint).into();
+                }
+            }
+            Source::Transform(Transform { world: false, view: false, projection: false, .. }) => {
+                let transform =
+                    Transform { world: true, view: !has_camera, projection: !has_camera, ..Transform::default() };
+                variable.feed = if has_world { Feed::MANUAL } else { Source::Transform(transform).into() };
+                variable.guess = (!has_world).then_some("the name does not say which transform it is");
+            }
+            // Beside an ambient light, an ambient colour is the material's.
+            Source::Scene(SceneProperty::Ambient)
+                if has_ambient_light && !Name::new(variable.member()).has("light") =>
+            {
+                variable.feed = Feed::MANUAL;
+            }
+            // A material's ambient colour is white only where the ambient light dims it.
+            Source::Manual if variable.widget != Widget::Checkbox && Name::new(variable.member()).has("ambient") => {
+                if !has_ambient {
+                    variable.default = [0.15, 0.15, 0.15, 1.0];
+                } else if variable.length() > 2 && fold_name(variable.member()).contains("light") {
+                    variable.default = [0.03, 0.03, 0.03, 1.0];
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Words of its own make a light only if they name both a place and a colour, which `fogColor` does not.
+fn drop_lone_namesakes(variables: &mut [&mut Variable]) {
+    let families = |wanted: &[LightProperty]| -> HashSet<_> {
+        variables.iter().filter(|own| is_light(own, wanted)).map(|own| own.light.family.clone()).collect()
+    };
+    let whole = &families(&PLACE) & &families(&[LightProperty::Color]);
+    for variable in variables.iter_mut().filter(|own| own.guess == Some(NAMESAKE) && !whole.contains(&own.light.family))
+    {
+        (variable.feed, variable.guess) = (Feed::MANUAL, None);
+    }
+}
+
+/// A shader that has world-view, and neither of the two alone, can only light in view space.
+pub fn settle_space(variables: &mut [&mut Variable]) {
+    // `normalMatrix` does not say where it leads.
+    let is_for_normals = |own: &Variable| Name::new(own.member()).has("normal");
+    let spans: HashSet<(bool, bool)> = variables
+        .iter()
+        .filter(|own| own.is_used)
+        .filter_map(|own| match own.feed.source {
+            Source::Transform(Transform { world, view, projection: false, of_light: false, .. }) => {
+                (view || !is_for_normals(own)).then_some((world, view))
+            }
+            _ => None,
+        })
+        .collect();
+    if spans != HashSet::from([(true, true)]) {
+        return;
+    }
+    for variable in variables.iter_mut().filter(|own| own.feed.space == Space::World) {
+        let turns_normals = is_for_normals(variable);
+        match &mut variable.feed.source {
+            Source::Transform(transform) if turns_normals => transform.view = true,
+            Source::Light(_, LightProperty::Position | LightProperty::Direction)
+            | Source::Scene(SceneProperty::CameraPosition | SceneProperty::CameraDirection) => {
+                variable.feed.space = Space::View
+            }
+            _ => continue,
+        }
+        variable.guess = Some("the shader has no world matrix, so it seems to light in view space");
+    }
+}
