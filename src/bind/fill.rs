@@ -156,10 +156,19 @@ impl<'a> Filler<'a> {
         let (surface, stride) = (Surface::of(object, self.moment.scene), element.size() as usize);
         let lights = self.moment.lighting.list(self.plan, name);
         let mut bytes = vec![0; stride * lights.len().max(1)];
+        let indexed = key_of(&format!("{name}["));
+        let has_indexed = self.overrides.keys().any(|key| key.starts_with(&indexed));
+        let for_one = |variable: &Variable, index: usize| {
+            let path = variable.path.replacen("[0]", &format!("[{index}]"), 1);
+            Some(spread(self.overrides.get(&key_of(&path))?, variable, 0))
+        };
         for (index, record) in bytes.chunks_exact_mut(stride.max(1)).enumerate() {
             for (variable, (offset, place), set) in &members {
                 let numbers = match lights.get(index) {
-                    Some(light) => set.unwrap_or_else(|| self.moment.fed(self.plan, variable, &surface, Some(*light))),
+                    Some(light) => {
+                        let set = has_indexed.then(|| for_one(variable, index)).flatten().or(*set);
+                        set.unwrap_or_else(|| self.moment.fed(self.plan, variable, &surface, Some(*light)))
+                    }
                     None => self.value(variable, &surface, &Overrides::new()),
                 };
                 place.write(&numbers, *offset, record);

@@ -195,7 +195,13 @@ impl<'a> Flattener<'a> {
     fn read(&self, shape: &Shape, place: &Place, is_element: bool) -> Variable {
         let member = place.pattern.rsplit('.').next().unwrap_or("");
         let declaration = self.declaration.filter(|_| place.owner.is_none());
-        let mut name = Name::new(member).with_kind_of_light(false);
+        let spelt_out = match (shape, member) {
+            (Shape::Matrix { .. }, "W" | "w") => "world",
+            (Shape::Matrix { .. }, "V" | "v") => "view",
+            (Shape::Matrix { .. }, "P" | "p") => "projection",
+            _ => member,
+        };
+        let mut name = Name::new(spelt_out).with_kind_of_light(false);
         let semantic = declaration.and_then(|own| own.semantic.as_deref()).map(Name::new);
         let text = |key: &str| match declaration?.annotation(key)? {
             Annotation::Text(text) => Some(text.clone()),

@@ -49,7 +49,8 @@ pub fn run(args: &Args) -> Outcome {
         let message = format!("{} is the shader's own text; choose another output", display_path(&args.output));
         return Err(Failure::usage(Diagnostic::error(message)));
     }
-    let shader = compiler.compile(&unit, &entry(args, &unit)?, &Recipe::default()).map_err(Failure::wrong)?;
+    let recipe = Recipe { keeps_tables: true, ..Recipe::default() };
+    let shader = compiler.compile(&unit, &entry(args, &unit)?, &recipe).map_err(Failure::wrong)?;
     unit.warnings.iter().chain(&shader.warnings).for_each(output::tell);
     output::write_file(&args.output, bytemuck::cast_slice(&shader.words()))
 }

@@ -7,6 +7,7 @@ use image::{ImageFormat, Rgba, RgbaImage};
 
 use super::drawing::{PictureArgs, Studio, tell_news};
 use super::{Failure, Outcome, output};
+use crate::bind::{Source, Space, Variable};
 use crate::gpu::GpuError;
 use crate::live::Session;
 use crate::render::View;
@@ -54,6 +55,14 @@ pub fn run(args: &Args) -> Outcome {
     let mut studio = Studio::open(&args.picture, args.watch.then_some(wake))?;
     studio.session.view = args.view;
     studio.start()?;
+    let is_read = |output: &&Path| {
+        let mut images = studio.session.settings.scene.image_files().chain(&studio.session.paths().assets);
+        images.any(|image| is_same_file(image, output))
+    };
+    if let Some(output) = args.output.as_deref().filter(is_read) {
+        let message = format!("{} is both the output and a texture, which would be overwritten", display_path(output));
+        return Err(Failure::usage(Diagnostic::error(message)));
+    }
     if args.watch {
         return watch(&mut studio, args, wakes);
     }
@@ -113,7 +122,7 @@ fn describe(session: &Session) {
     }
     let mut seen = std::collections::HashSet::new();
     let scene = &session.settings.scene;
-    let is_set = |variable: &crate::bind::Variable| {
+    let is_set = |variable: &Variable| {
         let of_lamps = || {
             scene
                 .lights
@@ -123,6 +132,14 @@ fn describe(session: &Session) {
         };
         session.is_set(variable) || scene.objects.iter().any(|object| variable.is_set_by(&object.values)) || of_lamps()
     };
+    // A wrong guess at one of these spoils the whole picture.
+    let is_weighty =
+        |own: &&Variable| matches!(own.feed.source, Source::Transform(_)) || own.feed.space != Space::World;
+    for variable in prepared.plan.variables().filter(|own| own.is_used).filter(is_weighty).take(MOST_LISTED) {
+        if let Some(why) = variable.guess.filter(|_| seen.insert(&variable.pattern)) {
+            output::tell(&Diagnostic::note(format!("`{}` gets {}: {why}", variable.pattern, variable.feed)));
+        }
+    }
     let unbound: Vec<_> = prepared.plan.unbound().filter(|own| seen.insert(&own.pattern) && !is_set(own)).collect();
     if !unbound.is_empty() {
         let mut note = Diagnostic::note(format!(
@@ -171,9 +188,14 @@ fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
     output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
 }
 
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| absolute(path));
+    real(one) == real(other)
+}
+
 fn read_reference(path: &Path, args: &Args) -> Outcome<RgbaImage> {
     let refuse = |why: String| Failure::usage(Diagnostic::error(format!("{} {why}", display_path(path))));
-    if args.output.as_deref().is_some_and(|output| absolute(output) == absolute(path)) {
+    if args.output.as_deref().is_some_and(|output| is_same_file(output, path)) {
         return Err(refuse("is both the output and the reference, which would be overwritten".to_owned()));
     }
     let mut image = crate::scene::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;

@@ -85,6 +85,9 @@ fn unplaced(messages: &str, unit: &Unit) -> Diagnostic {
     }
     let message = if messages.contains("Derivative instructions") {
         "only a pixel shader can use `ddx`, `ddy` or `fwidth`".to_owned()
+    } else if messages.contains("OpTypeImage") || messages.contains("BindlessTexture") {
+        "the lab must know which texture each lookup reads; it cannot follow one through a local array or a choice"
+            .to_owned()
     } else {
         let lines: Vec<&str> =
             messages.lines().map(str::trim).filter(|line| !line.contains("warning")).take(3).collect();

@@ -51,6 +51,8 @@ pub struct Shader {
     pub resources: Vec<Resource>,
     pub watches: Vec<Watch>,
     pub guards_loops: bool,
+    /// The length of the longest array outside a buffer that is indexed by a variable.
+    pub longest_indexed: u32,
     /// The `ConstantBuffer<T>` variables among the cbuffers, whose members go by `variable.member`.
     pub templates: Vec<Arc<str>>,
     pub warnings: Vec<Diagnostic>,
@@ -79,7 +81,15 @@ impl Compiler {
             Failure::Broke(cause) => broken(cause),
         })?;
         let mut spirv = Spirv::parse(&words).map_err(broken)?;
-        spirv.correct(&entry.name);
+        if spirv.has_unknown_handle() {
+            let message = format!("`{}` uses a texture or sampler that is unset, or chosen while it runs", entry.name);
+            let error = match unit.function(&entry.name) {
+                Some(function) => unit.sources().error(function.span, message),
+                None => broken(message),
+            };
+            return Err(error.help("sample each texture in a branch of its own"));
+        }
+        let longest_indexed = spirv.correct(&entry.name);
         let resources = spirv.lay_out(unit, &layouts, u32::from(entry.stage == Stage::Pixel));
         let mut interface = lowered.interface;
         let read = spirv.drop_unread_inputs();
@@ -90,6 +100,7 @@ impl Compiler {
             resources,
             watches: lowered.watches,
             guards_loops: lowered.guards_loops,
+            longest_indexed,
             templates: layouts.templates.into_iter().map(|(variable, _)| variable).collect(),
             warnings: lowered.warnings,
             spirv,

@@ -1,6 +1,6 @@
 //! Works out constant expressions: array sizes, `#if` conditions and initial values.
 
-use super::expression::{Expression, Form, common_type, gives_bool, vector_swizzle};
+use super::expression::{Expression, Form, common_type, gives_bool, matrix_swizzle, vector_swizzle};
 use super::token::Token;
 use super::{Scalar, Type};
 
@@ -28,6 +28,8 @@ impl Value {
 
     /// Converts as a cast does: a scalar spreads, and a vector or matrix is cut short.
     pub fn convert(&self, ty: &Type) -> Option<Self> {
+        // A negative float becomes 0 as a `uint`, where a negative integer wraps round.
+        let clamps = self.ty.scalar().is_some_and(Scalar::is_float) && ty.scalar() == Some(Scalar::Uint);
         let count = Some(ty.components()).filter(|count| *count <= MAX_COMPONENTS)? as usize;
         let numbers = match (&self.ty, ty) {
             (Type::Scalar(_), _) => vec![self.first()?; count],
@@ -38,7 +40,7 @@ impl Value {
             (Type::Void, _) if self.numbers.len() != count => return None,
             _ => self.numbers.get(..count)?.to_vec(),
         };
-        Some(Self::new(ty.clone(), numbers))
+        Some(Self::new(ty.clone(), numbers.into_iter().map(|number| if clamps { number.max(0.0) } else { number })))
     }
 }
 
@@ -109,11 +111,17 @@ pub fn evaluate(expression: &Expression, tokens: &[Token], named: &dyn Fn(&str) 
                 (operator, _) => binary(operator, &left, &value(right)?),
             }
         }),
-        Form::Choice { condition, yes, no } => match value(condition)?.numbers.as_slice() {
-            [0.0] => value(no),
-            [_] => value(yes),
-            _ => None,
-        },
+        Form::Choice { condition, yes, no } => {
+            let (chosen, other) = match value(condition)?.numbers.as_slice() {
+                [0.0] => (value(no)?, value(yes)),
+                [_] => (value(yes)?, value(no)),
+                _ => return None,
+            };
+            match other.and_then(|other| common_type(&chosen.ty, &other.ty)) {
+                Some(both) => chosen.convert(&both),
+                None => Some(chosen),
+            }
+        }
         Form::Cast { ty, operand } => value(operand)?.convert(ty),
         Form::Construct { ty, arguments } => match arguments.as_slice() {
             [only] => value(only)?.convert(ty),
@@ -148,8 +156,11 @@ fn member(base: &Value, name: &str) -> Option<Value> {
         let start: u64 = definition.fields[..index].iter().map(|field| field.ty.components()).sum();
         return part(base, definition.fields[index].ty.clone(), start as usize);
     }
-    let picked = vector_swizzle(name)?.into_iter().map(|i| base.numbers.get(i as usize).copied());
-    let numbers: Vec<f64> = picked.collect::<Option<_>>()?;
+    let picked = match base.ty {
+        Type::Matrix(own) => matrix_swizzle(name)?.iter().map(|(row, column)| row * own.columns + column).collect(),
+        _ => vector_swizzle(name)?,
+    };
+    let numbers: Vec<f64> = picked.into_iter().map(|i| base.numbers.get(i as usize).copied()).collect::<Option<_>>()?;
     Some(Value { ty: Type::vector(base.ty.scalar()?, numbers.len() as u32), numbers })
 }
 
@@ -217,6 +228,7 @@ fn intrinsic(name: &str, arguments: &[Value]) -> Option<Value> {
             return Some(Value::new(Type::FLOAT, [(dot(a, a) - 2.0 * dot(a, b) + dot(b, b)).sqrt()]));
         }
         ("normalize", [a]) => return Some(Value::new(ty, a.iter().map(|x| x / dot(a, a).sqrt()))),
+        ("reflect", [i, n]) => return Some(Value::new(ty, i.iter().zip(n).map(|(x, y)| x - 2.0 * dot(i, n) * y))),
         ("cross", [a, b]) if a.len() == 3 => {
             return Some(Value::new(ty, [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])));
         }
@@ -267,6 +279,9 @@ fn componentwise(name: &str, arguments: &[f64]) -> Option<f64> {
         ("sin", [x]) => x.sin(),
         ("cos", [x]) => x.cos(),
         ("tan", [x]) => x.tan(),
+        ("sinh", [x]) => x.sinh(),
+        ("cosh", [x]) => x.cosh(),
+        ("tanh", [x]) => x.tanh(),
         ("asin", [x]) => x.asin(),
         ("acos", [x]) => x.acos(),
         ("atan", [x]) => x.atan(),
@@ -291,6 +306,11 @@ fn componentwise(name: &str, arguments: &[f64]) -> Option<f64> {
         ("atan2", [y, x]) => y.atan2(*x),
         ("step", [edge, x]) => f64::from(x >= edge),
         ("clamp", [x, low, high]) => x.max(*low).min(*high),
+        ("smoothstep", [low, high, x]) => {
+            let t = ((x - low) / (high - low)).clamp(0.0, 1.0);
+            t * t * (3.0 - 2.0 * t)
+        }
+        ("mad", [x, y, z]) => x * y + z,
         ("lerp", [x, y, t]) => x + (y - x) * t,
         _ => return None,
     })

@@ -292,7 +292,16 @@ impl SamplerStates {
             "addressw" => self.address[2] = address()?,
             "maxanisotropy" => self.anisotropy = (*state.numbers.first()? as u32).clamp(1, 16),
             "comparisonfunc" => self.comparison = self.comparison.and(Some(comparison(state)?)),
-            "bordercolor" => self.white_border = *state.numbers.first()? != 0.0,
+            // Vulkan's borders are black or white.
+            "bordercolor" => {
+                self.white_border = match state.numbers.as_slice() {
+                    [0.0] | [0.0, 0.0, 0.0, ..] => false,
+                    [1.0, 1.0, 1.0, ..] => true,
+                    [packed] if *packed == 1.0 || *packed as i64 & 0xff_ffff == 0xff_ffff => true,
+                    [packed] if *packed as i64 & 0xff_ffff == 0 => false,
+                    _ => return None,
+                }
+            }
             "texture" | "maxlod" => {}
             _ if truth(state) == Some(false) => {}
             _ => return None,

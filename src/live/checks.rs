@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Session;
-use crate::bind::{Variable, key_of};
+use crate::bind::{LightProperty, Source, Variable, key_of};
 use crate::host_struct;
 use crate::layout::{Layouts, compare_struct};
 use crate::project::Program;
 use crate::render::{Prepared, View};
-use crate::scene::{Light, Values};
+use crate::scene::image::StandIn;
+use crate::scene::{Light, Renderer, Values};
 use crate::source::{Diagnostic, Severity, fold_name};
 
 /// A struct with all of these is meant to be the lab's own record.
@@ -51,21 +52,13 @@ impl Session {
             );
             warnings.push(Diagnostic::warning(message).help("it has too few lights, or none of their kind"));
         }
-        if !(self.values.is_empty() && scene.values.is_empty() && prepared.program.source.values.is_empty()) {
-            let mut sizes: HashMap<String, usize> = HashMap::new();
-            for variable in plan.variables() {
-                for (key, first) in variable.keys() {
-                    sizes
-                        .entry(key)
-                        .and_modify(|size| *size = (*size).max(first + variable.length()))
-                        .or_insert(first + variable.length());
-                }
-            }
-            let is_alone = self.catalog().programs.len() == 1;
-            let layers = [(&self.values, true), (&prepared.program.source.values, true), (&scene.values, is_alone)];
-            for (values, must_exist) in layers {
-                warnings.extend(misfits(values, &sizes, must_exist, plan.variables()));
-            }
+        warnings.extend(self.value_warnings(prepared));
+        if prepared.needs.msaa > 1 && prepared.renderer == Renderer::Deferred && self.view == View::Lit {
+            warnings.push(Diagnostic::note("the deferred renderer has no MSAA"));
+        }
+        let takes_color = plan.textures.iter().any(|texture| texture.role == StandIn::Checker);
+        if scene.material.texture.is_some() && !takes_color && self.catalog().programs.len() == 1 {
+            warnings.push(Diagnostic::warning(format!("`{name}` reads no colour texture, so the image does not show")));
         }
         let known: HashSet<String> =
             self.catalog().programs.iter().map(|program| program.name.to_lowercase()).collect();
@@ -96,6 +89,46 @@ impl Session {
         warnings
     }
 
+    /// About values and bindings that fit no variable, or that the renderer passes over.
+    fn value_warnings(&self, prepared: &Prepared) -> Vec<Diagnostic> {
+        let (plan, scene, is_alone) = (&prepared.plan, &self.settings.scene, self.catalog().programs.len() == 1);
+        let layers = [(&self.values, true), (&prepared.program.source.values, true), (&scene.values, is_alone)];
+        let of_objects = scene.objects_of(self.program_name()).map(|(_, object)| (&object.values, is_alone));
+        let layers: Vec<_> = layers.into_iter().chain(of_objects).filter(|(values, _)| !values.is_empty()).collect();
+        if layers.is_empty() && scene.bindings.is_empty() {
+            return Vec::new();
+        }
+        let mut sizes: HashMap<String, usize> = HashMap::new();
+        for variable in plan.variables() {
+            for (key, first) in variable.keys() {
+                let size = sizes.entry(key).or_default();
+                *size = (*size).max(first + variable.length());
+            }
+        }
+        let paths: Vec<&str> = plan.variables().map(|variable| variable.path.as_str()).collect();
+        let mut warnings: Vec<_> =
+            layers.iter().flat_map(|(values, must_exist)| misfits(values, &sizes, *must_exist, &paths)).collect();
+        for unknown in scene.bindings.keys().filter(|path| is_alone && !sizes.contains_key(&key_of(path))) {
+            let warning = Diagnostic::warning(format!("the shader has no variable `{unknown}` to bind"));
+            warnings
+                .push(warning.at(self.lab_file.locate(&["bindings", unknown])).suggest(unknown, paths.iter().copied()));
+        }
+        let is_passed_over = |variable: &&Variable| match variable.feed.source {
+            Source::Count(_) => true,
+            Source::Light(_, LightProperty::Type | LightProperty::Position | LightProperty::Range) => {
+                prepared.renderer != Renderer::Forward
+            }
+            _ => false,
+        };
+        let passed_over = plan.variables().filter(|_| prepared.light_array.is_some()).filter(is_passed_over);
+        for variable in passed_over.filter(|variable| self.is_set(variable)).take(1) {
+            let message =
+                format!("`{}` is set by hand, but the lab lists the lights as the scene has them", variable.path);
+            warnings.push(Diagnostic::warning(message).help("change the scene's lights instead"));
+        }
+        warnings
+    }
+
     /// Why the view has nothing to show.
     pub fn missing_for_view(&self) -> Option<String> {
         let scene = &self.settings.scene;
@@ -111,13 +144,7 @@ impl Session {
 }
 
 /// `sizes` holds how many numbers each key takes.
-fn misfits<'a>(
-    values: &Values,
-    sizes: &HashMap<String, usize>,
-    must_exist: bool,
-    variables: impl Iterator<Item = &'a Variable>,
-) -> Vec<Diagnostic> {
-    let paths: Vec<&str> = variables.map(|variable| variable.path.as_str()).collect();
+fn misfits(values: &Values, sizes: &HashMap<String, usize>, must_exist: bool, paths: &[&str]) -> Vec<Diagnostic> {
     let misfit =
         |(path, value): (&String, &crate::scene::Setting)| match (sizes.get(&key_of(path)), value.numbers().len()) {
             (None, _) if must_exist => Some(

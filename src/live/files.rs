@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::render::Assets;
-use crate::scene::{ImageSource, LabFile, MeshSource, Scene, image, mesh};
+use crate::scene::{LabFile, MeshSource, Scene, image, mesh};
 use crate::source::{Dependencies, Diagnostic, Reader};
 
 /// The last value that was made without an error, and the error since, if there is one.
@@ -123,15 +123,13 @@ impl AssetFiles {
             .objects
             .iter()
             .filter_map(|own| if let MeshSource::File(path) = &own.mesh { Some(path) } else { None });
-        let holders =
-            scene.objects.iter().map(|own| (&own.textures, &own.material)).chain([(&scene.textures, &scene.material)]);
-        let images = holders.flat_map(|(textures, material)| textures.values().chain(&material.texture));
-        let images = images.filter_map(|source| if let ImageSource::File(path) = source { Some(path) } else { None });
         let load_mesh = |path: &Path, reader: &mut Reader| {
             mesh::load(path, reader).map(|(mesh, warnings)| (Arc::new(mesh), warnings))
         };
         let has_changed = refresh_all(&mut self.meshes, meshes, load_mesh)
-            | refresh_all(&mut self.images, images, |path, reader| image::load(path, reader).map(Arc::new));
+            | refresh_all(&mut self.images, scene.image_files(), |path, reader| {
+                image::load(path, reader).map(Arc::new)
+            });
         has_changed.then(|| Assets {
             meshes: self
                 .meshes

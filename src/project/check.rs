@@ -102,6 +102,18 @@ impl Run<'_> {
                 self.program(source, &mut layouts);
             }
         }
+        if is_listed && self.check.only.is_none() {
+            // A shader that the list leaves out is still under the paths.
+            let listed: HashSet<&Path> = catalog.programs.iter().flat_map(ProgramSource::files).collect();
+            let unlisted = Settings { programs: Vec::new(), ..settings.clone() };
+            let all = Catalog::find(paths, &unlisted, &self.check.options, &mut Survey::default(), self.reader)?;
+            let is_new = |file: &&Path| !listed.contains(*file) && !inner.iter().any(|home| file.starts_with(home));
+            for source in
+                all.programs.iter().chain(&all.spare).filter(|source| source.files().last().is_some_and(is_new))
+            {
+                self.program(source, &mut layouts);
+            }
+        }
         for note in &catalog.skipped {
             if let Some(place) = note.location.as_ref().filter(|place| is_own(&place.path)) {
                 self.report.diagnostics.push(note.clone());

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::survey::{entry_points, not_run};
+use super::survey::{entry_points, faulty_entry, not_run};
 use super::{ProgramSource, StageSource, Stages, fitted};
 use crate::compile::{Compiler, Shader, link};
 use crate::hlsl::lower::{Entry, Recipe};
@@ -144,8 +144,15 @@ fn fit(stage: Stage, text: String) -> Result<Written, Diagnostic> {
 
 /// Pairs a unit with the named entry point, or with the one that it has for `stage`.
 pub fn with_entry(unit: Arc<Unit>, name: Option<Arc<str>>, stage: Stage) -> Result<Written, Diagnostic> {
-    let found =
-        || entry_points(&unit, stage).first().copied().or(unit.function("main")).map(|function| function.name.clone());
+    let found = || {
+        let faulty = || faulty_entry(&unit).filter(|(_, own)| *own == stage).map(|(function, _)| function);
+        entry_points(&unit, stage)
+            .first()
+            .copied()
+            .or(unit.function("main"))
+            .or_else(faulty)
+            .map(|function| function.name.clone())
+    };
     let Some(name) = name.or_else(found) else {
         let semantic = if stage == Stage::Vertex { "SV_POSITION" } else { "SV_TARGET" };
         let missing = Diagnostic::error(format!("this file has no {stage} shader")).in_file(&unit.path);

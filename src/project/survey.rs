@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::hlsl::{Options, ShaderCall, Signature, Stage, Unit};
+use super::pairing::stage_in_name;
+use crate::hlsl::{Function, Options, ShaderCall, Signature, Stage, Unit};
 use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};
 
@@ -145,12 +146,12 @@ fn lighting<'a>(unit: &'a Unit, roots: impl IntoIterator<Item = &'a str>) -> u32
 }
 
 /// The functions of one stage that are meant as entry points, the likeliest first.
-pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&crate::hlsl::Function> {
+pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&Function> {
     let mut functions: Vec<_> = unit.staged_functions().filter(|(_, own)| *own == stage).map(|(own, _)| own).collect();
     if let Some(main) = functions.iter().find(|function| &*function.name == "main") {
         return vec![main];
     }
-    let is_own = |function: &&crate::hlsl::Function| unit.sources().file(function.span.file).path == unit.path;
+    let is_own = |function: &&Function| unit.sources().file(function.span.file).path == unit.path;
     if unit.staged_functions().any(|(function, _)| is_own(&function)) {
         functions.retain(is_own);
     }
@@ -187,15 +188,28 @@ fn offer_of(unit: &Unit) -> Offer {
             lighting: lighting(unit, [&*function.name]),
         }));
     }
-    // A `main` without its semantics is a program with a mistake, not a header.
-    if let (true, Some(Err(fault))) = (offer.entries.is_empty(), unit.function("main").map(|main| main.signature())) {
-        offer.error = Some(unit.sources().error(fault.span, fault.message));
-        offer.entries.push(EntryPoint {
-            name: "main".into(),
-            stage: super::pairing::stage_in_name(&unit.path).unwrap_or(Stage::Pixel),
-            signature: Signature::default(),
-            lighting: 0,
-        });
+    if offer.entries.is_empty()
+        && offer.techniques.is_empty()
+        && let Some((function, stage)) = faulty_entry(unit)
+    {
+        offer.error = function.signature().err().map(|fault| unit.sources().error(fault.span, fault.message));
+        let (name, signature) = (function.name.clone(), function.signature().unwrap_or_default());
+        offer.entries.push(EntryPoint { name, stage, signature, lighting: 0 });
     }
     offer
+}
+
+/// A function that is meant as an entry point, though its semantics are missing or misspelt. Its file is
+/// a program with a mistake, not a header.
+pub fn faulty_entry(unit: &Unit) -> Option<(&Function, Stage)> {
+    let of_file = stage_in_name(&unit.path);
+    let is_own =
+        |function: &&Function| function.body.is_some() && unit.sources().file(function.span.file).path == unit.path;
+    unit.functions.iter().filter(is_own).rev().find_map(|function| {
+        let is_named_so = of_file.is_some() && stage_in_name(Path::new(&*function.name)) == of_file;
+        let has_system_value = function.semantic.as_ref().is_some_and(|own| own.name.starts_with("SV_"));
+        // A vertex shader may leave the position to a later stage.
+        let is_faulty = function.signature().is_err() || of_file == Some(Stage::Pixel) || has_system_value;
+        ((&*function.name == "main" || is_named_so) && is_faulty).then(|| (function, of_file.unwrap_or(Stage::Pixel)))
+    })
 }

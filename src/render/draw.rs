@@ -185,7 +185,8 @@ impl<'a> Gatherer<'a> {
                 frame.uniform(bytemuck::bytes_of(&constants))?
             }
             Supply::Lab(name) if self.lab.contains_key(&**name) => return Ok(self.lab[&**name].clone()),
-            Supply::Zeros | Supply::Lab(_) => frame.storage(&[0; 64])?,
+            Supply::Lab(_) => frame.storage(&[0; 64])?,
+            Supply::Bytes(bytes) => frame.storage(bytes)?,
             Supply::Textures(textures) => {
                 let uploaded = textures.iter().map(|own| uploads.image(frame, &self.image(own, object), own.kind));
                 return uploaded.collect::<Result<_>>().map(Bound::Images);

@@ -15,8 +15,8 @@ use crate::gpu::{
     BindingDesc, BindingKind, ColorDesc, DepthDesc, Gpu, GraphicsPipeline, GraphicsPipelineDesc, LayoutDesc,
     ShaderDesc, vk,
 };
-use crate::hlsl::lower::LIGHT_BUFFER;
-use crate::hlsl::{RenderStates, SamplerStates};
+use crate::hlsl::lower::{LIGHT_BUFFER, table_bytes};
+use crate::hlsl::{Dimension, RenderStates, SamplerStates};
 use crate::layout::Shape;
 use crate::project::Compiled;
 use crate::scene::mesh::Vertex;
@@ -28,10 +28,17 @@ const KEPT_PIPELINES: usize = 24;
 /// Mesa 22's software driver corrupts its own memory when a stage branches on a cbuffer after its third.
 const SAFE_CBUFFERS: usize = 3;
 
+/// An index that varies costs the software driver's compiler seconds in a longer array.
+const QUICK_ARRAY: u32 = 64;
+
+fn is_software(gpu: &Gpu) -> bool {
+    gpu.info().kind == "software"
+}
+
 /// Whether a stage's cbuffers must be bound as storage buffers.
 fn stores_cbuffers(gpu: &Gpu, stage: &Compiled) -> bool {
     let cbuffers = stage.shader.resources.iter().filter(|own| matches!(own.kind, ResourceKind::Cbuffer(_)));
-    gpu.info().kind == "software" && cbuffers.count() > SAFE_CBUFFERS
+    is_software(gpu) && cbuffers.count() > SAFE_CBUFFERS
 }
 
 pub enum Supply {
@@ -39,7 +46,8 @@ pub enum Supply {
     Cbuffer(usize),
     /// A structured buffer, filled as the variable of this name.
     List(Arc<str>, Shape),
-    Zeros,
+    /// A table of constants, or zeros.
+    Bytes(Vec<u8>),
     Textures(Vec<TexturePlan>),
     Sampler(SamplerStates),
     FrameConstants,
@@ -96,8 +104,26 @@ impl Pipelines {
     ) -> Result<Pipeline, Diagnostic> {
         let ([vertex, pixel], output) = (desc.stages, desc.output);
         let mut set = |stage: &Compiled| -> Result<Vec<Descriptor>, Diagnostic> {
+            if is_software(gpu) && stage.shader.longest_indexed > QUICK_ARRAY {
+                let message = format!(
+                    "a software driver may take minutes to compile an indexed array of {}",
+                    stage.shader.longest_indexed
+                );
+                let warning = Diagnostic::warning(message).in_file(&stage.unit.path);
+                warnings
+                    .push(warning.help("a `static const` table of numbers or vectors is quick, and so is a cbuffer"));
+            }
+            let is_1d =
+                |own: &Resource| matches!(own.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
             let described = |resource: &Resource| {
-                let supply = supply(resource, stage, desc, warnings)?;
+                let mut supply = supply(resource, stage, desc, warnings)?;
+                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension.
+                if let Supply::Sampler(states) = &mut supply
+                    && is_software(gpu)
+                    && stage.shader.resources.iter().any(is_1d)
+                {
+                    states.anisotropy = 1;
+                }
                 Ok(Descriptor { binding: resource.binding, count: resource.count, supply })
             };
             stage.shader.resources.iter().map(described).collect()
@@ -149,7 +175,7 @@ fn supply(
         _ if unit.variable(name).is_some_and(|own| unit.is_from_lab(own.span)) => Supply::Lab(name.clone()),
         (ResourceKind::Cbuffer(record), _) => Supply::Cbuffer(desc.plan.buffer_of(record).ok_or_else(unsupported)?),
         (ResourceKind::Storage(Some(element)), _) => Supply::List(name.clone(), element.clone()),
-        (ResourceKind::Storage(None), _) => Supply::Zeros,
+        (ResourceKind::Storage(None), _) => Supply::Bytes(table_bytes(unit, name).unwrap_or(vec![0; 64])),
         (ResourceKind::Texture(_), _) => Supply::Textures(TexturePlan::each(resource, stage)),
         (ResourceKind::Sampler, _) => Supply::Sampler(sampler_states(name, unit, warnings)),
         (ResourceKind::Unsupported, _) => return Err(unsupported()),

@@ -13,7 +13,7 @@ use super::{Renderer, Shot};
 use crate::bind::{Lighting, Solo};
 use crate::gpu::{Buffer, BufferDesc, BufferMemory, Frame, Load, PassDesc, Rect, Result};
 use crate::hlsl::lower::{RUNAWAY_ALPHA, Watch};
-use crate::scene::LightKind;
+use crate::scene::{LightKind, Object};
 use crate::source::Location;
 
 /// Of more lights than this, only those in range and nearest are listed.
@@ -116,17 +116,32 @@ impl Renderer {
     pub fn probe(&mut self, shot: &Shot, pixel: [u32; 2]) -> Result<Option<Probe>> {
         let Some(inspection) = &shot.prepared.inspection else { return Ok(None) };
         let is_inside = pixel[0] < shot.size()[0] && pixel[1] < shot.size()[1];
-        Ok(Some(Probe { pixel, hit: if is_inside { self.hit(shot, inspection, pixel)? } else { None } }))
+        let mut objects: Vec<_> = shot.objects().collect();
+        let mut hit = if is_inside { self.hit(shot, inspection, pixel, &objects)? } else { None };
+        // Where a pixel is discarded, the picture shows what lies behind.
+        while let Some(front) = hit.as_ref().filter(|hit| hit.is_discarded) {
+            objects.retain(|(index, _)| *index != front.object);
+            let Some(mut behind) = self.hit(shot, inspection, pixel, &objects)? else { break };
+            behind.notes.push(format!("the shader discards this pixel of `{}`, which is in front", front.object_name));
+            hit = Some(behind);
+        }
+        Ok(Some(Probe { pixel, hit }))
     }
 
-    fn hit(&mut self, shot: &Shot, inspection: &Inspection, pixel: [u32; 2]) -> Result<Option<Hit>> {
-        let (lighting, objects) = (shot.lighting(), shot.objects().collect::<Vec<_>>());
+    fn hit(
+        &mut self,
+        shot: &Shot,
+        inspection: &Inspection,
+        pixel: [u32; 2],
+        objects: &[(usize, &Object)],
+    ) -> Result<Option<Hit>> {
+        let lighting = shot.lighting();
         let (geometry, _) = self.submit(|frame, store| {
             let mut gatherer = Gatherer::new(*shot, &lighting, Solo::All);
             let in_mode = |mode| {
                 gatherer.constants.mode = mode;
                 let draws =
-                    gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(&inspection.geometry), &objects)?;
+                    gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(&inspection.geometry), objects)?;
                 store.one_pixel(frame, shot.size(), pixel, &draws)
             };
             [RAW_POSITION, RAW_NORMAL, RAW_UV].into_iter().map(in_mode).collect::<Result<Vec<_>>>()

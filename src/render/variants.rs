@@ -106,7 +106,7 @@ fn changed(
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
         shows_vertex_runaway: pass.vertex.shader.guards_loops && entry != Some(SHADE),
         clamps_color: changes.clamps,
-        checked_elsewhere: None,
+        ..Recipe::default()
     };
     build(
         compiler,

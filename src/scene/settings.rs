@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use glam::Vec3;
 
-use super::{Camera, Handedness, Lamp, Material, Object, Swarm, Textures};
+use super::{Camera, Handedness, ImageSource, Lamp, Material, Object, Swarm, Textures};
 
 /// A value that the user gives a shader variable.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,6 +116,14 @@ impl Scene {
     /// The lamps that belong to a program, on or off, with their indices in `lights`.
     pub fn lights_of<'a>(&'a self, program: &'a str) -> impl Iterator<Item = (usize, &'a Lamp)> + Clone {
         self.lights.iter().enumerate().filter(move |(_, lamp)| admits(&lamp.only, program))
+    }
+
+    /// Every image file that the scene or an object names.
+    pub fn image_files(&self) -> impl Iterator<Item = &PathBuf> {
+        let holders =
+            self.objects.iter().map(|own| (&own.textures, &own.material)).chain([(&self.textures, &self.material)]);
+        let images = holders.flat_map(|(textures, material)| textures.values().chain(&material.texture));
+        images.filter_map(|source| if let ImageSource::File(path) = source { Some(path) } else { None })
     }
 
     /// The program among whose lights and objects `program` is drawn while `shown` is the visible one: itself, if

@@ -32,6 +32,8 @@ pub struct Interface {
     plain_style: Style,
     fonts: Fonts,
     scale: f32,
+    /// From the last event: under X11, the window itself goes on giving the old one after a change of settings.
+    wanted_scale: f32,
     menus: Menus,
     viewport: Viewport,
     modifiers: ModifiersState,
@@ -61,7 +63,7 @@ impl Interface {
         io.config_input_text_cursor_blink = false;
         io.config_drag_click_to_input_text = true;
         io.config_windows_move_from_title_bar_only = true;
-        let (plain_style, scale, mut dock) = (*imgui.style(), scale_of(window), Dock::load());
+        let (plain_style, scale, mut dock) = (*imgui.style(), usable(window.scale_factor()), Dock::load());
         dock.apply(&mut imgui, scale);
         Self {
             fonts: theme::apply(&mut imgui, plain_style, scale),
@@ -72,6 +74,7 @@ impl Interface {
             platform,
             plain_style,
             scale,
+            wanted_scale: scale,
             menus: Menus::new(),
             viewport: Viewport::default(),
             modifiers: ModifiersState::empty(),
@@ -83,6 +86,7 @@ impl Interface {
         let io = self.imgui.io_mut();
         match &event {
             WindowEvent::CursorLeft { .. } if !io.mouse_down.contains(&true) => io.add_mouse_pos_event([f32::MIN; 2]),
+            WindowEvent::ScaleFactorChanged { scale_factor, .. } => self.wanted_scale = usable(*scale_factor),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::KeyboardInput { event, is_synthetic, .. } => {
                 let (name, is_down) = (commands::key_name(event).unwrap_or_default(), event.state.is_pressed());
@@ -100,10 +104,10 @@ impl Interface {
     }
 
     /// Follows the window to a screen of another density. Returns whether the fonts have changed.
-    pub fn follow_scale(&mut self, window: &Window) -> bool {
-        let is_new = scale_of(window) != self.scale;
+    pub fn follow_scale(&mut self) -> bool {
+        let is_new = self.wanted_scale != self.scale;
         if is_new {
-            self.scale = scale_of(window);
+            self.scale = self.wanted_scale;
             self.fonts = theme::apply(&mut self.imgui, self.plain_style, self.scale);
             self.dock.apply(&mut self.imgui, self.scale);
         }
@@ -131,8 +135,8 @@ impl Interface {
     }
 }
 
-fn scale_of(window: &Window) -> f32 {
-    (window.scale_factor() as f32).clamp(0.5, 6.0)
+fn usable(scale: f64) -> f32 {
+    (scale as f32).clamp(0.5, 6.0)
 }
 
 /// Equal for two frames that look the same.

@@ -166,7 +166,7 @@ impl Open {
 
     fn frame(&mut self, events: &ActiveEventLoop, work: &mut Workspace) -> Result<(), GpuError> {
         let Some(screen) = &mut self.screen else { return Ok(()) };
-        if self.interface.follow_scale(&self.window) {
+        if self.interface.follow_scale() {
             screen.rebuild_fonts(&mut self.interface.imgui)?;
         }
         let (was_moving, elapsed) = (self.pacing.is_moving, self.pacing.begin_frame());

@@ -59,8 +59,7 @@ fn each_nested_project_has_its_own_settings() {
 #[test]
 fn a_list_of_programs_does_not_hide_another_folder() {
     let listed = "[[programs]]\npixel = \"s.hlsl\"";
-    let project =
-        Project::new(&[("a/s.hlsl", PIXEL), ("a/old.hlsl", "oops"), ("a/lab.toml", listed), ("b/s.hlsl", "oops")]);
+    let project = Project::new(&[("a/s.hlsl", PIXEL), ("a/lab.toml", listed), ("b/s.hlsl", "oops")]);
     project.run("check a").exits(0);
     project.run("check a b").exits(1).says("1 error");
 }
@@ -108,4 +107,35 @@ fn other_formats_with_a_shader_extension_are_passed_over() {
     let project = Project::new(&[("a.hlsl", PIXEL), ("gl.vs", "#version 330\nvoid main() {}"), ("b.ps", "DXBC\x01")]);
     project.run("check").exits(0).says("this is GLSL").says("this is a compiled shader");
     project.run("check gl.vs").exits(1);
+}
+
+#[test]
+fn an_entry_point_with_a_wrong_semantic_is_no_header() {
+    for (name, text, says) in [
+        ("x_ps.hlsl", "float4 main() : SV_TRAGET { return 1; }", "cannot return `SV_TRAGET"),
+        ("x.hlsl", "float4 main() : SV_TRAGET { return 1; }", "cannot return `SV_TRAGET"),
+        ("x_ps.hlsl", "float4 LightPixelShader() { return 1; }", "semantic"),
+    ] {
+        Project::new(&[(name, text), ("z.hlsl", PIXEL)]).run("check").exits(1).says(says);
+    }
+    Project::new(&[("PixelHelpers.hlsl", "float Half(float x) { return x / 2; }"), ("z.hlsl", PIXEL)])
+        .run("check")
+        .exits(0);
+}
+
+#[test]
+fn a_shader_that_lab_toml_does_not_list_is_checked_too() {
+    let project = Project::new(&[("a.hlsl", PIXEL), ("lab.toml", "[[programs]]\npixel = 'a.hlsl'")]);
+    project.run("check").exits(0);
+    project.write("b.hlsl", "float4 main() : SV_TARGET { return missing; }");
+    project.run("check").exits(1).says("b.hlsl:1");
+}
+
+#[test]
+fn a_buffer_with_other_names_and_the_same_types_is_compared() {
+    let shader = format!("{FRAME}cbuffer Sky {{ float3 eye2; float3 sun; float4 col; }};");
+    for (name, code) in [("SceneConstants", 1), ("Vertex", 0)] {
+        let host = format!("{RIGHT_HOST} struct {name} {{ XMFLOAT3 a; XMFLOAT3 b; XMFLOAT4 c; }};");
+        Project::new(&[("s.hlsli", &shader), ("host.h", &host)]).run("check s.hlsli --host host.h").exits(code);
+    }
 }

@@ -36,6 +36,11 @@ fn each_mistake_has_a_plain_message_at_its_word() {
         ("#define HALF(v) (v / missing)", "c = HALF(p);", 3, "HALF", "`missing` is not declared"),
         ("interface I { float F(); }; I bound;", "", 1, "I", "cannot choose a class"),
         ("Texture2D t; Texture2D Pick() { return t; }", "", 1, "Pick", "returns a `Texture2D`"),
+        ("", "const float a = p.x; a = 2;", 3, "a", "`a` is `const`"),
+        ("float g; static const float A = g; void F(out float x) { x = 1; }", "F(A);", 3, "A", "`A` is `const`"),
+        ("Texture2D t, u;", "Texture2D x = t; if (p.x > 0) x = u; c = x.Load(0);", 2, "main", "chosen while it runs"),
+        ("", "Texture2D x; c = x.Load(0);", 2, "main", "unset"),
+        ("Texture2D t, u;", "c = (p.x > 0 ? t : u).Load(0);", 3, "p", "cannot choose a texture"),
         ("struct M { Texture2D t; }; M m;", "c = m.t.Load(0);", 1, "m", "holds a texture"),
     ] {
         let error = pixel_shader(&mut compiler, &shader_with(globals, body)).expect_err(body);
@@ -65,4 +70,19 @@ fn a_vertex_shader_that_samples_with_derivatives_gets_a_warning() {
     let shader =
         "Texture2D t; SamplerState s; float4 main(float2 p : POSITION) : SV_POSITION { return t.Sample(s, p); }";
     Project::new(&[("a.hlsl", shader)]).run("check").exits(0).says("warning").says("use `SampleLevel`");
+}
+
+#[test]
+fn a_function_that_may_not_return_gets_a_warning() {
+    let mut compiler = compiler();
+    for (body, warns) in [
+        ("if (x > 5) return 1;", true),
+        ("if (x > 5) return 1; else if (x > 4) return 2;", true),
+        ("if (x > 5) { return 1; } else if (x > 4) x = 2; else return 3;", true),
+        ("if (x > 5) { return 1; } else if (x > 4) return 2; else return 3;", false),
+        ("if (x > 5) x = 1; return x; if (x) x = 2;", false),
+    ] {
+        let text = shader_with(&format!("float F(float x) {{ {body} }}"), "c = F(p.x);");
+        assert_eq!(!pixel_shader(&mut compiler, &text).unwrap().warnings.is_empty(), warns, "{body}");
+    }
 }

@@ -49,6 +49,7 @@ fn every_way_to_transform_gives_one_picture() {
             "mul(n, gWorldInvTranspose)",
         ),
         ("matrix WORLD, VIEW, PROJ;", "mul(mul(PROJ, mul(VIEW, WORLD)), p)", "mul(WORLD, float4(n, 0)).xyz"),
+        ("matrix W, V, P;", "mul(P, mul(V, mul(W, p)))", "mul((float3x3)W, n)"),
         ("matrix a : WORLDVIEWPROJECTION; matrix b : WORLDINVERSE;", "mul(p, a)", "mul((float3x3)b, n)"),
         ("matrix tfWorld, tfViewProj;", "mul(transpose(tfViewProj), mul(p, tfWorld))", "mul(n, tfWorld).xyz"),
         (
@@ -228,11 +229,12 @@ fn values_and_bindings_override_names() {
 
     lab.write(
         "lab.toml",
-        "[values]\nweigths = 1\nmystery = [1, 2]\n[bindings]\nunset = 'camera.postion'\nroughness = 'world'",
+        "[values]\nweigths = 1\nmystery = [1, 2]\n[bindings]\nunset = 'camera.postion'\nroughness = 'world'\nmistery = 'time'",
     );
     for expected in [
         "did you mean `weights",
         "`mystery` takes 3 numbers",
+        "no variable `mistery` to bind",
         "did you mean `camera.position`",
         "`world` cannot feed `roughness`",
     ] {

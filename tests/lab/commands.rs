@@ -96,3 +96,46 @@ fn holds(found: &serde_json::Value, expected: &serde_json::Value) -> bool {
         _ => found == expected,
     }
 }
+
+#[test]
+fn render_does_not_write_over_a_texture() {
+    let project = Project::wall("Texture2D image;", "return image.Load(0);");
+    project.run("render -o brick.png --size 8x8", 0);
+    project.run("render . brick.png -o brick.png --size 4x4", 2).says("overwritten");
+    assert_eq!(project.picture("brick.png").0.width(), 8);
+}
+
+#[test]
+fn a_light_that_is_set_by_hand_holds_in_every_renderer_or_is_warned_of() {
+    let project = Project::example("five-lights");
+    let line = "render --size 64x36 --set 'lights[3].Color=5,0,0'";
+    project.run(&format!("{line} -o red.png"), 0);
+    project.run("render --size 64x36 --compare red.png", 1);
+    for renderer in ["clustered", "deferred"] {
+        project.run(&format!("{line} --renderer {renderer} --compare red.png"), 0);
+    }
+    project
+        .run(&format!("{line} -o x.png --renderer clustered --set lightCount=1"), 0)
+        .says("`lightCount` is set by hand");
+}
+
+#[test]
+fn the_probe_looks_behind_a_discarded_pixel() {
+    let shader = "float4 main(float3 p : POSITION) : SV_TARGET { clip(p.z - 2); return float4(0, 1, 0, 1); }";
+    let cube = |name: &str, z: u32| format!("[[objects]]\nname = '{name}'\nmesh = 'cube'\nposition = [0, 0, {z}]\n");
+    let settings = format!("[camera]\nposition = [0, 0, -9]\n{}{}", cube("front", 0), cube("back", 5));
+    let project = Project::new(&[("Cut.hlsl", shader), ("lab.toml", &settings)]);
+    let probe = project.run("probe --size 33x33 --pixel 16,16 --json", 0).says("`front`, which is in front").json();
+    assert_eq!((&probe["object"], &probe["result"][1]), (&json!("back"), &json!(1.0)));
+}
+
+#[test]
+fn a_loop_whose_counter_is_reset_or_wraps_is_stopped_and_reported() {
+    for head in ["int i = 0; i < 5; i++", "uint i = 0; i <= 0xffffffffu; i++"] {
+        let reset = if head.starts_with("int") { "Reset(i);" } else { "" };
+        let body = format!("float sum = 0; for ({head}) {{ {reset} sum += input.uv.x; }} return sum;");
+        Project::wall("void Reset(inout int i) { i = 0; }", &body)
+            .run("render -o x.png --size 2x2", 1)
+            .says("had not ended");
+    }
+}

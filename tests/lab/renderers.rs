@@ -143,7 +143,9 @@ fn msaa_smooths_edges_alike() {
     let [forward, clustered] = [Renderer::Forward, Renderer::Clustered].map(|own| draw_with(&mut lab, own, SIZE));
     assert_eq!((lab.prepared().unwrap().samples, forward.differences(&clustered)), (4, 0));
     assert!((50..1000).contains(&forward.differences(&jagged)));
-    assert_eq!(draw_with(&mut lab, Renderer::Deferred, SIZE).differences(&jagged), 0);
+    lab.settings.renderer = Renderer::Deferred;
+    assert_eq!(lab.draw_anyway(SIZE).differences(&jagged), 0);
+    assert!(lab.complaints().contains("has no MSAA"));
 }
 
 #[test]

@@ -67,6 +67,11 @@ fn one_image_serves_every_kind_of_texture() {
     ];
     for (declaration, lookup, expected) in cases {
         assert_reads(&mut lab, declaration, lookup, expected);
+        // The default sampler is anisotropic, which a driver must survive for every kind.
+        let globals = format!("{declaration}; SamplerState pointSampler;").replace("pointSampler", "plain");
+        let body = format!("float2 uv = input.uv; return {lookup};").replace("pointSampler", "plain");
+        lab.write("PixelShader.hlsl", pixel_shader(&globals, &body));
+        assert!(lab.draw([2, 2]).colors().any(|color| color != BLACK), "{declaration}: {lookup}");
     }
 }
 

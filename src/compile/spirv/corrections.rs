@@ -10,7 +10,26 @@ const UNSIGNED_MIN: u32 = 38;
 const NUMBER_MAX: u32 = 80;
 
 impl Spirv {
-    pub fn correct(&mut self, entry_name: &str) {
+    /// Whether a texture or sampler is chosen while the shader runs, or never set. Drivers crash on that.
+    pub fn has_unknown_handle(&self) -> bool {
+        let is_handle = |ty: u32| {
+            self.global(ty)
+                .is_some_and(|ty| matches!(ty.class.opcode, Op::TypeImage | Op::TypeSampler | Op::TypeSampledImage))
+        };
+        let is_unknown = |own: &Instruction| match (own.class.opcode, own.result_type) {
+            (Op::Phi | Op::Select | Op::Undef, Some(ty)) => is_handle(ty),
+            (Op::Variable, Some(ty)) => self.pointee(ty).is_some_and(|(class, held)| {
+                matches!(class, StorageClass::Function | StorageClass::Private) && !self.is_data(held)
+            }),
+            _ => false,
+        };
+        let used = self.ids_in_use();
+        let all = self.module.types_global_values.iter().chain(self.code());
+        all.filter(|own| own.result_id.is_some_and(|id| used.contains(&id))).any(is_unknown)
+    }
+
+    /// Returns the length of the longest array outside a buffer that is indexed by a variable.
+    pub fn correct(&mut self, entry_name: &str) -> u32 {
         for entry in &mut self.module.entry_points {
             if let Some(name) = entry.operands.get_mut(2) {
                 *name = Operand::LiteralString(entry_name.to_owned());
@@ -22,7 +41,7 @@ impl Spirv {
         }
         self.module.functions = functions;
         self.zero_globals();
-        self.clamp_operands();
+        self.clamp_operands()
     }
 
     fn correct_instruction(&mut self, instruction: &mut Instruction) {
@@ -74,9 +93,9 @@ impl Spirv {
     /// An index out of range must not reach a software driver, which would write over its own memory.
     /// Buffers need no help: the device's robust access covers them.
     /// A negative float becomes 0 as a `uint`.
-    fn clamp_operands(&mut self) {
-        let types = self.value_types();
-        let Some(set) = self.module.ext_inst_imports.first().and_then(|import| import.result_id) else { return };
+    fn clamp_operands(&mut self) -> u32 {
+        let (types, mut longest) = (self.value_types(), 0);
+        let Some(set) = self.module.ext_inst_imports.first().and_then(|import| import.result_id) else { return 0 };
         let mut functions = std::mem::take(&mut self.module.functions);
         for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
             for mut instruction in std::mem::take(&mut block.instructions) {
@@ -99,6 +118,7 @@ impl Spirv {
                         if let Some(length) =
                             self.length(ty).filter(|length| known.is_none_or(|known| known >= *length))
                         {
+                            longest = longest.max(length);
                             let (index_type, clamped) = (types.get(&index).copied(), self.new_id());
                             let last = self.declare(Op::Constant, index_type, vec![Operand::LiteralBit32(length - 1)]);
                             let min = Operand::LiteralExtInstInteger(UNSIGNED_MIN);
@@ -113,6 +133,7 @@ impl Spirv {
             }
         }
         self.module.functions = functions;
+        longest
     }
 
     /// How many parts an array, matrix or vector has.

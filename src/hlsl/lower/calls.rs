@@ -102,6 +102,16 @@ impl<'a> Lowering<'a> {
         }
         let (name, base, mut values) = (self.word(token), value, self.expressions(arguments));
         let object = base.ty.as_ref().and_then(Type::object);
+        // The compiler's own is invalid. The lab draws no shadow maps, so all four texels agree.
+        if name.starts_with("GatherCmp") && values.len() >= 3 {
+            let warning = self
+                .unit
+                .sources()
+                .warning(self.tokens[token].span, format!("the lab compares one texel for `{name}`"));
+            self.warnings.push(warning.help("all four results are the same"));
+            let one = plain_call(&format!("{}.SampleCmpLevelZero", base.text), &values[..3], None);
+            return Code::new(format!("((float4){})", one.text), Some(Type::Vector(Scalar::Float, 4)));
+        }
         let ty = object.and_then(|object| match (&object.kind, name) {
             (ObjectKind::Texture(_), "SampleCmp" | "SampleCmpLevelZero") => Some(Type::FLOAT),
             (ObjectKind::Texture(_), "Sample" | "SampleLevel" | "SampleBias" | "SampleGrad" | "Load") => {

@@ -4,7 +4,7 @@ use super::convert::numbers_in;
 use super::text::{computed, joined, mark, spell, spread_matrix};
 use super::{LIGHT_BUFFER, Lowering};
 use crate::hlsl::expression::{Expression, Form, common_type, vector_swizzle};
-use crate::hlsl::{ObjectKind, Scalar, Type, constant};
+use crate::hlsl::{ObjectKind, Scalar, Storage, Type, constant};
 
 const MAX_EXPRESSION_BYTES: usize = 16 << 20;
 const MAX_STEPS_PER_TOKEN: usize = 16;
@@ -68,7 +68,12 @@ impl Lowering<'_> {
         };
         match &expression.form {
             Form::Literal => literal(&first.text),
-            Form::Name => on_its_line(self.name(&first.text, is_written)),
+            Form::Name => {
+                if is_written {
+                    self.note_write(expression.tokens.start);
+                }
+                on_its_line(self.name(&first.text, is_written))
+            }
             Form::Call { arguments } => on_its_line(self.call(expression, arguments)),
             Form::Bracketed(inner) => {
                 let inner = self.place(inner, is_written);
@@ -94,6 +99,12 @@ impl Lowering<'_> {
                 };
                 let [yes_text, no_text] =
                     [&yes, &no].map(|own| ty.as_ref().map_or(own.text.clone(), |ty| own.cast(ty)));
+                if !condition.is_constant && ty.as_ref().is_some_and(|ty| ty.object().is_some()) {
+                    self.fail(
+                        expression.tokens.start,
+                        "the lab cannot choose a texture with `?:`; choose between the samples".to_owned(),
+                    );
+                }
                 let is_constant = condition.is_constant && yes.is_constant && no.is_constant;
                 Code { is_constant, ..Code::new(format!("{} ? {yes_text} : {no_text}", condition.text), ty) }
             }
@@ -116,6 +127,19 @@ impl Lowering<'_> {
     pub(super) fn named_value(&mut self, name: &str) -> Code {
         let code = self.name(name, false);
         if code.is_spread { self.gathered(code) } else { code }
+    }
+
+    pub(super) fn is_read_only(&self, name: &str) -> bool {
+        let is_const_global = || self.unit.variable(name).is_some_and(|own| own.storage == Storage::StaticConst);
+        self.local(name).map_or_else(is_const_global, |local| local.is_read_only)
+    }
+
+    fn note_write(&mut self, token: usize) {
+        let name = &self.tokens[token].text;
+        *self.writes.entry(name.clone()).or_default() += 1;
+        if self.is_read_only(name) {
+            self.fail(token, format!("`{name}` is `const`, so it cannot be assigned to"));
+        }
     }
 
     fn name(&mut self, name: &str, is_written: bool) -> Code {

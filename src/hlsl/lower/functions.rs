@@ -84,8 +84,13 @@ impl<'a> Lowering<'a> {
         if twin.is_some_and(|twin| !twin.parameter_types().eq(function.parameter_types())) {
             return String::new();
         }
-        (self.scopes, self.within) = (vec![members, locals], Some(function));
+        (self.scopes, self.within, self.has_returned) = (vec![members, locals], Some(function), false);
         let body = self.statement(&mut self.parser(body));
+        if !self.has_returned && function.returns != Type::Void {
+            let warning =
+                self.unit.sources().warning(function.span, format!("`{}` may end without a `return`", function.name));
+            self.warnings.push(warning.help("Direct3D refuses this; here the result is then 0"));
+        }
         (self.scopes, self.within) = (Vec::new(), None);
         heading + &body
     }
@@ -142,7 +147,10 @@ impl<'a> Lowering<'a> {
     fn call_among(&mut self, overloads: &[&Function], this: Option<(Code, bool)>, arguments: &[Expression]) -> Code {
         let mut values = Vec::new();
         for (index, argument) in arguments.iter().enumerate() {
-            let is_written = overloads.iter().any(|function| function.parameters[index].flow != Flow::In);
+            let writers = overloads.iter().filter(|function| function.parameters[index].flow != Flow::In).count();
+            // Where only some overloads write to it, a constant must be meant for one of the others.
+            let is_written =
+                writers == overloads.len() || writers > 0 && !self.is_read_only(self.word(argument.tokens.start));
             values.push(if is_written { self.place(argument, true) } else { self.expression(argument) });
         }
         let first = overloads[0];

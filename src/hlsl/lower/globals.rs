@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
+use super::tables::table_declaration;
 use super::text::{declare, declare_stored, mark, spell};
 use super::{Entry, Interface, LIGHT_BUFFER, Lowering, SAMPLER_TEXTURES, buffer_name};
 use crate::hlsl::{Function, Item, ObjectKind, Stage, Storage, Struct, Type, Variable};
@@ -123,6 +124,9 @@ impl<'a> Lowering<'a> {
         }
         if !ty.is_data() {
             return self.with_textures(ty, name).iter().map(|declared| format!("{place}{declared};")).collect();
+        }
+        if let Some(buffer) = table_declaration(self.unit, variable).filter(|_| !self.recipe.keeps_tables) {
+            return place + &buffer;
         }
         let declared = declare(ty, name);
         let Some(initializer) = variable.initializer.clone().and_then(|tokens| self.parser(tokens).assignment().ok())

@@ -13,6 +13,7 @@ mod matrices;
 mod operators;
 mod reach;
 mod statement;
+mod tables;
 mod text;
 mod wrapper;
 
@@ -20,6 +21,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 pub use self::reach::LightLoop;
+pub use self::tables::table_bytes;
 pub use self::text::Listing;
 pub use self::wrapper::{Interface, RUNAWAY_ALPHA};
 use super::parse::Parser;
@@ -71,6 +73,8 @@ pub struct Recipe<'a> {
     pub shows_vertex_runaway: bool,
     /// Clamps the colour to 0..1 as an 8-bit target would before blending. NaN stays, to be counted.
     pub clamps_color: bool,
+    /// Leaves long tables in the code, for SPIR-V that runs outside the lab.
+    pub keeps_tables: bool,
 }
 
 /// One `lab_watch(expression)`.
@@ -122,11 +126,12 @@ struct Local {
     ty: Type,
     is_constant: bool,
     is_loop_variable: bool,
+    is_read_only: bool,
 }
 
 impl Local {
     fn new(name: Arc<str>, ty: &Type) -> Self {
-        Self { name, ty: ty.clone(), is_constant: false, is_loop_variable: false }
+        Self { name, ty: ty.clone(), is_constant: false, is_loop_variable: false, is_read_only: false }
     }
 }
 
@@ -145,6 +150,10 @@ struct Lowering<'a> {
     /// The file and line of the statement at hand.
     line: (u32, u32),
     scopes: Vec<HashMap<Arc<str>, Local>>,
+    /// Every path through the statements so far has returned.
+    has_returned: bool,
+    /// How often each name has been assigned to, or passed as `out`.
+    writes: HashMap<Arc<str>, u32>,
     depth: u32,
     steps: usize,
     renames: u32,
@@ -187,6 +196,8 @@ impl<'a> Lowering<'a> {
             local_helpers: String::new(),
             constants: HashSet::new(),
             start_up: String::new(),
+            has_returned: false,
+            writes: HashMap::new(),
             depth: 0,
             steps: 0,
             renames: 0,

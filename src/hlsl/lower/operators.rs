@@ -90,8 +90,14 @@ impl Lowering<'_> {
     /// Direct3D's remainder has the sign of the dividend; the compiler's has that of the divisor.
     pub(super) fn remainder(&mut self, left: &Code, right: &Code, ty: Type) -> Code {
         let name = spell(&ty);
-        let quotient = if ty.scalar().is_some_and(Scalar::is_float) { "trunc(a / b)" } else { "(a / b)" };
-        self.helpers.insert(format!("{name} lab_rem_{name}({name} a, {name} b) {{ return a - b * {quotient}; }}"));
+        // A large quotient is rounded, which may leave more than the divisor, or the wrong sign. Direct3D gives 0.
+        let body = match ty.scalar().is_some_and(Scalar::is_float) {
+            true => {
+                format!("{name} r = a - b * trunc(a / b); return r * ({name})(r * a >= 0) * ({name})(abs(r) < abs(b));")
+            }
+            false => "return a - b * (a / b);".to_owned(),
+        };
+        self.helpers.insert(format!("{name} lab_rem_{name}({name} a, {name} b) {{ {body} }}"));
         Code::new(format!("lab_rem_{name}({}, {})", left.cast(&ty), right.cast(&ty)), Some(ty))
     }
 
@@ -100,6 +106,7 @@ impl Lowering<'_> {
         if let Some(code) = self.assign_to_matrix_elements(operator, target, value) {
             return code;
         }
+        let steps = self.tokens[target.tokens.clone()].iter().any(|own| own.is("++") || own.is("--"));
         let (target, mut value) = (self.place(target, true), self.expression(value));
         let arithmetic = &operator[..operator.len() - 1];
         // The compiler would turn the 0.5 of `count *= 0.5` into an integer first.
@@ -111,6 +118,16 @@ impl Lowering<'_> {
             self.check_operands(token, &target, &value);
         }
         if !arithmetic.is_empty() && (narrows || arithmetic == "%" || is_unusual(&target)) {
+            // Written out, `a[i++] %= 2` would step twice.
+            if let Some((held, given)) =
+                target.ty.as_ref().zip(value.ty.as_ref()).filter(|_| steps && !target.is_spread)
+            {
+                let [a, b] = [("a", held), ("b", given)].map(|(name, ty)| Code::new(name.to_owned(), Some(ty.clone())));
+                let result = self.binary(a, arithmetic, b);
+                let (held, given, result) = (spell(held), spell(given), self.converted(result, held).text);
+                let name = self.local_helper(&held, &format!("(inout {held} a, {given} b) {{ return a = {result}; }}"));
+                return Code::new(format!("{name}({}, {})", target.text, value.text), target.ty);
+            }
             let current = if target.is_spread { self.gathered(target.clone()) } else { target.clone() };
             value = self.binary(current, arithmetic, Code { text: format!("({})", value.text), ..value });
             operator = "=";

@@ -81,6 +81,7 @@ impl Lowering<'_> {
     /// What follows `return`.
     fn result(&mut self, parser: &mut Parser) -> Parsed<String> {
         let (keyword, returns) = (parser.at - 1, self.within.map_or(&Type::Void, |function| &function.returns));
+        self.has_returned = true;
         let value = if parser.peek(0) == ";" { None } else { Some(parser.expression()?) };
         parser.expect(";")?;
         let Some(value) = value.map(|value| self.expression(&value)) else {
@@ -100,17 +101,26 @@ impl Lowering<'_> {
 
     /// A chain of `else if` is walked in a loop, so that a long one does not count as deep nesting.
     fn branches(&mut self, parser: &mut Parser) -> Parsed<String> {
-        let mut text = String::new();
-        loop {
-            text += &format!("if ({}) {}", self.condition(parser)?.text, self.block(parser));
+        let (mut text, had_returned, mut all_return) = (String::new(), self.has_returned, true);
+        let mut branch = |own: &mut Self, parser: &mut Parser| {
+            own.has_returned = false;
+            let text = own.block(parser);
+            all_return &= own.has_returned;
+            text
+        };
+        let has_else = loop {
+            text += &format!("if ({}) {}", self.condition(parser)?.text, branch(self, parser));
             if !parser.eat("else") {
-                return Ok(text);
+                break false;
             }
             text += &format!("{}else ", mark(parser.span()));
             if !parser.eat("if") {
-                return Ok(text + &self.block(parser));
+                text += &branch(self, parser);
+                break true;
             }
-        }
+        };
+        self.has_returned = had_returned || has_else && all_return;
+        Ok(text)
     }
 
     /// A statement in braces and a scope of its own, as it may grow into several.
@@ -141,9 +151,13 @@ impl Lowering<'_> {
         let start = self.simple_statement(parser, true)?;
         let (test, mut condition) = self.expression_until(parser, ";")?;
         let (step, stepping) = self.expression_until(parser, ")")?;
-        let first = parser.at;
-        let body = self.block(parser);
-        if !test.zip(step).is_some_and(|(test, step)| self.counts(&test, &step, first..parser.at)) {
+        let writes = |own: &Self| -> u32 {
+            let tested = test.iter().flat_map(|test| own.unit.names_in(&test.tokens));
+            tested.filter_map(|name| own.writes.get(name)).sum()
+        };
+        let (earlier_writes, body) = (writes(self), self.block(parser));
+        let counts = test.as_ref().zip(step).is_some_and(|(test, step)| self.counts(test, &step, parser));
+        if !counts || writes(self) != earlier_writes {
             condition = self.guarded(if condition.is_empty() { "true" } else { &condition });
         }
         let copies = if condition.contains("lab_light_count") { self.recipe.extra_loop_copies } else { 0 };
@@ -151,32 +165,32 @@ impl Lowering<'_> {
         Ok(format!("{start} for (; {condition}; {stepping}) {{{body}{repeats}}}"))
     }
 
-    /// Whether a loop steps an integer by one towards a bound that stands still, and so must end.
-    fn counts(&self, test: &Expression, step: &Expression, body: std::ops::Range<usize>) -> bool {
-        let (Form::Chain { first, rest }, Form::Unary { operator, operand }) = (&test.form, &step.form) else {
-            return false;
+    /// Whether a loop steps an integer towards a bound, and so must end if its body changes neither.
+    fn counts(&self, test: &Expression, step: &Expression, parser: &Parser) -> bool {
+        let (operator, stepped) = match &step.form {
+            Form::Unary { operator, operand } => (operator, operand),
+            Form::Assign { operator, target, value }
+                if parser.value_of(value).and_then(|value| value.first()).is_some_and(|stride| stride >= 1.0) =>
+            {
+                (operator, target)
+            }
+            _ => return false,
         };
+        let Form::Chain { first, rest } = &test.form else { return false };
+        let [(comparison, bound)] = rest.as_slice() else { return false };
         let counter = self.word(first.tokens.start);
-        let scalar = self.local(counter).and_then(|local| local.ty.scalar());
-        let approaches = match rest.as_slice() {
-            [(comparison, _)] => matches!(
-                (self.word(*comparison), self.word(*operator), scalar),
-                ("<" | "<=", "++", Some(Scalar::Int | Scalar::Uint)) | (">" | ">=", "--", Some(Scalar::Int))
-            ),
-            _ => false,
-        };
-        let tested: Vec<&str> = self.unit.names_in(&test.tokens).collect();
-        let changes = |at: usize| {
-            let (before, after) = (self.word(at - 1), self.tokens.get(at + 1).map_or("", |token| &token.text));
-            let assigns = after.ends_with('=') && !matches!(after, "==" | "!=" | "<=" | ">=");
-            tested.contains(&self.word(at))
-                && (assigns || [before, after].iter().any(|word| matches!(*word, "++" | "--")))
-        };
+        let approaches = matches!(
+            (self.word(*comparison), self.word(*operator), self.local(counter).and_then(|local| local.ty.scalar())),
+            ("<" | "<=", "++" | "+=", Some(Scalar::Int | Scalar::Uint)) | (">" | ">=", "--" | "-=", Some(Scalar::Int))
+        );
+        // The counter would wrap round before it passed such a bound.
+        let is_out_of_reach =
+            parser.value_of(bound).and_then(|value| value.first()).is_some_and(|own| own.abs() >= f64::from(i32::MAX));
         approaches
+            && !is_out_of_reach
             && first.tokens.len() == 1
-            && operand.tokens.len() == 1
-            && self.word(operand.tokens.start) == counter
-            && !body.into_iter().any(changes)
+            && stepped.tokens.len() == 1
+            && self.word(stepped.tokens.start) == counter
     }
 
     fn guarded(&mut self, condition: &str) -> String {
@@ -241,7 +255,13 @@ impl Lowering<'_> {
                 }
             }
             let value = value.map_or_else(|| zero_initializer(&ty), |value| format!(" = {}", value.text));
-            let name = self.define_local(name, ty.clone(), is_constant, starts_loop);
+            let name = self.define_local(Local {
+                name,
+                ty: ty.clone(),
+                is_constant,
+                is_loop_variable: starts_loop,
+                is_read_only: is_const,
+            });
             text += &format!("{}{storage}{}{value};", mark(span), declare(&ty, &name));
             if !parser.eat(",") {
                 return parser.expect(";").map(|()| text);
@@ -249,12 +269,14 @@ impl Lowering<'_> {
         }
     }
 
-    fn define_local(&mut self, name: Arc<str>, ty: Type, is_constant: bool, is_loop_variable: bool) -> Arc<str> {
+    /// Returns the name under which it is compiled.
+    fn define_local(&mut self, local: Local) -> Arc<str> {
+        let name = local.name.clone();
         let Some(scope) = self.scopes.last_mut() else { return name };
-        let clashes = scope.get(&name).is_some_and(|earlier| earlier.is_loop_variable || is_loop_variable);
+        let clashes = scope.get(&name).is_some_and(|earlier| earlier.is_loop_variable || local.is_loop_variable);
         self.renames += u32::from(clashes);
         let own = if clashes { format!("{name}_lab_{}", self.renames).into() } else { name.clone() };
-        scope.insert(name, Local { name: own.clone(), ty, is_constant, is_loop_variable });
+        scope.insert(name, Local { name: own.clone(), ..local });
         own
     }
 }

@@ -72,7 +72,21 @@ impl<'a> Lowering<'a> {
                 };
                 wrapper.vertex_outputs(clamps_colors).ok_or_else(lacks_position)?;
             }
-            _ => wrapper.pixel_outputs(runaway, self.recipe.clamps_color),
+            _ => {
+                let is_known =
+                    |name: &str| ["SV_TARGET", "SV_COVERAGE", "DEPTH"].contains(&name) || name.starts_with("SV_DEPTH");
+                let outputs = function.signature().unwrap_or_default().outputs;
+                if !outputs.iter().any(|port| is_known(&wrapper.output_name(&port.semantic).name))
+                    && let Some(port) = outputs.first()
+                {
+                    let error = self
+                        .unit
+                        .sources()
+                        .error(port.span, format!("a pixel shader cannot return `{}`", port.semantic));
+                    return Err(error.help("its colour needs the semantic `SV_TARGET`"));
+                }
+                wrapper.pixel_outputs(runaway, self.recipe.clamps_color);
+            }
         }
         let (place, parameters) = (mark(function.span), joined(wrapper.parameters.values()));
         Ok((format!("{place}void {ENTRY}({parameters}) {{{}}}", wrapper.body), wrapper.interface))

@@ -104,6 +104,13 @@ pub fn struct_keys(name: &str) -> [String; 3] {
     [fold_name(name), without(&is_weak), without(&|word| is_weak(word) || BUFFER_AFFIXES.contains(&word))]
 }
 
+/// Such as `SceneConstants` or `FrameData`, and not `VertexData`.
+pub fn names_a_buffer(name: &str) -> bool {
+    let words = words(name);
+    words.iter().any(|word| BUFFER_AFFIXES.contains(&word.as_str()) || word == "data")
+        && !words.iter().any(|word| word == "vertex")
+}
+
 /// For each of `left`, the one of `right` with the same name. A looser likeness counts only where
 /// it singles out one name on each side. Padding has no twin.
 pub fn twins(left: &[&str], right: &[&str]) -> Vec<Option<usize>> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::members::{Comparer, Outcome};
-use super::names::{is_padding, member_key, struct_keys};
+use super::names::{is_padding, member_key, names_a_buffer, struct_keys};
 use super::targets::{Role, Target};
 use crate::hlsl::words;
 use crate::layout::Shape;
@@ -268,6 +268,7 @@ impl<'a> Pairing<'a> {
     }
 
     /// Pairs what is left where one target and one host alone have the same list of three or more types.
+    /// Beside surer pairs, a host that does not match must also be named as a buffer is.
     pub fn add_by_types(&mut self) {
         let mut groups: BTreeMap<Vec<(bool, u32)>, [Vec<usize>; 2]> = BTreeMap::new();
         for target in self.open_targets() {
@@ -289,7 +290,9 @@ impl<'a> Pairing<'a> {
         let has_pairs = !self.pairs.is_empty();
         for (_, [targets, hosts]) in groups.into_iter().filter(|(types, _)| types.len() >= 3) {
             if let ([target], [host]) = (&targets[..], &hosts[..])
-                && (!has_pairs || self.merit(*target, *host, 0).findings.0 == 0)
+                && (!has_pairs
+                    || names_a_buffer(&self.hosts[*host].name)
+                    || self.merit(*target, *host, 0).findings.0 == 0)
             {
                 self.add(*target, *host, Basis::Members);
             }

@@ -38,10 +38,10 @@ fn case(kind: Kind, seed: u64) -> Case {
     let (mut text, mut copies, mut leaves, mut end) = (String::new(), String::new(), Vec::new(), 0);
     let mut read = |ty: &generate::Type, variable: &str, offset: usize| {
         let copy = format!("copy{}", leaves.len());
-        if seed % 3 == 0 {
+        if seed.is_multiple_of(3) {
             copies += &format!("{} {copy}{} = {variable};\n", ty.name.rsplit(' ').next().unwrap(), ty.dimensions);
         }
-        leaves.extend(ty.leaves_at(if seed % 3 == 0 { &copy } else { variable }, offset));
+        leaves.extend(ty.leaves_at(if seed.is_multiple_of(3) { &copy } else { variable }, offset));
     };
     if matches!(kind, Kind::Template | Kind::Structured) {
         let ty = generator.structure(2);
