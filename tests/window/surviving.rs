@@ -26,7 +26,7 @@ fn the_picture_follows_the_windows_size() {
 
 #[test]
 fn the_interface_follows_the_screens_density() {
-    let mut lab = Lab::on(Display::start([2560, 1440]));
+    let mut lab = Lab::on(Display::start([3200, 1800]));
     lab.variables.push(("WINIT_X11_SCALE_FACTOR", String::new()));
     lab.display.set_dots_per_inch(96, None);
     lab.open_project();
