@@ -1,6 +1,7 @@
 //! The first value and the widget of a variable that nothing feeds.
 
 use super::{LightProperty, Source, Variable, Widget};
+use crate::compile::{Role, Usage};
 use crate::hlsl::{self, Annotation, Scalar, words};
 use crate::layout::Shape;
 use crate::source::fold_name;
@@ -18,6 +19,8 @@ const SCALARS: &[(&[&str], f64, f64)] = &[
     (&["fog", "min"], 40.0, 200.0),
     (&["fog", "max"], 200.0, 500.0),
     (&["fog"], 0.0, 1.0),
+    (&["metal"], 0.0, 1.0),
+    (&["rough"], 0.3, 1.0),
     (&["bias"], 0.005, 0.05),
     (&["offset"], 0.0, 1.0),
     (&["threshold"], 0.1, 1.0),
@@ -61,6 +64,7 @@ const VECTORS: &[(&str, [f64; 4])] = &[
     ("ground", [0.2, 0.17, 0.14, 1.0]),
     ("spec", [0.2, 0.2, 0.2, 1.0]),
     ("dark", [0.1, 0.1, 0.15, 1.0]),
+    ("mapsize", [1024.0; 4]),
     ("shadow", [0.1, 0.1, 0.15, 1.0]),
     ("line", [0.0, 0.0, 0.0, 1.0]),
     ("edge", [0.0, 0.0, 0.0, 1.0]),
@@ -154,6 +158,33 @@ pub fn suit_initial_value(variable: &mut Variable, declaration: Option<&hlsl::Va
         {
             variable.widget = Widget::Slider { min: *min, max: *max };
             variable.default = variable.default.map(|value| value.clamp(*min, *max));
+        }
+        _ => {}
+    }
+}
+
+/// Takes an angle's unit from its use, and gives an unknown exponent a value that makes a highlight.
+pub fn suit_role(variable: &mut Variable, usage: &Usage) {
+    use LightProperty::{InnerAngle, InnerCosine, InnerDegrees, OuterAngle, OuterCosine, OuterDegrees};
+    let Some(role) = usage.roles.get(&variable.pattern) else { return };
+    match (&mut variable.feed.source, role) {
+        (Source::Manual, Role::Exponent) if variable.default[0] <= 1.0 && variable.initial.is_none() => {
+            variable.default = [16.0; 4];
+            if let Widget::Slider { max, .. } = &mut variable.widget {
+                *max = max.max(128.0);
+            }
+        }
+        (Source::Light(_, property), Role::Cosine | Role::Radians | Role::Degrees) if variable.initial.is_none() => {
+            let [cosine, radians, degrees] = match property.field() {
+                InnerAngle => [InnerCosine, InnerAngle, InnerDegrees],
+                OuterAngle => [OuterCosine, OuterAngle, OuterDegrees],
+                _ => return,
+            };
+            *property = match role {
+                Role::Cosine => cosine,
+                Role::Degrees => degrees,
+                _ => radians,
+            };
         }
         _ => {}
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::company;
+use super::defaults::suit_role;
 use super::meaning::Name;
 use super::slots::{self, Slot};
 use super::variable::Flattener;
@@ -59,17 +60,8 @@ impl Plan {
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
-        let mut usage = Usage::default();
-        for pass in &program.passes {
-            let own = Usage::of(&pass.vertex.shader, &pass.pixel.shader);
-            usage.used.extend(own.used);
-            usage.dots.extend(own.dots);
-            usage.dimming.extend(own.dimming);
-            own.row_vector_votes
-                .into_iter()
-                .for_each(|(name, votes)| *usage.row_vector_votes.entry(name).or_default() += votes);
-            plan.warnings.extend(Attribute::warnings(&pass.vertex));
-        }
+        let usage = Usage::of(program.passes.iter().map(|pass| (&*pass.vertex.shader, &*pass.pixel.shader)));
+        plan.warnings.extend(program.passes.iter().flat_map(|pass| Attribute::warnings(&pass.vertex)));
         let listed = plan.lists.iter_mut().flat_map(|list| &mut list.variables);
         let mut variables: Vec<&mut Variable> =
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
@@ -77,6 +69,7 @@ impl Plan {
         company::settle(&mut variables, program.is_xna);
         plan.slots = slots::gather(&mut variables);
         company::settle_space(&mut variables);
+        variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
         slots::orient(&mut variables, &plan.slots, &usage);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         choose_mul_orders(&mut variables, &usage);
@@ -250,13 +243,18 @@ fn rebind(
 /// `mul(M, v)` and `mul(v, M)` need opposite uploads. An inverse or a transpose alone follows the
 /// other matrices, since `mul(inverse, normal)` is the usual way to transpose it.
 fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
-    let own_votes = |variable: &Variable| match variable.feed.source {
-        Source::Transform(own) if own.inverse == own.transpose => {
-            usage.row_vector_votes.get(&variable.pattern).copied()
-        }
-        _ => None,
+    let is_plain =
+        |variable: &Variable| matches!(variable.feed.source, Source::Transform(own) if own.inverse == own.transpose);
+    // One that is used both ways follows the others too.
+    let own_votes = |variable: &Variable| {
+        let [columns, rows] = *usage.mul_orders.get(&variable.pattern).filter(|_| is_plain(variable))?;
+        (columns == 0 || rows == 0).then_some(rows - columns)
     };
-    let overall: i32 = variables.iter().filter_map(|variable| own_votes(variable)).sum();
+    let all_votes =
+        |variable: &Variable| usage.mul_orders.get(&variable.pattern).map_or(0, |[columns, rows]| rows - columns);
+    let overall = variables.iter().filter_map(|variable| own_votes(variable)).reduce(|sum, votes| sum + votes);
+    let overall =
+        overall.unwrap_or_else(|| variables.iter().filter(|own| is_plain(own)).map(|own| all_votes(own)).sum());
     for variable in variables {
         variable.takes_row_vectors = own_votes(variable).filter(|votes| *votes != 0).unwrap_or(overall) >= 0;
     }

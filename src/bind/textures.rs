@@ -21,7 +21,8 @@ const ROLES: &[(&[&str], StandIn)] = &[
     ),
     (&["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "brdf", "lookup", "detail"], StandIn::Grey),
     (&["metal", "emiss", "glow", "illum", "bloom"], StandIn::Black),
-    (&["ramp", "toon"], StandIn::White),
+    (&["ramp", "toonmap", "celmap", "gradient"], StandIn::Ramp),
+    (&["toon"], StandIn::White),
     (&["sky", "environment", "envmap", "irradiance", "cube"], StandIn::Sky),
 ];
 
@@ -62,7 +63,8 @@ impl TexturePlan {
                 _ if is_depth => StandIn::White,
                 (Dimension::Cube, StandIn::White) => StandIn::White,
                 (Dimension::Cube, _) => StandIn::Sky,
-                (_, StandIn::Sky) | (Dimension::D1 | Dimension::D3, StandIn::Checker) => StandIn::Grey,
+                (Dimension::D1, _) => StandIn::Ramp,
+                (_, StandIn::Sky) | (Dimension::D3, StandIn::Checker) => StandIn::Grey,
                 (_, StandIn::Checker) if resource.holds_directions.contains(&index) => StandIn::FlatNormal,
                 _ => role,
             };

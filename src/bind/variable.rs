@@ -9,7 +9,7 @@ use super::{Feed, LightProperty, SceneProperty, Source, defaults};
 use crate::hlsl::{self, Annotation};
 use crate::layout::Shape;
 use crate::scene::LightKind;
-use crate::source::Location;
+use crate::source::{Location, fold_name};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Widget {
@@ -195,10 +195,12 @@ impl<'a> Flattener<'a> {
     fn read(&self, shape: &Shape, place: &Place, is_element: bool) -> Variable {
         let member = place.pattern.rsplit('.').next().unwrap_or("");
         let declaration = self.declaration.filter(|_| place.owner.is_none());
-        let spelt_out = match (shape, member) {
-            (Shape::Matrix { .. }, "W" | "w") => "world",
-            (Shape::Matrix { .. }, "V" | "v") => "view",
-            (Shape::Matrix { .. }, "P" | "p") => "projection",
+        let spelt_out = match (shape, fold_name(member).trim_start_matches("matrix")) {
+            (Shape::Matrix { .. }, "w") => "world",
+            (Shape::Matrix { .. }, "v") => "view",
+            (Shape::Matrix { .. }, "p") => "projection",
+            // Alone, it may be the whole product.
+            (Shape::Matrix { .. }, "m") => "transform",
             _ => member,
         };
         let mut name = Name::new(spelt_out).with_kind_of_light(false);
@@ -224,6 +226,10 @@ impl<'a> Flattener<'a> {
         let length = if let Shape::Vector { length, .. } = shape { Some(*length) } else { None };
         let found =
             found.or_else(|| Some((meaning(&Name::respelt(member)?, lent)?.0, Some("the name seems misspelt"))));
+        let found = found.or_else(|| {
+            let (feed, _) = name.meaning(1, lent).filter(|_| length == Some(4))?;
+            Some((feed, Some("taken for one number, widened to fill a row")))
+        });
         // In `cbuffer LightBuffer`, `torchPosition` may be read as `torchLightPosition`.
         let found = found.or_else(|| {
             let as_light = Name { parts: [name.parts.as_slice(), &["light"]].concat(), ..name.clone() };
@@ -243,7 +249,9 @@ impl<'a> Flattener<'a> {
         }
         let is_of_one_light =
             light.struct_size.is_some() || is_element || name.number.is_some() || name.kind().is_some();
-        let (widget, default) = defaults::by_name(member, shape);
+        let is_of_fog = place.owner.is_some() && fold_name(&place.pattern).contains("fog");
+        let (widget, default) =
+            defaults::by_name(&if is_of_fog { format!("fog_{member}") } else { member.to_owned() }, shape);
         match feed.source {
             Source::Scene(SceneProperty::Ambient) if is_of_one_light => {
                 feed.source = Source::Light(None, LightProperty::Ambient)

@@ -3,7 +3,7 @@
 /// Each line is one meaning, then the other spellings of it. A name is split into these parts
 /// without regard to case or underscores. A meaning with `+` is several at once, and `_` is none.
 pub const SPELLINGS: &str = "
-_ matrix mtx mx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of
+_ matrix mtx mx mat xf space ws value data current the my per prev previous is cb global info buffer param properties of flat
 world model
 view
 projection proj projected perspective persp
@@ -153,6 +153,9 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("outer angle|cone|spot light? cone? angle? half?", 1, "light.outer-angle", None),
     ("light|cone cosine cone? angle|cutoff? half?", 1, "light.outer-cosine", Some(ONE_ANGLE)),
     ("light|cone angle cone? cutoff? half?", 1, "light.outer-angle", Some(ONE_ANGLE)),
+    ("cutoff angle", 1, "light.outer-angle", Some(ONE_ANGLE)),
+    ("cone direction", 3, "light.direction", None),
+    ("light factor", 3, "light.attenuation", Some("the name does not say what the factors are for")),
     ("light cutoff", 1, "light.outer-cosine", Some(ONE_ANGLE)),
     ("light cone", 1, "light.outer-angle", Some(ONE_ANGLE)),
     ("light falloff power?", 1, "light.falloff", None),

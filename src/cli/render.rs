@@ -111,7 +111,13 @@ fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>)
 /// Says which program is drawn, and what in it the lab could not bind.
 fn describe(session: &Session) {
     let (Some(prepared), catalog) = (session.prepared(), session.catalog()) else { return };
-    catalog.skipped.iter().for_each(output::tell);
+    catalog.skipped.iter().take(MOST_LISTED).for_each(output::tell);
+    if catalog.skipped.len() > MOST_LISTED {
+        output::tell(&Diagnostic::note(format!(
+            "{} more are not run; `check` lists them",
+            catalog.skipped.len() - MOST_LISTED
+        )));
+    }
     if catalog.programs.len() > 1 && session.settings.program.is_none() {
         let message = format!(
             "drawing `{}`, one of {} programs; --technique picks another",

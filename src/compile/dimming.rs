@@ -6,15 +6,8 @@ use std::sync::Arc;
 use glam::Vec3;
 use rspirv::spirv::Op;
 
+use super::spirv::extended::{DISTANCE, FMAX, LENGTH, NMAX, POW, SQRT};
 use super::spirv::{Spirv, number};
-
-// In the GLSL.std.450 instruction set.
-const POW: u32 = 26;
-const SQRT: u32 = 31;
-const FMAX: u32 = 40;
-const LENGTH: u32 = 66;
-const DISTANCE: u32 = 67;
-const NMAX: u32 = 80;
 
 /// The factors of 1, of a distance and of its square.
 #[derive(Clone, Copy, Debug, PartialEq)]

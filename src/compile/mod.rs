@@ -14,4 +14,4 @@ pub use compiler::Compiler;
 pub use dimming::Dimming;
 pub use link::link;
 pub use shader::{Resource, ResourceKind, Shader, TextureKind};
-pub use usage::{Term, Usage};
+pub use usage::{Role, Term, Usage};

@@ -9,13 +9,11 @@ use std::sync::Arc;
 use rspirv::dr::Instruction;
 use rspirv::spirv::{Decoration, Op, StorageClass};
 
+use super::spirv::extended::{COS, FABS, FCLAMP, FMAX, NCLAMP, NMAX, NORMALIZE, POW, RADIANS};
 use super::spirv::{Spirv, ids, number};
 use super::{Dimming, ResourceKind, Shader, dimming};
 use crate::hlsl::Semantic;
 use crate::layout::Shape;
-
-/// `Normalize` in the GLSL.std.450 instruction set.
-const NORMALIZE: u32 = 69;
 
 /// Values settle in as many rounds as loops nest; more would add nothing worth the time.
 const MAX_ROUNDS: usize = 4;
@@ -38,12 +36,24 @@ pub struct Dot {
     pub is_negated: bool,
 }
 
+/// What a number must be, going by where it goes. Of several, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// A dot product is raised to it.
+    Exponent,
+    /// It is compared with a dot product.
+    Cosine,
+    Radians,
+    Degrees,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Usage {
     /// The variables that have a bearing on the picture.
     pub used: HashSet<Arc<str>>,
-    /// How much more often a matrix is in `mul(vector, matrix)` than in `mul(matrix, vector)`.
-    pub row_vector_votes: HashMap<Arc<str>, i32>,
+    /// How often a matrix is in `mul(matrix, vector)`, and how often in `mul(vector, matrix)`.
+    pub mul_orders: HashMap<Arc<str>, [i32; 2]>,
+    pub roles: HashMap<Arc<str>, Role>,
     pub dots: Vec<Dot>,
     /// What something is divided by, as a function of a distance that the variable has a share in.
     pub dimming: HashMap<Arc<str>, Dimming>,
@@ -53,21 +63,25 @@ pub struct Usage {
 type Value = BTreeSet<(Vec<u32>, Term)>;
 
 impl Usage {
-    pub fn of(vertex: &Shader, pixel: &Shader) -> Self {
+    pub fn of<'a>(passes: impl IntoIterator<Item = (&'a Shader, &'a Shader)>) -> Self {
         let mut usage = Self::default();
+        passes.into_iter().for_each(|(vertex, pixel)| usage.add(vertex, pixel));
+        usage
+    }
+
+    fn add(&mut self, vertex: &Shader, pixel: &Shader) {
         let attribute = |semantic: &Semantic| {
             Value::from([(Vec::new(), Term { variable: format!(":{}", semantic.name).into(), is_flipped: false })])
         };
         let first = Flow::through(vertex, attribute);
-        first.report(&mut usage);
+        first.report(self);
         let outputs = vertex.spirv.locations(StorageClass::Output);
         let varying = |semantic: &Semantic| {
             let slot = vertex.interface.outputs.iter().find(|slot| slot.port.semantic == *semantic);
             let variable = outputs.iter().find(|(_, location)| slot.is_some_and(|slot| slot.location == **location));
             variable.map(|(id, _)| first.select(*id, &[])).unwrap_or_default()
         };
-        Flow::through(pixel, varying).report(&mut usage);
-        usage
+        Flow::through(pixel, varying).report(self);
     }
 }
 
@@ -214,17 +228,50 @@ impl<'a> Flow<'a> {
         known.len() > before
     }
 
+    /// What a scalar, vector or matrix is a sum of.
+    fn terms(&self, id: u32) -> impl Iterator<Item = &Term> {
+        self.values.get(&id).into_iter().flatten().take_while(|(path, _)| path.is_empty()).map(|(_, term)| term)
+    }
+
+    fn report_roles(&self, usage: &mut Usage) {
+        let mut dots = HashSet::new();
+        for instruction in self.spirv.code() {
+            let [a, b, c, d] = [0, 1, 2, 3].map(|index| number(instruction, index));
+            let compares = matches!(
+                instruction.class.opcode,
+                Op::FOrdLessThan | Op::FOrdLessThanEqual | Op::FOrdGreaterThan | Op::FOrdGreaterThanEqual
+            );
+            let (id, role) = match (instruction.class.opcode, b) {
+                (Op::ExtInst, POW) if dots.contains(&c) => (d, Role::Exponent),
+                (Op::ExtInst, COS) => (c, Role::Radians),
+                (Op::ExtInst, RADIANS) => (c, Role::Degrees),
+                _ if compares && dots.contains(&a) => (b, Role::Cosine),
+                _ if compares && dots.contains(&b) => (a, Role::Cosine),
+                (op, _) => {
+                    let is_limited = op == Op::ExtInst
+                        && matches!(b, FABS | FMAX | NMAX | FCLAMP | NCLAMP)
+                        && (dots.contains(&c) || dots.contains(&d));
+                    dots.extend(instruction.result_id.filter(|_| op == Op::Dot || is_limited));
+                    continue;
+                }
+            };
+            for term in self.terms(id) {
+                let known = usage.roles.entry(term.variable.clone()).or_insert(role);
+                *known = role.max(*known);
+            }
+        }
+    }
+
     fn report(&self, usage: &mut Usage) {
-        let terms = |id: u32| {
-            self.values.get(&id).into_iter().flatten().take_while(|(path, _)| path.is_empty()).map(|(_, term)| term)
-        };
+        self.report_roles(usage);
+        let terms = |id: u32| self.terms(id);
         usage.dimming.extend(dimming::find(self.spirv, |id| terms(id).map(|term| term.variable.clone()).collect()));
         let negations = self.spirv.code().filter(|instruction| instruction.class.opcode == Op::FNegate);
         let negated: HashSet<u32> = negations.map(|negation| number(negation, 0)).collect();
         let mut vote = |matrix: u32, has_row_vector: bool| {
             for term in terms(matrix) {
-                *usage.row_vector_votes.entry(term.variable.clone()).or_default() +=
-                    if has_row_vector == term.is_flipped { -1 } else { 1 };
+                usage.mul_orders.entry(term.variable.clone()).or_default()
+                    [usize::from(has_row_vector != term.is_flipped)] += 1;
             }
         };
         for instruction in self.spirv.code() {

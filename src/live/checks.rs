@@ -27,8 +27,11 @@ pub fn check_light(program: &Program) -> Option<Arc<[Diagnostic]>> {
     let record = layouts.find_map(|layouts| layouts.structs.into_iter().find(|record| &*record.name == "Light"))?;
     let members: Vec<String> = record.members.iter().map(|member| fold_name(&member.name)).collect();
     let is_ours = LIGHT_MEMBERS.iter().all(|name| members.iter().any(|member| member == name));
-    // The picture is right either way, since the lab fills members by name.
-    let as_warning = |finding: Diagnostic| Diagnostic { severity: Severity::Warning, ..finding };
+    let as_warning = |finding: Diagnostic| {
+        let warning = Diagnostic { severity: Severity::Warning, ..finding };
+        warning
+            .help("this compares with the lab's own 64-byte record; the picture is right, as it fills members by name")
+    };
     is_ours.then(|| compare_struct(&record, host.definition()).into_iter().map(as_warning).collect())
 }
 

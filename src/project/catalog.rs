@@ -225,8 +225,8 @@ impl Catalog {
                 });
                 // A file that is called a lighting shader and does not parse is the one being worked on.
                 let by_name = if fold_name(&name).contains("light") { 2 } else { 0 };
-                ranks
-                    .push(entry.lighting.max(best.map_or(0, |index| vertices[index].1.lighting)) + soundness + by_name);
+                let lighting = entry.lighting.max(best.map_or(0, |index| vertices[index].1.lighting));
+                ranks.push(if is_fed_later { lighting / 2 } else { lighting } + soundness + by_name);
                 self.add(name, Stages::Pair { vertex, pixel: Some(pixel) }, options);
             }
         }

@@ -140,7 +140,8 @@ fn lighting<'a>(unit: &'a Unit, roots: impl IntoIterator<Item = &'a str>) -> u32
     let mentions = |word: &&str| names.iter().any(|name| name.contains(*word));
     let signs = ["light", "light", "normal", "normal", "diffuse", "specular", "ambient", "dot", "atten"];
     // These need inputs that only their own engine has.
-    let doubts = ["shadow", "gbuffer", "depthmap", "depthtex", "bone", "instanc", "reflectiontex"];
+    let doubts =
+        ["shadow", "gbuffer", "depthmap", "depthtex", "bone", "instanc", "reflectiontex", "positionmap", "positiontex"];
     (signs.iter().copied().filter(mentions).count() as u32 * 2)
         .saturating_sub(doubts.iter().copied().filter(mentions).count() as u32 * 3)
 }

@@ -313,7 +313,7 @@ fn deferred_stages(
         return Ok(Err(reason));
     }
     let stages = variants::shade(compiler, pass, changes)?;
-    let used = Usage::of(&stages[0].shader, &stages[1].shader).used;
+    let used = Usage::of([(&*stages[0].shader, &*stages[1].shader)]).used;
     let differs = |own: &&crate::bind::Variable| own.feed.is_per_object() || own.is_set_by(&needs.object_values);
     let variable =
         plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs).map(|own| &*own.pattern);

@@ -68,8 +68,9 @@ fn usage_follows_values_through_both_stages() {
         float4 main(float4 p : POSITION, inout float3 normal : NORMAL) : SV_POSITION { return mul(columns, mul(p, rows)); }";
     let [vertex, pixel] = [(vertex, Stage::Vertex), (LIT, Stage::Pixel)]
         .map(|(text, stage)| compiled(&Unit::from_text("Shader.hlsl", text).unwrap(), stage, &Recipe::default()));
-    let usage = Usage::of(&vertex, &pixel);
-    assert!(usage.row_vector_votes["rows"] > 0 && usage.row_vector_votes["columns"] < 0, "{usage:?}");
+    let usage = Usage::of([(&vertex, &pixel)]);
+    let orders = ["rows", "columns"].map(|name| usage.mul_orders[name].map(|count| count > 0));
+    assert_eq!(orders, [[false, true], [true, false]]);
     assert!(usage.used.contains("lights.direction") && !usage.used.contains("unused"), "{usage:?}");
     let terms: Vec<_> = usage.dots[0].sides.iter().flatten().map(|term| (&*term.variable, term.is_flipped)).collect();
     assert_eq!(terms, [(":NORMAL", false), ("lights.direction", true)]);

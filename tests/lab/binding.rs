@@ -49,6 +49,12 @@ fn every_way_to_transform_gives_one_picture() {
             "mul(n, gWorldInvTranspose)",
         ),
         ("matrix WORLD, VIEW, PROJ;", "mul(mul(PROJ, mul(VIEW, WORLD)), p)", "mul(WORLD, float4(n, 0)).xyz"),
+        ("matrix MATRIX_M, MATRIX_VP;", "mul(MATRIX_VP, mul(MATRIX_M, p))", "mul((float3x3)MATRIX_M, n)"),
+        (
+            "matrix wvp, world;",
+            "mul(p, wvp)",
+            "mul(n, (float3x3)world) + 1e-9 * (mul(world, p) + mul(world, p.yxzw)).xyz",
+        ),
         ("matrix W, V, P;", "mul(P, mul(V, mul(W, p)))", "mul((float3x3)W, n)"),
         ("matrix a : WORLDVIEWPROJECTION; matrix b : WORLDINVERSE;", "mul(p, a)", "mul((float3x3)b, n)"),
         ("matrix tfWorld, tfViewProj;", "mul(transpose(tfViewProj), mul(p, tfWorld))", "mul(n, tfWorld).xyz"),
@@ -378,4 +384,25 @@ fn what_nothing_feeds_starts_where_it_does_not_hide_the_lighting() {
             return float4(0, h == 0 && mat.Ambient.r < 0.2 && !normalToggle && !isLight && fogDisable && !disableLighting && useNormalMap, 0, 1);
         }";
     assert!(Lab::new(&[("Terrain.hlsl", text)]).draw(SIZE).count([0, 255, 0]) > 500);
+}
+
+#[test]
+fn a_cone_angle_takes_its_unit_from_its_use() {
+    for (limit, expected) in
+        [("coneAngle", "cosine"), ("cos(coneAngle)", "angle"), ("cos(radians(coneAngle))", "degrees")]
+    {
+        let body = format!("return saturate(dot(normalize(v.p - lightPosition), coneDirection)) > {limit};");
+        let lab = pixel_shader("float3 lightPosition, coneDirection; float coneAngle;", &body);
+        assert_eq!(feed(&lab, "coneAngle"), format!("light[0].outer-{expected}"));
+    }
+}
+
+#[test]
+fn wide_numbers_exponents_and_fog_get_fitting_values() {
+    let mut lab = pixel_shader(
+        "cbuffer LightBuffer { float4 specularPower, factors; } float reflectivity; struct Fog { float start; }; Fog gFog;",
+        "bool holds = specularPower.x == 32 && factors.z == 0 && reflectivity == 16 && gFog.start == 40;
+        return float4(0, holds && pow(saturate(dot(N, N)), reflectivity) > 0.5, 0, 1);",
+    );
+    assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
 }

@@ -35,8 +35,9 @@ fn the_interface_follows_the_screens_density() {
         [bottom - top, right - left]
     };
     let doubled = measure(&lab).map(|length| length * 2.0);
+    let switch = lab.rectangle("light 0 on").map(|edge| edge * 2.0);
     lab.display.set_dots_per_inch(192, lab.window.parse().ok());
-    lab.expect("everything twice as large", || measure(&lab) == doubled);
+    lab.expect("everything twice as large", || measure(&lab) == doubled && lab.rectangle("light 0 on") == switch);
     lab.click("light 0 on");
     lab.expect_color(MIDDLE, GREEN);
     lab.quit();

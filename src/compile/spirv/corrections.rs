@@ -3,11 +3,8 @@
 use rspirv::dr::{Instruction, Operand};
 use rspirv::spirv::{Op, StorageClass};
 
+use super::extended::{NMAX, UMIN};
 use super::{Spirv, number};
-
-/// `UMin` and `NMax` in the GLSL.std.450 instruction set.
-const UNSIGNED_MIN: u32 = 38;
-const NUMBER_MAX: u32 = 80;
 
 impl Spirv {
     /// Whether a texture or sampler is chosen while the shader runs, or never set. Drivers crash on that.
@@ -103,7 +100,7 @@ impl Spirv {
                     let (value, clamped) = (number(&instruction, 0), self.new_id());
                     let ty = types.get(&value).copied();
                     let zero = Operand::IdRef(self.declare(Op::ConstantNull, ty, Vec::new()));
-                    let max = Operand::LiteralExtInstInteger(NUMBER_MAX);
+                    let max = Operand::LiteralExtInstInteger(NMAX);
                     let operands = vec![Operand::IdRef(set), max, Operand::IdRef(value), zero];
                     block.instructions.push(Instruction::new(Op::ExtInst, ty, Some(clamped), operands));
                     instruction.operands[0] = Operand::IdRef(clamped);
@@ -121,7 +118,7 @@ impl Spirv {
                             longest = longest.max(length);
                             let (index_type, clamped) = (types.get(&index).copied(), self.new_id());
                             let last = self.declare(Op::Constant, index_type, vec![Operand::LiteralBit32(length - 1)]);
-                            let min = Operand::LiteralExtInstInteger(UNSIGNED_MIN);
+                            let min = Operand::LiteralExtInstInteger(UMIN);
                             let operands = vec![Operand::IdRef(set), min, Operand::IdRef(index), Operand::IdRef(last)];
                             block.instructions.push(Instruction::new(Op::ExtInst, index_type, Some(clamped), operands));
                             instruction.operands[position] = Operand::IdRef(clamped);

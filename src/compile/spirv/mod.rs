@@ -1,6 +1,7 @@
 //! Reading and editing a SPIR-V module.
 
 mod corrections;
+pub mod extended;
 mod interface;
 mod resources;
 mod textures;

@@ -22,11 +22,22 @@ pub enum StandIn {
     Bumps,
     /// A tileable floor of light stone.
     Tiles,
+    /// Four bands from dark to white along u, for toon shading.
+    Ramp,
 }
 
 impl StandIn {
-    pub const ALL: [Self; 8] =
-        [Self::Checker, Self::FlatNormal, Self::Grey, Self::Black, Self::White, Self::Sky, Self::Bumps, Self::Tiles];
+    pub const ALL: [Self; 9] = [
+        Self::Checker,
+        Self::FlatNormal,
+        Self::Grey,
+        Self::Black,
+        Self::White,
+        Self::Sky,
+        Self::Bumps,
+        Self::Tiles,
+        Self::Ramp,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -38,6 +49,7 @@ impl StandIn {
             Self::Sky => "sky",
             Self::Bumps => "bumps",
             Self::Tiles => "tiles",
+            Self::Ramp => "ramp",
         }
     }
 
@@ -59,6 +71,7 @@ impl StandIn {
             Self::Sky => sky_cube(),
             Self::Bumps => painted(128, bumps),
             Self::Tiles => painted(256, tiles),
+            Self::Ramp => painted(128, |x, _| [(x / 32 + 1) as f32 / 4.0; 3]),
         }
     }
 }
