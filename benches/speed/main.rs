@@ -2,6 +2,7 @@
 //!
 //! `cargo bench` runs all parts; `cargo bench -- lights` runs those with that word in their name.
 
+mod blank;
 mod checks;
 #[path = "../../tests/window/display.rs"]
 #[allow(dead_code, reason = "the window's tests use the rest")]

@@ -1,6 +1,6 @@
 //! What only a whole process shows: its start, its memory and its rest. It reads /proc, so it needs Linux.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
@@ -22,6 +22,10 @@ pub fn play(role: &str, arguments: &[String]) -> bool {
             session.picture(SIZE).and_then(|_| session.finish_drawing()).unwrap();
             (gpu, Some(session))
         }
+        "be-a-window" => {
+            crate::blank::present_on_request([0, 1].map(|side| arguments[side].parse().unwrap()));
+            return true;
+        }
         _ => return false,
     };
     println!("ready");
@@ -40,6 +44,11 @@ impl Process {
             Self(command.arg(role).arg(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
         BufReader::new(process.0.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
         process
+    }
+
+    /// Sends it a line.
+    pub fn poke(&mut self) {
+        writeln!(self.0.stdin.as_mut().unwrap()).unwrap();
     }
 
     /// Its id and those of its children.

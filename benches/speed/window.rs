@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
+use crate::blank::Blank;
 use crate::display::Display;
 use crate::floor::Floor;
 use crate::processes::Process;
@@ -22,26 +23,33 @@ struct Window {
     lab: Process,
     display: Display,
     home: TempDir,
+    outer: [u32; 2],
 }
 
 impl Window {
-    /// With its panels, and as large as makes the picture [`SIZE`].
+    /// With its panels, at the size that it takes on a large screen.
     fn open(project: &Project) -> Self {
         let (display, home) = (Display::start([2400, 1200]), TempDir::new().unwrap());
         let mut command = Command::new(EXECUTABLE);
         command.arg(project.folder()).env("DISPLAY", &display.name).env_remove("WAYLAND_DISPLAY");
         command.env("XDG_CONFIG_HOME", home.path()).env("XDG_DATA_HOME", home.path());
         command.env("HLSL_LAB_WIDGETS", home.path().join("log")).env("WINIT_X11_SCALE_FACTOR", "1");
-        let window = Self { lab: Process(command.stderr(Stdio::null()).spawn().unwrap()), display, home };
+        let lab = Process(command.stderr(Stdio::null()).spawn().unwrap());
+        let window = Self { lab, display, home, outer: [1600, 900] };
         sleep(Duration::from_secs(5));
-        let (id, mut outer) = (window.display.xdotool("search --name hlsl-lab$"), [1600, 900]);
+        window
+    }
+
+    /// Grows until the picture has [`SIZE`].
+    fn fitted(self) -> Self {
+        let (id, mut outer) = (self.display.xdotool("search --name hlsl-lab$"), self.outer);
         for _ in 0..12 {
-            let [left, top, right, bottom] = window.picture();
+            let [left, top, right, bottom] = self.picture();
             if [right - left, bottom - top] == SIZE {
-                return window;
+                return Self { outer, ..self };
             }
             outer = [outer[0] + SIZE[0] + left - right, outer[1] + SIZE[1] + top - bottom];
-            window.display.xdotool(&format!("windowsize {id} {} {}", outer[0], outer[1]));
+            self.display.xdotool(&format!("windowsize {id} {} {}", outer[0], outer[1]));
             sleep(REST * 2);
         }
         panic!("the picture cannot be given its size");
@@ -72,19 +80,23 @@ impl Window {
         pixels.max_by_key(|at| lit[*at][1].saturating_sub(dark[*at][1])).unwrap().into()
     }
 
-    /// The time from a save until the X server shows it.
     fn save(&self, project: &Project, gain: f32, pixel: [u32; 2]) -> f64 {
-        let (before, start) = (self.display.pixel(pixel), Instant::now());
-        let time = milliseconds(|| {
-            project.set_gain(gain);
-            while self.display.pixel(pixel) == before {
-                assert!(start.elapsed().as_secs() < 30, "a save was lost");
-                sleep(Duration::from_millis(1));
-            }
-        });
-        sleep(REST);
-        time
+        time_to_screen(&self.display, pixel, || project.set_gain(gain))
     }
+}
+
+/// The time from `change` until the X server shows another colour at `pixel`.
+fn time_to_screen(display: &Display, pixel: [u32; 2], change: impl FnOnce()) -> f64 {
+    let (before, start) = (display.pixel(pixel), Instant::now());
+    let time = milliseconds(|| {
+        change();
+        while display.pixel(pixel) == before {
+            assert!(start.elapsed().as_secs() < 30, "the change never showed");
+            sleep(Duration::from_millis(2));
+        }
+    });
+    sleep(REST);
+    time
 }
 
 pub fn run() {
@@ -98,14 +110,20 @@ pub fn run() {
     figure("memory of a bare device", bare, "MB");
     at_most("memory of the window and its worker, over that", window.lab.megabytes() - bare, "MB", 100.0);
 
+    let window = window.fitted();
+    figure("    the same with a picture of 1280×720", window.lab.megabytes() - bare, "MB");
     let (mut floor, pixel) = (Floor::new(&device()), window.lit_pixel(&project));
-    let (mut fresh, mut earlier) = (Vec::new(), Vec::new());
+    let mut blank = Blank::open(window.outer);
+    sleep(REST * 4);
+    let (mut fresh, mut earlier, mut presenting) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..SAVES {
         floor.sample();
+        presenting.push(time_to_screen(&blank.display, pixel, || blank.process.poke()));
         fresh.push(window.save(&project, fresh_gain() / 2.0, pixel));
         earlier.push(window.save(&project, 1.0, pixel));
     }
-    let floor = floor.report();
+    let floor = floor.report() + median(&presenting);
+    figure("floor: presenting a blank frame, to be added", median(&presenting), "ms");
     figure("save to screen, median", median(&fresh), "ms");
     at_most("save to screen, median / floor", median(&fresh) / floor, "×", 1.2);
     at_most("save to screen, 95th percentile / floor", percentile(&fresh, 0.95) / floor, "×", 1.5);

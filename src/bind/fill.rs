@@ -29,7 +29,11 @@ pub(super) fn spread(numbers: &[f64], variable: &Variable, first: usize) -> Numb
 impl Variable {
     /// The keys that set it, each with the index of its first number: its own path, the array that it is
     /// an element of, and the member of every element.
-    pub fn keys(&self) -> [(String, usize); 3] {
+    pub fn keys(&self) -> &[(String, usize); 3] {
+        self.known_keys.get_or_init(|| self.spell_keys())
+    }
+
+    fn spell_keys(&self) -> [(String, usize); 3] {
         let array = self.path.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, '[' | ']'));
         let array = if self.path.ends_with(']') {
             &self.path[..self.path[array.len()..].find('[').map_or(0, |at| at + array.len())]
@@ -43,10 +47,7 @@ impl Variable {
         if overrides.is_empty() {
             return None;
         }
-        self.known_keys
-            .get_or_init(|| self.keys())
-            .iter()
-            .find_map(|(key, first)| Some(spread(overrides.get(key)?, self, *first)))
+        self.keys().iter().find_map(|(key, first)| Some(spread(overrides.get(key)?, self, *first)))
     }
 
     pub fn is_set_by(&self, values: &Values) -> bool {

@@ -69,7 +69,9 @@ pub struct Variable {
 
 /// A path as `[values]` and `[bindings]` match it: without regard to case or underscores.
 pub fn key_of(path: &str) -> String {
-    path.chars().filter(|c| !matches!(c, '_' | ' ')).flat_map(char::to_lowercase).collect()
+    let mut key = path.to_lowercase();
+    key.retain(|letter| !matches!(letter, '_' | ' '));
+    key
 }
 
 impl Variable {

@@ -1,6 +1,6 @@
 //! What is amiss between a scene and the program that draws it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Session;
@@ -101,10 +101,12 @@ impl Session {
         if layers.is_empty() && scene.bindings.is_empty() {
             return Vec::new();
         }
-        let mut sizes: HashMap<String, usize> = HashMap::new();
+        let named = layers.iter().flat_map(|(values, _)| values.keys()).chain(scene.bindings.keys());
+        let (named, mut sizes): (BTreeSet<String>, HashMap<String, usize>) =
+            (named.map(|path| key_of(path)).collect(), HashMap::new());
         for variable in plan.variables() {
-            for (key, first) in variable.keys() {
-                let size = sizes.entry(key).or_default();
+            for (key, first) in variable.keys().iter().filter(|(key, _)| named.contains(key)) {
+                let size = sizes.entry(key.clone()).or_default();
                 *size = (*size).max(first + variable.length());
             }
         }
