@@ -13,7 +13,7 @@ use hlsl_lab::scene::{self, Handedness, Scene, Values, Viewpoint};
 use hlsl_lab::source::Reader;
 
 use crate::stage::{EXECUTABLE, Lab, Project, SIZE, fresh_gain};
-use crate::table::{figure, median, milliseconds};
+use crate::table::{figure, median, milliseconds, percentile};
 
 pub struct Floor {
     project: Project,
@@ -92,8 +92,10 @@ impl Floor {
         {
             figure(name, median(&self.samples.iter().map(|sample| sample[part]).collect::<Vec<_>>()), "ms");
         }
-        let total = median(&self.samples.iter().map(|sample| sample.iter().sum()).collect::<Vec<_>>());
+        let totals: Vec<f64> = self.samples.iter().map(|sample| sample.iter().sum()).collect();
+        let total = median(&totals);
         figure("floor", total, "ms");
+        figure("floor: its own 95th percentile / its median", percentile(&totals, 0.95) / total, "×");
         total
     }
 }

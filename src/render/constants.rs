@@ -13,7 +13,8 @@ use crate::scene::Viewpoint;
 /// Floats keep what a shader returns as it is: over 1, negative or NaN.
 pub const SCENE_FORMAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
 pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
-pub const PICTURE_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
+/// That of most windows, so that showing a picture is a plain copy.
+pub const PICTURE_FORMAT: vk::Format = vk::Format::B8G8R8A8_UNORM;
 
 /// Declares constants here and as macros in HLSL.
 macro_rules! shared {

@@ -104,7 +104,8 @@ impl Renderer {
 
     pub fn read(&mut self, picture: &Arc<Image>) -> Result<image::RgbaImage> {
         let [width, height] = picture.size();
-        let bytes = self.submit(|frame, _| frame.read_back(picture, Rect::of_size([width, height])))?.0.read()?;
+        let mut bytes = self.submit(|frame, _| frame.read_back(picture, Rect::of_size([width, height])))?.0.read()?;
+        bytes.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
         self.poll()?;
         image::RgbaImage::from_raw(width, height, bytes)
             .ok_or_else(|| GpuError::Misuse("a picture came back short".to_owned()))

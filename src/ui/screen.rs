@@ -43,7 +43,7 @@ impl Screen {
         let target = acquired.image();
         let mut frame = self.frames.begin()?;
         let colors = |load| [ColorTarget { image: target, load, resolve: None }];
-        frame.render(&PassDesc { colors: &colors(Load::Clear(theme::CHROME)), ..Default::default() }, |_| Ok(()))?;
+        frame.render(&PassDesc { colors: &colors(Load::Clear(theme::PANEL)), ..Default::default() }, |_| Ok(()))?;
         if let Some((image, [x, y])) = picture {
             let place = Rect { x, y, ..Rect::of_size(image.size()) }.clipped_to(target.size());
             if !place.is_empty() {

@@ -101,7 +101,9 @@ impl Panels {
                 break;
             }
             let window = kit.window(title(panel, work)).focus_on_appearing(false).focused(focused == Some(panel));
-            let Some(_window) = window.begin() else { continue };
+            // The screen is cleared to the panels' colour, which is far quicker on a software driver than painting them.
+            let may_float = kit.is_mouse_down(imgui::MouseButton::Left);
+            let Some(_window) = window.bg_alpha(f32::from(may_float)).begin() else { continue };
             self.in_front.push(panel);
             let corner = glam::Vec2::from(kit.window_pos());
             let end = corner + glam::Vec2::from(kit.window_size());
