@@ -73,18 +73,18 @@ fn polling_follows_them_too_and_says_so() {
 #[test]
 fn saves_through_a_link_and_of_its_target_count() {
     alone(|| {
-        let project = Project::new(&[("../shared/a.hlsli", &header(20)), ("../other/b.hlsli", &header(23))]);
+        let project = Project::new(&[("../common/a.hlsli", &header(20)), ("../other/b.hlsli", &header(23))]);
         let link = |target: &str| {
             project.remove(HEADER);
             std::os::unix::fs::symlink(project.path(target), project.path(HEADER)).unwrap();
         };
-        link("../shared/a.hlsli");
+        link("../common/a.hlsli");
         let mut lab = project.open();
         lab.shows(20);
         project.write(HEADER, header(21));
         lab.shows(21);
-        project.write("../shared/new", header(22));
-        project.rename("../shared/new", "../shared/a.hlsli");
+        project.write("../common/new", header(22));
+        project.rename("../common/new", "../common/a.hlsli");
         lab.shows(22);
         link("../other/b.hlsli");
         lab.shows(23);
