@@ -1,7 +1,5 @@
 //! The swapchain and the overlay, on a real window under Xvfb.
 
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
 use std::sync::Arc;
 
 use hlsl_lab::gpu::*;
@@ -10,32 +8,19 @@ use winit::event_loop::EventLoop;
 use winit::platform::x11::EventLoopBuilderExtX11;
 use winit::window::Window;
 
+use crate::display::{Display, area};
 use crate::support::*;
-
-struct Server(Child);
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        // Unlike `Child::kill`, this lets the server remove its socket.
-        let _ = Command::new("sh").args(["-c", &format!("kill {}", self.0.id())]).status();
-        let _ = self.0.wait();
-    }
-}
 
 #[test]
 fn a_window_is_drawn_resized_lost_and_drawn_again() {
-    let arguments = ["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "320x240x24"];
-    let mut server = Server(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().expect("Xvfb"));
-    let number = BufReader::new(server.0.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap();
-    let output = run_alone("window::on_a_display", |command| command.env("DISPLAY", format!(":{number}")));
+    let display = Display::start([320, 240]);
+    let output = run_alone("window::on_a_display", |command| command.env("DISPLAY", &display.name));
     assert!(output.status.success(), "{}", stderr(&output));
 }
 
 /// The pixel that the X server shows, as red, green and blue.
-fn on_screen(x: usize, y: usize) -> [u8; 3] {
-    let dump = Command::new("xwd").args(["-root", "-silent"]).output().expect("xwd").stdout;
-    let pixel = &dump[dump.len() - 4 * (320 * (240 - y) - x)..];
-    [pixel[2], pixel[1], pixel[0]]
+fn on_screen(x: u32, y: u32) -> [u8; 3] {
+    area(&x11rb::connect(None).unwrap().0, [x, y], [1, 1])[(0, 0)].0
 }
 
 #[test]
@@ -73,7 +58,7 @@ fn on_a_display() -> Result<(), GpuError> {
             }
         }
         frames.wait_idle()?;
-        assert_eq!([on_screen(4, 4), on_screen(width as usize - 1, height as usize - 1)], [[255, 0, 0], [grey; 3]]);
+        assert_eq!([on_screen(4, 4), on_screen(width - 1, height - 1)], [[255, 0, 0], [grey; 3]]);
         overlay.rebuild_fonts(&mut imgui)?;
         if round == 3 {
             gpu.inject(Fault::SurfaceLost);

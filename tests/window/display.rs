@@ -32,33 +32,33 @@ impl Display {
         String::from_utf8_lossy(&output.expect("xdotool is installed").stdout).trim().to_owned()
     }
 
-    fn root(&self) -> u32 {
-        self.connection.setup().roots[0].root
-    }
-
     /// As a desktop's settings do. With no settings daemon, an open window is told through its own property.
     pub fn set_dots_per_inch(&self, dots: u32, open: Option<u32>) {
         let (property, kind, text) = (AtomEnum::RESOURCE_MANAGER, AtomEnum::STRING, format!("Xft.dpi:\t{dots}\n"));
-        for window in [self.root()].into_iter().chain(open) {
+        for window in [root(&self.connection)].into_iter().chain(open) {
             let change = self.connection.change_property8(PropMode::REPLACE, window, property, kind, text.as_bytes());
             change.unwrap().check().unwrap();
         }
     }
 
-    fn area(&self, [x, y]: [u32; 2], [width, height]: [u32; 2]) -> RgbImage {
-        let (format, root) = (ImageFormat::Z_PIXMAP, self.root());
-        let asked = self.connection.get_image(format, root, x as i16, y as i16, width as u16, height as u16, !0);
-        let bytes = asked.unwrap().reply().unwrap().data;
-        RgbImage::from_raw(width, height, bytes.chunks(4).flat_map(|own| [own[2], own[1], own[0]]).collect()).unwrap()
-    }
-
     pub fn screen(&self) -> RgbImage {
-        self.area([0, 0], self.size)
+        area(&self.connection, [0, 0], self.size)
     }
 
     pub fn pixel(&self, at: [u32; 2]) -> [u8; 3] {
-        self.area(at, [1, 1])[(0, 0)].0
+        area(&self.connection, at, [1, 1])[(0, 0)].0
     }
+}
+
+fn root(connection: &RustConnection) -> u32 {
+    connection.setup().roots[0].root
+}
+
+pub fn area(connection: &RustConnection, [x, y]: [u32; 2], [width, height]: [u32; 2]) -> RgbImage {
+    let (format, root) = (ImageFormat::Z_PIXMAP, root(connection));
+    let asked = connection.get_image(format, root, x as i16, y as i16, width as u16, height as u16, !0);
+    let bytes = asked.unwrap().reply().unwrap().data;
+    RgbImage::from_raw(width, height, bytes.chunks(4).flat_map(|own| [own[2], own[1], own[0]]).collect()).unwrap()
 }
 
 impl Drop for Display {
