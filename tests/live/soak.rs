@@ -20,13 +20,18 @@ struct Footprint {
 
 #[cfg(target_os = "linux")]
 fn of_process() -> ([usize; 3], usize) {
-    let count = |folder| std::fs::read_dir(folder).unwrap().count();
+    let entries = |folder| std::fs::read_dir(folder).unwrap().flatten();
+    // Mesa adds threads for its disk cache, up to four, whenever the machine is busy.
+    let is_of_cache = |thread: &std::fs::DirEntry| {
+        std::fs::read_to_string(thread.path().join("comm")).is_ok_and(|name| name.contains("disk$"))
+    };
+    let threads = entries("/proc/self/task").filter(|thread| !is_of_cache(thread)).count();
     let resident = |id: u32| {
         let status = std::fs::read_to_string(format!("/proc/{id}/status")).unwrap_or_default();
         status.lines().find_map(|line| line.strip_prefix("RssAnon:")?.trim().strip_suffix(" kB")?.parse::<usize>().ok())
     };
     let memory = children().into_iter().chain([std::process::id()]).filter_map(resident).sum();
-    ([count("/proc/self/task"), count("/proc/self/fd"), children().len()], memory)
+    ([threads, entries("/proc/self/fd").count(), children().len()], memory)
 }
 
 /// Other systems have no `/proc` to ask.
