@@ -48,6 +48,11 @@ impl Pacing {
         self.owed += 1;
     }
 
+    /// Until then, new widgets may not be in their places.
+    pub fn is_settled(&self) -> bool {
+        self.owed == 0
+    }
+
     pub fn is_resting(&self) -> bool {
         self.rests_at.is_none()
     }

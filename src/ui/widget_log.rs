@@ -39,9 +39,9 @@ impl WidgetLog {
     }
 
     /// `frames` counts those presented so far.
-    pub fn write(&self, frames: u64) {
+    pub fn write(&self, frames: u64, is_settled: bool) {
         let Some(file) = &self.file else { return };
-        let log = json!({ "frames": frames, "widgets": *self.rectangles.borrow(), "texts": *self.texts.borrow() });
+        let log = json!({ "frames": frames, "settled": is_settled, "widgets": *self.rectangles.borrow(), "texts": *self.texts.borrow() });
         // Whoever asked for the file notices that it is missing.
         let _ = write_atomically(file, format!("{log:#}\n").as_bytes());
     }

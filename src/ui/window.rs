@@ -215,13 +215,11 @@ impl Open {
             work.report(self.picture_error.clone().map(from_gpu).map_or(Ok(()), Err));
         }
         let look = fingerprint(data) ^ work.session.pictures_drawn();
-        if self.shown != Some(look) {
-            if screen.present(picture.as_ref().ok().map(|image| (image, area.corner)), data)? {
-                (self.shown, self.losses) = (Some(look), 0);
-                self.frames += 1;
-            }
-            self.interface.log.write(self.frames);
+        if self.shown != Some(look) && screen.present(picture.as_ref().ok().map(|image| (image, area.corner)), data)? {
+            (self.shown, self.losses) = (Some(look), 0);
+            self.frames += 1;
         }
+        self.interface.log.write(self.frames, self.pacing.is_settled());
         Ok(())
     }
 

@@ -263,7 +263,13 @@ impl Lab {
 
     #[track_caller]
     pub fn click(&self, widget: &str) {
-        self.click_at(self.point(widget, MIDDLE));
+        // In its first frame, a popup is not yet in its place.
+        let settled = || {
+            let mut log = self.log();
+            serde_json::from_value::<[f64; 4]>(log["widgets"][widget].take()).ok().filter(|_| log["settled"] == true)
+        };
+        let [left, top, right, bottom] = self.wait_for(&format!("the widget `{widget}` at rest"), settled);
+        self.click_at([left.midpoint(right) as u32, top.midpoint(bottom) as u32]);
     }
 
     #[track_caller]
