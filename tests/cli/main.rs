@@ -9,5 +9,6 @@ mod layouts;
 mod limits;
 mod properties;
 mod recipes;
+mod run;
 mod support;
 mod worker;

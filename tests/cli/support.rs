@@ -11,6 +11,8 @@ use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::project::with_entry;
 use hlsl_lab::source::Diagnostic;
 
+pub use crate::run::Run;
+
 pub const LAB: &str = env!("CARGO_BIN_EXE_hlsl-lab");
 
 pub const VERTEX: &str =
@@ -66,37 +68,6 @@ impl Project {
         let bytes = self.read("out.spv");
         assert_eq!(validate(&bytes), "", "{arguments}");
         bytes
-    }
-}
-
-pub struct Run {
-    code: Option<i32>,
-    pub stdout: String,
-    /// Both streams.
-    pub text: String,
-}
-
-impl Run {
-    pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
-        let stdout = String::from_utf8(output.stdout).unwrap();
-        Self { code: output.status.code(), text: stdout.clone() + &String::from_utf8(output.stderr).unwrap(), stdout }
-    }
-
-    #[track_caller]
-    pub fn exits(self, code: i32) -> Self {
-        assert_eq!(self.code, Some(code), "{}", self.text);
-        self
-    }
-
-    #[track_caller]
-    pub fn says(self, words: &str) -> Self {
-        assert!(self.text.contains(words), "`{words}` is missing from:\n{}", self.text);
-        self
-    }
-
-    pub fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.stdout).unwrap()
     }
 }
 

@@ -11,6 +11,8 @@ mod packing;
 mod probe;
 mod reference;
 mod renderers;
+#[path = "../cli/run.rs"]
+mod run;
 mod states;
 mod support;
 mod textures;
