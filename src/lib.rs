@@ -10,6 +10,7 @@ mod api;
     allow(dead_code, unused_imports, reason = "some serve only tests and benchmarks")
 )]
 mod internals {
+    pub mod assets;
     pub mod bind;
     pub mod cli;
     pub mod compile;

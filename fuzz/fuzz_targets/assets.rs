@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use hlsl_lab::scene::{image, mesh};
+use hlsl_lab::assets::{image, mesh};
 use hlsl_lab::source::Reader;
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());

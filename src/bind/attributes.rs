@@ -2,9 +2,9 @@
 
 use std::mem::offset_of;
 
+use crate::assets::mesh::Vertex;
 use crate::hlsl::Port;
 use crate::project::Compiled;
-use crate::scene::mesh::Vertex;
 use crate::source::{Diagnostic, fold_name};
 
 /// Parts of a semantic or a name, and the member of the vertex for them. The first match counts.

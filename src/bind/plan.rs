@@ -9,12 +9,12 @@ use super::meaning::Name;
 use super::slots::{self, Slot};
 use super::variable::Flattener;
 use super::{Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget, key_of};
+use crate::assets::image::StandIn;
 use crate::compile::{Dimming, Usage};
 use crate::hlsl::Unit;
 use crate::layout::{Layouts, Record, Shape};
 use crate::project::Program;
 use crate::scene::LightKind;
-use crate::scene::image::StandIn;
 use crate::source::{Diagnostic, fold_name};
 
 #[derive(Clone, Debug)]

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::key_of;
+use crate::assets::image::StandIn;
 use crate::compile::{Resource, ResourceKind, TextureKind};
 use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Stage, Unit, words};
 use crate::project::{Compiled, Program};
-use crate::scene::image::StandIn;
 use crate::scene::{ImageSource, Object, Scene};
 use crate::source::{Diagnostic, fold_name};
 

@@ -7,11 +7,11 @@ use image::{ImageFormat, Rgba, RgbaImage};
 
 use super::drawing::{PictureArgs, Studio, tell_news};
 use super::{Failure, Outcome, output};
+use crate::assets::image::Texels;
 use crate::bind::{Source, Space, Variable};
 use crate::gpu::GpuError;
 use crate::live::Session;
 use crate::render::View;
-use crate::scene::image::Texels;
 use crate::source::{Diagnostic, Reader, absolute, display_path, extension};
 
 const EXAMPLES: &str = "\
@@ -204,7 +204,7 @@ fn read_reference(path: &Path, args: &Args) -> Outcome<RgbaImage> {
     if args.output.as_deref().is_some_and(|output| is_same_file(output, path)) {
         return Err(refuse("is both the output and the reference, which would be overwritten".to_owned()));
     }
-    let mut image = crate::scene::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;
+    let mut image = crate::assets::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;
     let pixels = (image.texels == Texels::Rgba8)
         .then(|| RgbaImage::from_raw(image.width, image.height, image.mips.swap_remove(0)));
     pixels.flatten().ok_or_else(|| refuse("must have 8 bits in each channel".to_owned()))

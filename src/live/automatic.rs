@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 
 use super::Session;
+use crate::assets::image::{StandIn, is_image_file};
+use crate::assets::mesh::Primitive;
 use crate::bind::texture_role;
-use crate::scene::image::{StandIn, is_image_file};
-use crate::scene::mesh::Primitive;
 use crate::scene::{Handedness, ImageSource, Lamp, MeshSource, Object};
 
 /// What the lab last put in the scene, to tell the user's edits by.

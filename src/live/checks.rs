@@ -4,12 +4,12 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::Session;
+use crate::assets::image::StandIn;
 use crate::bind::{LightProperty, Source, Variable, key_of};
 use crate::host_struct;
 use crate::layout::{Layouts, compare_struct};
 use crate::project::Program;
 use crate::render::{Prepared, View};
-use crate::scene::image::StandIn;
 use crate::scene::{Light, Renderer, Values};
 use crate::source::{Diagnostic, Severity, fold_name};
 

@@ -5,8 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::assets::{image, mesh};
 use crate::render::Assets;
-use crate::scene::{LabFile, MeshSource, Scene, image, mesh};
+use crate::scene::{LabFile, MeshSource, Scene};
 use crate::source::{Dependencies, Diagnostic, Reader};
 
 /// The last value that was made without an error, and the error since, if there is one.

@@ -16,13 +16,13 @@ use super::storage::Storage;
 use super::trial::Trial;
 use super::watch::Watcher;
 use super::{Comparison, News, Reload};
+use crate::assets::mesh::is_mesh_file;
 use crate::compile::Compiler;
 use crate::gpu::{self, Gpu};
 use crate::hlsl::Options;
 use crate::layout::Report;
 use crate::project::{Catalog, Paths};
 use crate::render::{self, Prepared, View};
-use crate::scene::mesh::is_mesh_file;
 use crate::scene::{LabFile, Renderer, Settings, Values};
 use crate::source::{Diagnostic, cache_folder};
 

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::is_shader_file;
 use super::survey::shader_files;
+use crate::assets::image::is_image_file;
+use crate::assets::mesh::is_mesh_file;
 use crate::scene::file::LAB_FILE_NAME;
-use crate::scene::image::is_image_file;
-use crate::scene::mesh::is_mesh_file;
 use crate::source::{Diagnostic, Reader, absolute, display_path, extension, find_ignoring_case};
 
 /// How far below the current folder a shader may lie for that folder to count as a project unasked.

@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{BVec3, Vec3};
 
-use crate::scene::image::{Image, StandIn};
-use crate::scene::mesh::{Mesh, Primitive};
+use crate::assets::image::{Image, StandIn};
+use crate::assets::mesh::{Mesh, Primitive};
 use crate::scene::{Handedness, ImageSource, MeshSource, Object, Scene};
 
 /// The files that have loaded. Built-in shapes and images are made when first asked for.

@@ -10,9 +10,9 @@ use super::constants::FrameConstants;
 use super::pipeline::{Descriptor, Pipeline, Supply};
 use super::uploads::{Geometry, Uploads};
 use super::{Assets, Prepared, bounds_of};
+use crate::assets::image::StandIn;
 use crate::bind::{Filler, Lighting, Moment, Solo, TexturePlan};
 use crate::gpu::{BufferSlice, Frame, Image, Pass, Resource, Result, Sampler};
-use crate::scene::image::StandIn;
 use crate::scene::{Handedness, Object, Scene, Values, Viewpoint};
 
 /// All that one picture of one program is made from.
@@ -196,7 +196,7 @@ impl<'a> Gatherer<'a> {
     }
 
     /// The user's choice, else the mesh's own colour texture, else the stand-in.
-    fn image(&self, texture: &TexturePlan, object: Option<&Object>) -> Arc<crate::scene::image::Image> {
+    fn image(&self, texture: &TexturePlan, object: Option<&Object>) -> Arc<crate::assets::image::Image> {
         let assets = self.shot.assets;
         let chosen = texture.chosen(self.shot.scene, object).and_then(|source| assets.image(source));
         let of_mesh =

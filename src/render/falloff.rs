@@ -7,10 +7,10 @@ use super::draw::Gatherer;
 use super::probe::read_vectors;
 use super::targets::{cleared_depth, color};
 use super::{Renderer, Shot};
+use crate::assets::image::StandIn;
+use crate::assets::mesh::Primitive;
 use crate::bind::Solo;
 use crate::gpu::{Load, PassDesc, Rect, Result};
-use crate::scene::image::StandIn;
-use crate::scene::mesh::Primitive;
 use crate::scene::{Camera, ImageSource, LightKind, Material, MeshSource, Object};
 
 const SAMPLES: u32 = 48;

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::constants::{DEPTH_FORMAT, SCENE_FORMAT};
 use super::states;
+use crate::assets::mesh::Vertex;
 use crate::bind::{Attribute, Plan, TexturePlan, sampler_states};
 use crate::compile::{Resource, ResourceKind, link};
 use crate::gpu::{
@@ -19,7 +20,6 @@ use crate::hlsl::lower::{LIGHT_BUFFER, table_bytes};
 use crate::hlsl::{Dimension, RenderStates, SamplerStates};
 use crate::layout::Shape;
 use crate::project::Compiled;
-use crate::scene::mesh::Vertex;
 use crate::source::Diagnostic;
 
 /// Enough for undoing a run of edits, and few enough to keep the driver's memory small.

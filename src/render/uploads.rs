@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use super::constants::DEPTH_FORMAT;
 use super::states;
+use crate::assets::image::{Image, Texels};
+use crate::assets::mesh::Mesh;
 use crate::bind::Attribute;
 use crate::compile::TextureKind;
 use crate::gpu::{
@@ -13,8 +15,6 @@ use crate::gpu::{
 };
 use crate::hlsl::{Dimension, SamplerStates};
 use crate::scene::Handedness;
-use crate::scene::image::{Image, Texels};
-use crate::scene::mesh::Mesh;
 
 #[derive(Clone)]
 pub struct Geometry {

@@ -318,7 +318,7 @@ fn deferred_stages(
     let variable =
         plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs).map(|own| &*own.pattern);
     let is_surface_texture = |own: &&crate::bind::TexturePlan| {
-        own.kind.dimension == crate::hlsl::Dimension::D2 && own.stand_in != crate::scene::image::StandIn::White
+        own.kind.dimension == crate::hlsl::Dimension::D2 && own.stand_in != crate::assets::image::StandIn::White
     };
     let texture = plan
         .textures

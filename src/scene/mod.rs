@@ -1,8 +1,6 @@
-//! Lights, camera, materials, meshes, images and `lab.toml`: plain data.
+//! Lights, camera, materials, objects and `lab.toml`: plain data.
 
 pub mod file;
-pub mod image;
-pub mod mesh;
 
 mod camera;
 mod light;

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use glam::{EulerRot, Mat4, Quat, Vec2, Vec3};
 
 use super::Values;
-use super::image::StandIn;
-use super::mesh::Primitive;
+use crate::assets::image::StandIn;
+use crate::assets::mesh::Primitive;
 
 /// Paths are absolute.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -8,11 +8,11 @@ use super::commands::Command;
 use super::history::History;
 use super::panels::Panel;
 use super::{editor, folders};
+use crate::assets::image::is_image_file;
+use crate::assets::mesh::is_mesh_file;
 use crate::live::{Comparison, Other, Session, SessionDesc};
 use crate::project::Paths;
 use crate::render::{Mix, View};
-use crate::scene::image::is_image_file;
-use crate::scene::mesh::is_mesh_file;
 use crate::scene::{Settings, admits};
 use crate::source::{Diagnostic, Location, display_path, plain};
 

@@ -1,6 +1,6 @@
 //! A model with its material and texture, loaded and reloaded.
 
-use hlsl_lab::scene::mesh;
+use hlsl_lab::assets::mesh;
 use hlsl_lab::source::Reader;
 use image::{Rgb, RgbImage};
 

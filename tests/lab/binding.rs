@@ -1,7 +1,7 @@
 //! Shaders in the styles of courses and games get the right values without any configuration.
 
 use glam::Vec3;
-use hlsl_lab::scene::image::StandIn;
+use hlsl_lab::assets::image::StandIn;
 use hlsl_lab::scene::{Handedness, LightKind};
 
 use crate::support::{Lab, Picture};

@@ -1,8 +1,8 @@
 //! Every program of every example draws, and draws what its equation says.
 
 use glam::{DMat3, DVec3, Vec3};
+use hlsl_lab::assets::image::StandIn;
 use hlsl_lab::project::examples;
-use hlsl_lab::scene::image::StandIn;
 use hlsl_lab::scene::{ImageSource, Lamp, LightKind, Setting, Values};
 
 use crate::reference::equations::*;

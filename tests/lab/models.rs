@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use glam::{Vec3, vec3};
-use hlsl_lab::scene::mesh::Primitive;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::{Camera, Handedness, Lamp, LightKind, Material, Object, Setting};
 
 use crate::reference::{Attenuation, Cone, Model, Reflection};

@@ -1,8 +1,8 @@
 //! The pixel probe, watches and falloff plots.
 
 use glam::{DVec3, Vec3, Vec4, vec3};
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::render::{Hit, View};
-use hlsl_lab::scene::mesh::Primitive;
 use hlsl_lab::scene::{Handedness, LightKind, Object, Renderer};
 
 use crate::reference::equations::*;

@@ -1,7 +1,7 @@
 //! Forward, deferred and clustered draw the same picture.
 
 use glam::{DVec3, Vec3, vec3};
-use hlsl_lab::scene::mesh::Primitive;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::{Camera, Handedness, Lamp, LightKind, Object, Renderer, Swarm};
 
 use crate::reference::{Model, Reflection};

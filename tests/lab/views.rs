@@ -1,9 +1,9 @@
 //! The views, and comparing two programs.
 
 use glam::{DVec3, Vec3, vec3};
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::live::{Comparison, Other};
 use hlsl_lab::render::{Mix, View};
-use hlsl_lab::scene::mesh::Primitive;
 use hlsl_lab::scene::{Lamp, LightKind, Object, Renderer};
 
 use crate::reference::{Model, to_bytes};

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use glam::{Vec2, Vec3, vec3};
+use hlsl_lab::assets::image::StandIn;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::file::MAX_OBJECTS;
-use hlsl_lab::scene::image::StandIn;
-use hlsl_lab::scene::mesh::Primitive;
 use hlsl_lab::scene::*;
 use hlsl_lab::source::Reader;
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use fastrand::Rng;
 use glam::{Vec2, Vec3};
-use hlsl_lab::scene::image::StandIn;
-use hlsl_lab::scene::mesh::Primitive;
+use hlsl_lab::assets::image::StandIn;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::*;
 
 use crate::{FORMAT_1, Folder, load};

@@ -8,8 +8,8 @@ use toml_edit::Value;
 use super::entry::{Entry, quoted};
 use super::format::{Format, with_choices};
 use super::node::Node;
-use crate::scene::image::StandIn;
-use crate::scene::mesh::Primitive;
+use crate::assets::image::StandIn;
+use crate::assets::mesh::Primitive;
 use crate::scene::{ImageSource, MeshSource, Setting};
 use crate::source::{Diagnostic, absolute, fold_name};
 

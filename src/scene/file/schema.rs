@@ -5,7 +5,7 @@ use toml_edit::Value;
 use super::entry::Entry;
 use super::format::{Keys, Many, Map, Record, list, read_record, table};
 use super::leaves::*;
-use crate::scene::mesh::Primitive;
+use crate::assets::mesh::Primitive;
 use crate::scene::{
     Camera, Handedness, Lamp, LightKind, MAX_LIGHTS, Material, MeshSource, Object, ProgramChoice, Renderer, Settings,
     Swarm,

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::assets::image::StandIn;
 use crate::live::Session;
 use crate::scene::ImageSource;
-use crate::scene::image::StandIn;
 use crate::ui::kit::Kit;
 
 /// The image files that the scene uses anywhere.

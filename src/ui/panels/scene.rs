@@ -1,8 +1,8 @@
 //! The renderer, the surroundings, the material and the objects.
 
 use super::{images, material, only_like};
+use crate::assets::mesh::Primitive;
 use crate::live::Session;
-use crate::scene::mesh::Primitive;
 use crate::scene::{MeshSource, Object, Renderer};
 use crate::ui::fields::Limits;
 use crate::ui::kit::Kit;

@@ -1,7 +1,7 @@
 //! Finds what a rasteriser would interpolate at a pixel, by following a ray into the scene's triangles.
 
 use glam::{DMat3, DVec2, DVec3, UVec2, Vec2, Vec3};
-use hlsl_lab::scene::mesh::{self, Mesh, Vertex};
+use hlsl_lab::assets::mesh::{self, Mesh, Vertex};
 use hlsl_lab::scene::{Handedness, MeshSource, Object, Viewpoint};
 use hlsl_lab::source::Reader;
 

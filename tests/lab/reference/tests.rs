@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_3, PI, TAU};
 
 use glam::{DVec2, DVec3, Vec2, Vec3, dvec3, vec3};
-use hlsl_lab::scene::mesh::Primitive;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::{Camera, Handedness, Lamp, LightKind, MeshSource, Object};
 
 use super::equations::*;

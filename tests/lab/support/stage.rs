@@ -1,7 +1,7 @@
 //! A plain scene to try shaders on, and holding any scene against the reference.
 
 use glam::{DVec3, Vec3};
-use hlsl_lab::scene::mesh::Primitive;
+use hlsl_lab::assets::mesh::Primitive;
 use hlsl_lab::scene::{Lamp, MeshSource, Object};
 
 use super::picture::TOLERANCE;

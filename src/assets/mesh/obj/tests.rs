@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::super::Mesh;
 use super::super::checks::{assert_faces_agree, assert_sound, load_files, triangles};
 use super::*;
-use crate::scene::image::tests::{mangled, picture, seeded};
+use crate::assets::image::tests::{mangled, picture, seeded};
 
 /// A square that faces +Z, with the image upright.
 const SQUARE: &str = "v 0 0 5\nv 4 0 5\nv 4 4 5\nv 0 4 5\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 0 1\n\

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::super::checks::{assert_faces_agree, assert_sound, load_files};
 use super::super::{MAX_GLTF_VALUES, Mesh};
 use super::*;
-use crate::scene::image::tests::{mangled, picture, seeded};
+use crate::assets::image::tests::{mangled, picture, seeded};
 
 /// A square that faces +Z: positions in strip order, UVs, indices for a list and a fan, an image.
 fn buffer() -> Vec<u8> {

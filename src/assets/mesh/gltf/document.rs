@@ -9,7 +9,7 @@ use gltf::json::{Index, Root, Texture, buffer};
 
 use super::super::{ColorMap, MAX_BINARY_MESH_BYTES, MAX_GLTF_VALUES, MAX_TEXT_MESH_BYTES};
 use super::super::{find_beside, shortened, texture_file};
-use crate::scene::image;
+use crate::assets::image;
 use crate::source::{Diagnostic, Location, Reader, decode};
 
 /// The starts of the required extensions that are read, or that leave the geometry as it is.
