@@ -1,4 +1,4 @@
-//! OBJ, glTF and DDS files, told apart by how they begin.
+//! OBJ, glTF, FBX and DDS files, told apart by how they begin.
 #![no_main]
 
 use std::sync::LazyLock;
@@ -9,7 +9,7 @@ use hlsl_lab::source::Reader;
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let kinds = [("DDS ", "a.dds"), ("glTF", "a.glb"), ("{", "a.gltf")];
+    let kinds = [("DDS ", "a.dds"), ("glTF", "a.glb"), ("{", "a.gltf"), ("; FBX", "a.fbx"), ("Kaydara", "a.fbx")];
     let name = kinds.iter().find(|(start, _)| bytes.starts_with(start.as_bytes())).map_or("a.obj", |kind| kind.1);
     let path = FOLDER.path().join(name);
     std::fs::write(&path, bytes).unwrap();

@@ -6,6 +6,7 @@ use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 use super::lighting::PLAIN_LAMP;
 use super::vocabulary::DIFFUSE;
 use super::{Feed, LightProperty, Lighting, Plan, SceneProperty, Shining, Source, Space, Transform, Variable};
+use crate::assets::material::ModelMaterial;
 use crate::layout::Shape;
 use crate::scene::{Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
 
@@ -43,6 +44,20 @@ impl Surface {
             Some(object) => Self { world: object.world(), material: object.material.over(&scene.material) },
             None => Self { world: Mat4::IDENTITY, material: scene.material.clone() },
         }
+    }
+
+    /// With what a model says of one of its parts, where the user has said nothing. The user's tint multiplies its colour.
+    pub fn with_part(mut self, part: Option<&ModelMaterial>) -> Self {
+        let Some(part) = part else { return self };
+        let material = &mut self.material;
+        material.tint = part.tint.map(|color| color * material.tint.unwrap_or(Vec3::ONE)).or(material.tint);
+        material.opacity = material.opacity.or(part.opacity);
+        material.roughness = material.roughness.or(part.roughness);
+        material.metalness = material.metalness.or(part.metalness);
+        material.specular_color = material.specular_color.or(part.specular_color);
+        material.specular_power = material.specular_power.or(part.specular_power);
+        material.emissive = material.emissive.or(part.emissive);
+        self
     }
 }
 

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::evaluate::{Numbers, padded};
 use super::variable::Flattener;
 use super::{Moment, Plan, Surface, Variable, key_of};
+use crate::assets::material::ModelMaterial;
 use crate::hlsl::Scalar;
 use crate::layout::Shape;
 use crate::scene::{Object, Values, Viewpoint};
@@ -111,7 +112,7 @@ impl<'a> Filler<'a> {
     }
 
     /// The bytes of `plan.buffers[buffer]`, borrowed if they are the same for every object.
-    pub fn cbuffer(&self, buffer: usize, object: Option<&Object>) -> Cow<'_, [u8]> {
+    pub fn cbuffer(&self, buffer: usize, object: Option<&Object>, part: Option<&ModelMaterial>) -> Cow<'_, [u8]> {
         let plan = &self.plan.buffers[buffer];
         let shared = self.shared[buffer].get_or_init(|| {
             let (mut bytes, surface) = (vec![0; plan.record.size as usize], Surface::of(None, self.moment.scene));
@@ -122,7 +123,8 @@ impl<'a> Filler<'a> {
         });
         let mut bytes = Cow::Borrowed(shared.as_slice());
         if let Some(object) = object {
-            let (surface, own) = (Surface::of(Some(object), self.moment.scene), overrides([&object.values]));
+            let (surface, own) =
+                (Surface::of(Some(object), self.moment.scene).with_part(part), overrides([&object.values]));
             for variable in plan.variables.iter().filter(|it| it.feed.is_per_object() || it.overridden(&own).is_some())
             {
                 variable.write(&self.value(variable, &surface, &own), variable.offset, bytes.to_mut());
@@ -142,7 +144,7 @@ impl<'a> Filler<'a> {
     }
 
     /// The variable `name` as a structured buffer of `element`: every light that it takes, or else one element.
-    pub fn list(&self, name: &str, element: &Shape, object: Option<&Object>) -> Vec<u8> {
+    pub fn list(&self, name: &str, element: &Shape, object: Option<&Object>, part: Option<&ModelMaterial>) -> Vec<u8> {
         let mut places = Flattener::new("");
         places.add(&format!("{name}[0]"), element, 0, &Default::default(), None);
         let offset_of = |variable: &Variable| {
@@ -154,7 +156,7 @@ impl<'a> Filler<'a> {
         };
         let members: Vec<_> =
             self.first_element(name).filter_map(|own| Some((own, offset_of(own)?, for_all(own)))).collect();
-        let (surface, stride) = (Surface::of(object, self.moment.scene), element.size() as usize);
+        let (surface, stride) = (Surface::of(object, self.moment.scene).with_part(part), element.size() as usize);
         let lights = self.moment.lighting.list(self.plan, name);
         let mut bytes = vec![0; stride * lights.len().max(1)];
         let indexed = key_of(&format!("{name}["));

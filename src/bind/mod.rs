@@ -22,5 +22,5 @@ pub use fill::Filler;
 pub use lighting::{Lighting, Shining};
 pub use meaning::Name;
 pub use plan::Plan;
-pub use textures::{TexturePlan, sampler_states, texture_role};
+pub use textures::{SKY, TexturePlan, map_kind, sampler_states, texture_role};
 pub use variable::{Variable, Widget, key_of};

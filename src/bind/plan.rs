@@ -43,6 +43,8 @@ pub struct Plan {
     /// The shader's numbers for directional, point and spot lights.
     pub(super) type_numbers: [f32; 3],
     pub(super) has_specular_power: bool,
+    /// The properties of a material that reach the shader through a variable.
+    pub(super) material_feeds: HashSet<SceneProperty>,
     /// Where each light has an ambient colour and the scene none, the one light that carries it.
     pub(super) ambient_slot: Option<usize>,
     /// It has plain lights and no colour texture, so a white surface would hide its highlights.
@@ -84,6 +86,11 @@ impl Plan {
             && plan.textures.iter().all(|texture| texture.role != StandIn::Checker);
         plan.colorless_slot =
             lit.first().copied().filter(|slot| lit.len() == 1 && !plan.slots[*slot].used.shows(LightProperty::Color));
+        let of_material = |variable: &Variable| match variable.feed.source {
+            Source::Scene(property) if variable.is_used && property.is_material() => Some(property),
+            _ => None,
+        };
+        plan.material_feeds = plan.all_variables().filter_map(of_material).collect();
         plan.dimming = usage.dimming;
         Ok(plan)
     }

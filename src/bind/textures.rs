@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::key_of;
-use crate::assets::image::StandIn;
+use super::{Plan, SceneProperty, key_of};
+use crate::assets::image::{Image, SkyTable, StandIn};
+use crate::assets::material::{MapKind, ModelMaterial};
 use crate::compile::{Resource, ResourceKind, TextureKind};
 use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Stage, Unit, words};
 use crate::project::{Compiled, Program};
@@ -14,23 +15,68 @@ use crate::source::{Diagnostic, fold_name};
 /// A part of a texture's name, and what stands in for it. The first match counts.
 const ROLES: &[(&[&str], StandIn)] = &[
     (&["albedo", "diffuse", "basecol"], StandIn::Checker),
+    (&["brdf", "dfg", "splitsum", "preintegrated", "integrationmap"], StandIn::BrdfTable),
     (&["normal", "bump", "nrm", "nmap"], StandIn::FlatNormal),
     (
         &["shadow", "depth", "occlusion", "ssao", "aomap", "aotex", "lightmap", "opacity", "alpha", "mask", "cookie"],
         StandIn::White,
     ),
-    (&["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "brdf", "lookup", "detail"], StandIn::Grey),
+    (&["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "lookup", "detail"], StandIn::Grey),
     (&["metal", "emiss", "glow", "illum", "bloom"], StandIn::Black),
     (&["ramp", "toonmap", "celmap", "gradient"], StandIn::Ramp),
     (&["toon"], StandIn::White),
     (&["sky", "environment", "envmap", "irradiance", "cube"], StandIn::Sky),
 ];
 
+/// The same for a cube that is made from the sky.
+const SKY_TABLES: &[(&[&str], StandIn)] = &[
+    (&["irradiance", "diffuse", "ambient"], StandIn::Irradiance),
+    (&["prefilter", "spec", "radiance", "convol", "ibl"], StandIn::Prefiltered),
+];
+
+/// The same for the map of a model that goes in a texture that is not for the surface's colour or normal.
+const MAPS: &[(&[&str], MapKind)] = &[
+    (
+        &["metalrough", "metallicrough", "metalnessrough", "roughnessmetal", "roughmetal", "ormmap", "ormtex"],
+        MapKind::MetalRough,
+    ),
+    (&["rough"], MapKind::Roughness),
+    (&["metal"], MapKind::Metalness),
+    (&["gloss", "smooth"], MapKind::Gloss),
+    (&["spec"], MapKind::Specular),
+    (&["emiss", "glow", "illum"], MapKind::Emissive),
+    (&["occlusion", "aomap", "aotex"], MapKind::Occlusion),
+    (&["height", "displace"], MapKind::Height),
+    (&["opacity", "alpha"], MapKind::Opacity),
+];
+
+/// In `[textures]`, the image for every cube that shows the sky or is made from it.
+pub const SKY: &str = "sky";
+
+fn first_match<T: Copy>(table: &[(&[&str], T)], name: &str) -> Option<T> {
+    let folded = fold_name(name);
+    table.iter().find(|(parts, _)| parts.iter().any(|part| folded.contains(part))).map(|(_, found)| *found)
+}
+
+/// Which of a model's maps a texture or image file of this name and role is.
+pub fn map_kind(name: &str, role: StandIn) -> Option<MapKind> {
+    match role {
+        StandIn::Checker => Some(MapKind::Color),
+        StandIn::FlatNormal => Some(MapKind::Normal),
+        StandIn::BrdfTable => None,
+        // Screen-space occlusion is no map of the model's.
+        _ if fold_name(name).contains("ssao") => None,
+        _ => first_match(MAPS, name).or(words(name).iter().any(|word| word == "ao").then_some(MapKind::Occlusion)),
+    }
+}
+
 /// What a texture or image file of this name is for. The checker stands for a surface's colour.
 pub fn texture_role(name: &str) -> StandIn {
-    let folded = fold_name(name);
-    let found = ROLES.iter().find(|(parts, _)| parts.iter().any(|part| folded.contains(part))).map(|(_, role)| *role);
-    found.unwrap_or(if words(name).iter().any(|word| word == "ao") { StandIn::White } else { StandIn::Checker })
+    first_match(ROLES, name).unwrap_or(if words(name).iter().any(|word| word == "ao") {
+        StandIn::White
+    } else {
+        StandIn::Checker
+    })
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +89,8 @@ pub struct TexturePlan {
     /// What it is for, which decides the images that go in it.
     pub role: StandIn,
     pub stand_in: StandIn,
+    /// The map that it takes from a model.
+    pub map: Option<MapKind>,
 }
 
 impl TexturePlan {
@@ -57,12 +105,13 @@ impl TexturePlan {
         let state =
             unit.variable(&resource.name).and_then(|own| own.states.iter().find(|state| state.name == "texture"));
         let name = state.map_or(&*resource.name, |state| &state.text);
-        let role = texture_role(&format!("{name} {}", resource.name));
+        let both_names = format!("{name} {}", resource.name);
+        let role = texture_role(&both_names);
         let element = |index: u32| {
             let role = match (kind.dimension, role) {
                 _ if is_depth => StandIn::White,
                 (Dimension::Cube, StandIn::White) => StandIn::White,
-                (Dimension::Cube, _) => StandIn::Sky,
+                (Dimension::Cube, _) => first_match(SKY_TABLES, &both_names).unwrap_or(StandIn::Sky),
                 (Dimension::D1, _) => StandIn::Ramp,
                 (_, StandIn::Sky) | (Dimension::D3, StandIn::Checker) => StandIn::Grey,
                 (_, StandIn::Checker) if resource.holds_directions.contains(&index) => StandIn::FlatNormal,
@@ -73,7 +122,9 @@ impl TexturePlan {
             let displaces =
                 stage.shader.entry.stage == Stage::Vertex && matches!(role, StandIn::Checker | StandIn::Grey);
             let stand_in = if displaces { StandIn::Black } else { role };
-            Self { name, resource: resource.name.clone(), kind, role, stand_in }
+            let map = map_kind(&both_names, role)
+                .filter(|map| kind.dimension == Dimension::D2 && !is_depth && !(displaces && *map == MapKind::Color));
+            Self { name, resource: resource.name.clone(), kind, role, stand_in, map }
         };
         (0..resource.count).map(element).collect()
     }
@@ -87,7 +138,12 @@ impl TexturePlan {
     }
 
     pub fn is_called(&self, name: &str) -> bool {
-        [&self.name, &self.resource].iter().any(|own| key_of(own) == key_of(name))
+        [&self.name, &self.resource].iter().any(|known| key_of(known) == key_of(name))
+    }
+
+    /// Whether it shows the sky, or is made from it.
+    pub fn takes_sky(&self) -> bool {
+        matches!(self.role, StandIn::Sky | StandIn::Irradiance | StandIn::Prefiltered)
     }
 
     /// The image that the user gave it, if any.
@@ -98,6 +154,42 @@ impl TexturePlan {
             let named = textures.iter().find(|(name, _)| self.is_called(name)).map(|(_, image)| image);
             named.or(material.texture.as_ref().filter(|_| self.role == StandIn::Checker))
         })
+    }
+}
+
+impl Plan {
+    /// What goes in a texture: the user's choice, else the map of the model's part, else what the scene's sky gives,
+    /// else the stand-in. `load` finds an image among those that have loaded.
+    pub fn image(
+        &self,
+        texture: &TexturePlan,
+        scene: &Scene,
+        object: Option<&Object>,
+        part: Option<&ModelMaterial>,
+        load: &dyn Fn(&ImageSource) -> Option<Arc<Image>>,
+    ) -> Arc<Image> {
+        let of_part = || {
+            let (part, kind) = (part?, texture.map?);
+            let factor = match kind {
+                MapKind::Color => SceneProperty::Tint,
+                MapKind::Roughness | MapKind::MetalRough => SceneProperty::Roughness,
+                MapKind::Metalness => SceneProperty::Metalness,
+                MapKind::Specular => SceneProperty::SpecularColor,
+                MapKind::Emissive => SceneProperty::Emissive,
+                _ => SceneProperty::Opacity,
+            };
+            part.image(kind, !self.material_feeds.contains(&factor))
+        };
+        let of_sky = || {
+            let sky = load(scene.textures.get(SKY).filter(|_| texture.takes_sky())?)?;
+            Some(match texture.role {
+                StandIn::Irradiance => SkyTable::Irradiance.of(&sky),
+                StandIn::Prefiltered => SkyTable::Prefiltered.of(&sky),
+                _ => sky,
+            })
+        };
+        let chosen = texture.chosen(scene, object).and_then(load);
+        chosen.or_else(of_part).or_else(of_sky).unwrap_or_else(|| texture.stand_in.shared())
     }
 }
 

@@ -205,6 +205,9 @@ fn read_reference(path: &Path, args: &Args) -> Outcome<RgbaImage> {
         return Err(refuse("is both the output and the reference, which would be overwritten".to_owned()));
     }
     let mut image = crate::assets::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;
+    if image.texels == Texels::Rgba16 {
+        image = image.mapped(Texels::Rgba8, |same| same);
+    }
     let pixels = (image.texels == Texels::Rgba8)
         .then(|| RgbaImage::from_raw(image.width, image.height, image.mips.swap_remove(0)));
     pixels.flatten().ok_or_else(|| refuse("must have 8 bits in each channel".to_owned()))

@@ -1,14 +1,16 @@
 //! The objects and lights that the lab supplies until the user edits them.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 
 use super::Session;
-use crate::assets::image::{StandIn, is_image_file};
+use crate::assets::image::{StandIn, cube, is_cube_file, is_image_file};
 use crate::assets::mesh::Primitive;
-use crate::bind::texture_role;
+use crate::bind::{Plan, SKY, TexturePlan, map_kind, texture_role};
 use crate::scene::{Handedness, ImageSource, Lamp, MeshSource, Object};
+use crate::source::{Diagnostic, display_path, extension};
 
 /// What the lab last put in the scene, to tell the user's edits by.
 #[derive(Default)]
@@ -19,6 +21,8 @@ pub struct Placed {
     program: String,
     /// Images that wait for a program, to learn which of its textures they are for.
     images: Vec<PathBuf>,
+    /// About those that were last placed.
+    pub(super) warnings: Vec<Diagnostic>,
     /// Whether the scene had any lights when it was last looked at.
     had_lights: bool,
 }
@@ -76,16 +80,7 @@ impl Session {
         self.placed.had_lights = !self.settings.scene.lights.is_empty();
         let Some(prepared) = self.prepared().cloned() else { return };
         let (plan, name, handedness) = (&prepared.plan, self.program_name().to_owned(), self.handedness());
-        for path in std::mem::take(&mut self.placed.images) {
-            let role = texture_role(&path.file_stem().unwrap_or_default().to_string_lossy());
-            let (scene, image) = (&mut self.settings.scene, ImageSource::File(path));
-            let has_color = plan.textures.iter().any(|texture| texture.role == StandIn::Checker);
-            let fitting = plan.textures.iter().find(|texture| texture.role == role && role != StandIn::Checker);
-            match fitting.or(plan.textures.first().filter(|_| !has_color)) {
-                Some(texture) => drop(scene.textures.insert(texture.name.to_string(), image)),
-                None => scene.material.texture = Some(image),
-            }
-        }
+        self.place_images(plan);
         if self.settings.scene.objects_are_automatic {
             let alone = |shape| vec![Object::new(MeshSource::Primitive(shape))];
             let mut objects = match (plan.has_camera(), plan.places_objects()) {
@@ -110,6 +105,42 @@ impl Session {
         let solos = solos.into_iter().chain(std::iter::repeat(false));
         scene.lights.extend(self.placed.lights.iter().zip(solos).map(|(lamp, solo)| Lamp { solo, ..lamp.clone() }));
         (self.placed.program, self.placed.had_lights) = (name, !scene.lights.is_empty());
+    }
+
+    /// Six faces, a DDS cube or a panorama become the sky. Any other image goes where its name suggests.
+    fn place_images(&mut self, plan: &Plan) {
+        let (mut paths, scene) = (std::mem::take(&mut self.placed.images), &mut self.settings.scene);
+        if paths.is_empty() {
+            return;
+        }
+        while let Some(faces) = cube::take_faces(&mut paths) {
+            paths.push(faces);
+        }
+        let has_color = plan.textures.iter().any(|texture| texture.role == StandIn::Checker);
+        let has_sky = plan.textures.iter().any(TexturePlan::takes_sky);
+        let mut taken: HashMap<Option<&str>, PathBuf> = HashMap::new();
+        self.placed.warnings.clear();
+        for path in paths {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            let (role, map) = (texture_role(&name), map_kind(&name, texture_role(&name)));
+            let alike = || plan.textures.iter().filter(|texture| texture.role == role && role != StandIn::Checker);
+            let fitting = alike().find(|texture| texture.map == map).or(alike().next());
+            let is_sky = role == StandIn::Sky && has_sky
+                || is_cube_file(&path) && (has_sky || extension(&path) != "hdr")
+                || has_sky && !has_color && fitting.is_none();
+            let texture = fitting.or(plan.textures.first().filter(|_| !has_color));
+            let place = if is_sky { Some(SKY) } else { texture.map(|texture| &*texture.name) };
+            if let Some(earlier) = taken.insert(place, path.clone()) {
+                let place = place.map_or("the colour texture".to_owned(), |name| format!("`{name}`"));
+                let message = format!("this image is left out, as {} goes in {place} too", display_path(&path));
+                let help = "name each image's texture in `[textures]`, or a cube's faces right, left, up, down, front and back";
+                self.placed.warnings.push(Diagnostic::warning(message).in_file(&earlier).help(help));
+            }
+            match place {
+                Some(name) => drop(scene.textures.insert(name.to_owned(), ImageSource::File(path))),
+                None => scene.material.texture = Some(ImageSource::File(path)),
+            }
+        }
     }
 
     pub(super) fn awaits_placing(&self) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Session;
 use crate::assets::image::StandIn;
-use crate::bind::{LightProperty, Source, Variable, key_of};
+use crate::bind::{LightProperty, SKY, Source, TexturePlan, Variable, key_of};
 use crate::host_struct;
 use crate::layout::{Layouts, compare_struct};
 use crate::project::Program;
@@ -39,7 +39,7 @@ impl Session {
     /// Warnings about settings that have no effect, or not the one that they seem to have.
     pub(super) fn scene_warnings(&self, prepared: &Prepared) -> Vec<Diagnostic> {
         let (plan, scene, name) = (&prepared.plan, &self.settings.scene, self.program_name());
-        let mut warnings = Vec::new();
+        let mut warnings = self.placed.warnings.clone();
         for (path, refusal) in &plan.refused_bindings {
             warnings.push(
                 Diagnostic { severity: Severity::Warning, ..refusal.clone() }
@@ -82,6 +82,7 @@ impl Session {
         for unknown in scene
             .textures
             .keys()
+            .filter(|name| *name != SKY || !plan.textures.iter().any(TexturePlan::takes_sky))
             .filter(|name| known.len() == 1 && !plan.textures.iter().any(|own| own.is_called(name)))
         {
             let warning = Diagnostic::warning(format!("the shader reads no texture `{unknown}`"))

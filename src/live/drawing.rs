@@ -224,8 +224,9 @@ impl Session {
 
     pub fn buffer_bytes(&self, buffer: usize, object: Option<usize>, size: [u32; 2]) -> Vec<u8> {
         let object = object.and_then(|index| self.settings.scene.objects.get(index));
-        let bytes =
-            |filler: &Filler| (buffer < filler.plan.buffers.len()).then(|| filler.cbuffer(buffer, object).into_owned());
+        let bytes = |filler: &Filler| {
+            (buffer < filler.plan.buffers.len()).then(|| filler.cbuffer(buffer, object, None).into_owned())
+        };
         self.with_values(size, bytes).flatten().unwrap_or_default()
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::is_shader_file;
 use super::survey::shader_files;
 use crate::assets::image::is_image_file;
-use crate::assets::mesh::is_mesh_file;
+use crate::assets::mesh::{FORMATS_HELP, is_mesh_file};
 use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Diagnostic, Reader, absolute, display_path, extension, find_ignoring_case};
 
@@ -40,7 +40,8 @@ impl Paths {
                 paths.files.push(path);
             } else if extension(&path) != "toml" {
                 let kinds = "a folder, a lab.toml, a shader (.hlsl, .fx, .vs, .ps), a mesh or an image";
-                return Err(Diagnostic::error(format!("{shown} is not {kinds}")));
+                let images = "images open as PNG, JPEG, TGA, BMP, HDR or DDS";
+                return Err(Diagnostic::error(format!("{shown} is not {kinds}")).help(FORMATS_HELP).help(images));
             } else if named_lab_file.replace(path).is_some() {
                 return Err(Diagnostic::error(format!("{shown} is a second lab.toml; give only one")));
             }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{BVec3, Vec3};
 
-use crate::assets::image::{Image, StandIn};
+use crate::assets::image::Image;
 use crate::assets::mesh::{Mesh, Primitive};
 use crate::scene::{Handedness, ImageSource, MeshSource, Object, Scene};
 
@@ -30,14 +30,9 @@ impl Assets {
 
     pub fn image(&self, source: &ImageSource) -> Option<Arc<Image>> {
         match source {
-            ImageSource::StandIn(stand_in) => Some(Self::stand_in(*stand_in)),
+            ImageSource::StandIn(stand_in) => Some(stand_in.shared()),
             ImageSource::File(path) => self.images.get(path).cloned(),
         }
-    }
-
-    pub fn stand_in(stand_in: StandIn) -> Arc<Image> {
-        static IMAGES: [OnceLock<Arc<Image>>; StandIn::ALL.len()] = [const { OnceLock::new() }; _];
-        IMAGES[stand_in as usize].get_or_init(|| Arc::new(stand_in.image())).clone()
     }
 
     /// The corners of the box around each object that a program draws.

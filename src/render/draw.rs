@@ -10,8 +10,8 @@ use super::constants::FrameConstants;
 use super::pipeline::{Descriptor, Pipeline, Supply};
 use super::uploads::{Geometry, Uploads};
 use super::{Assets, Prepared, bounds_of};
-use crate::assets::image::StandIn;
-use crate::bind::{Filler, Lighting, Moment, Solo, TexturePlan};
+use crate::assets::material::ModelMaterial;
+use crate::bind::{Filler, Lighting, Moment, Solo};
 use crate::gpu::{BufferSlice, Frame, Image, Pass, Resource, Result, Sampler};
 use crate::scene::{Handedness, Object, Scene, Values, Viewpoint};
 
@@ -83,7 +83,7 @@ impl Draw<'_> {
         }
         match &self.geometry {
             Some((mesh, constants)) => {
-                pass.draw_indexed(&[mesh.vertices.clone(), constants.clone()], &mesh.indices, 0..mesh.count, 0..1)
+                pass.draw_indexed(&[mesh.vertices.clone(), constants.clone()], &mesh.indices, mesh.range.clone(), 0..1)
             }
             None => pass.draw(&[], 0..3, 0..1),
         }
@@ -132,8 +132,12 @@ impl<'a> Gatherer<'a> {
             let Some(mesh) = self.shot.assets.mesh(&object.mesh) else { continue };
             let geometry = (uploads.mesh(frame, &mesh, object.faceted, self.shot.handedness)?, constants.clone());
             for pipeline in passes.iter().filter(|pipeline| position == 0 || !pipeline.covers_screen) {
-                let draw = self.draw(frame, uploads, pipeline, Some((index, object)))?;
-                draws.push(Draw { geometry: (!pipeline.covers_screen).then(|| geometry.clone()), ..draw });
+                for part in mesh.parts.iter().take(if pipeline.covers_screen { 1 } else { usize::MAX }) {
+                    let draw =
+                        self.draw_part(frame, uploads, pipeline, Some((index, object)), part.material.as_deref())?;
+                    let geometry = (Geometry { range: part.indices.clone(), ..geometry.0.clone() }, geometry.1.clone());
+                    draws.push(Draw { geometry: (!pipeline.covers_screen).then_some(geometry), ..draw });
+                }
             }
         }
         Ok(draws)
@@ -147,9 +151,20 @@ impl<'a> Gatherer<'a> {
         pipeline: &'p Pipeline,
         object: Option<(usize, &Object)>,
     ) -> Result<Draw<'p>> {
+        self.draw_part(frame, uploads, pipeline, object, None)
+    }
+
+    fn draw_part<'p>(
+        &mut self,
+        frame: &mut Frame,
+        uploads: &mut Uploads,
+        pipeline: &'p Pipeline,
+        object: Option<(usize, &Object)>,
+        part: Option<&ModelMaterial>,
+    ) -> Result<Draw<'p>> {
         let mut set = |set: &[Descriptor]| -> Result<Vec<(u32, Bound)>> {
             set.iter()
-                .map(|descriptor| Ok((descriptor.binding, self.bound(frame, uploads, descriptor, object)?)))
+                .map(|descriptor| Ok((descriptor.binding, self.bound(frame, uploads, descriptor, object, part)?)))
                 .collect()
         };
         Ok(Draw { pipeline, sets: [set(&pipeline.sets[0])?, set(&pipeline.sets[1])?], geometry: None })
@@ -161,6 +176,7 @@ impl<'a> Gatherer<'a> {
         uploads: &mut Uploads,
         descriptor: &Descriptor,
         numbered: Option<(usize, &Object)>,
+        part: Option<&ModelMaterial>,
     ) -> Result<Bound> {
         let (object, count) = (numbered.map(|(_, object)| object), descriptor.count as usize);
         let mut share =
@@ -169,15 +185,15 @@ impl<'a> Gatherer<'a> {
                 None => make().inspect(|slice| drop(self.shared.insert(key, slice.clone()))),
             };
         Ok(Bound::Slice(match &descriptor.supply {
-            Supply::Cbuffer(buffer) => match self.filler.cbuffer(*buffer, object) {
+            Supply::Cbuffer(buffer) => match self.filler.cbuffer(*buffer, object, part) {
                 Cow::Borrowed(bytes) => share((*buffer, Arc::default()), &mut || frame.uniform(bytes))?,
                 Cow::Owned(bytes) => frame.uniform(&bytes)?,
             },
             Supply::List(name, element) if self.filler.is_list_per_object(name) => {
-                frame.storage(&self.filler.list(name, element, object))?
+                frame.storage(&self.filler.list(name, element, object, part))?
             }
             Supply::List(name, element) => {
-                share((0, name.clone()), &mut || frame.storage(&self.filler.list(name, element, None)))?
+                share((0, name.clone()), &mut || frame.storage(&self.filler.list(name, element, None, None)))?
             }
             Supply::FrameConstants => {
                 let constants =
@@ -188,19 +204,12 @@ impl<'a> Gatherer<'a> {
             Supply::Lab(_) => frame.storage(&[0; 64])?,
             Supply::Bytes(bytes) => frame.storage(bytes)?,
             Supply::Textures(textures) => {
-                let uploaded = textures.iter().map(|own| uploads.image(frame, &self.image(own, object), own.kind));
+                let Shot { prepared, scene, assets, .. } = self.shot;
+                let image = |texture| prepared.plan.image(texture, scene, object, part, &|source| assets.image(source));
+                let uploaded = textures.iter().map(|texture| uploads.image(frame, &image(texture), texture.kind));
                 return uploaded.collect::<Result<_>>().map(Bound::Images);
             }
             Supply::Sampler(states) => return Ok(Bound::Samplers(vec![uploads.sampler(frame, *states)?; count])),
         }))
-    }
-
-    /// The user's choice, else the mesh's own colour texture, else the stand-in.
-    fn image(&self, texture: &TexturePlan, object: Option<&Object>) -> Arc<crate::assets::image::Image> {
-        let assets = self.shot.assets;
-        let chosen = texture.chosen(self.shot.scene, object).and_then(|source| assets.image(source));
-        let of_mesh =
-            || assets.mesh(&object.filter(|_| texture.stand_in == StandIn::Checker)?.mesh)?.color_texture.clone();
-        chosen.or_else(of_mesh).unwrap_or_else(|| Assets::stand_in(texture.stand_in))
     }
 }

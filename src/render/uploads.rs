@@ -20,7 +20,8 @@ use crate::scene::Handedness;
 pub struct Geometry {
     pub vertices: BufferSlice,
     pub indices: BufferSlice,
-    pub count: u32,
+    /// The indices to draw.
+    pub range: std::ops::Range<u32>,
 }
 
 /// Copies go by the address of their original, and hold on to it so that no other takes that address.
@@ -79,7 +80,7 @@ impl Uploads {
         let geometry = Geometry {
             vertices: upload("vertices", bytemuck::cast_slice(&shaped.vertices))?,
             indices: upload("indices", bytemuck::cast_slice(&shaped.indices))?,
-            count: shaped.indices.len() as u32,
+            range: 0..shaped.indices.len() as u32,
         };
         Ok(vacant.insert((mesh.clone(), geometry)).1.clone())
     }
@@ -97,6 +98,8 @@ impl Uploads {
         };
         let source = reshaped.as_ref().unwrap_or(image);
         let format = match (source.texels, source.srgb) {
+            (Texels::Rgba16, _) => vk::Format::R16G16B16A16_UNORM,
+            (Texels::Rgba32Float, _) => vk::Format::R32G32B32A32_SFLOAT,
             (Texels::Rgba16Float, _) => vk::Format::R16G16B16A16_SFLOAT,
             (Texels::Rgba8, true) => vk::Format::R8G8B8A8_SRGB,
             (Texels::Rgba8, false) => vk::Format::R8G8B8A8_UNORM,

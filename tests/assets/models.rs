@@ -15,7 +15,8 @@ fn a_model_reloads_as_its_material_and_texture_arrive_and_change() {
     let load = |expected_red: Option<u8>| {
         let mut reader = Reader::default();
         let (mesh, _) = mesh::load(&lab.path("a.obj"), &mut reader).unwrap();
-        assert_eq!(mesh.color_texture.map(|image| image.mips[0][0]), expected_red);
+        let map = mesh.parts[0].material.as_ref().and_then(|material| material.maps.first());
+        assert_eq!(map.map(|map| map.image.mips[0][0]), expected_red);
         reader.dependencies
     };
     lab.write("a.obj", "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n");

@@ -1,23 +1,12 @@
 //! Shaders that return green only where the lab does as Direct3D does.
 
-use std::path::Path;
-
 use crate::support::{Lab, Project, repository};
-
-fn copy_into(project: &Project, root: &Path, path: &Path) {
-    match path.read_dir() {
-        Ok(entries) => entries.for_each(|entry| copy_into(project, root, &entry.unwrap().path())),
-        Err(_) => project.write(path.strip_prefix(root).unwrap().to_str().unwrap(), std::fs::read(path).unwrap()),
-    }
-}
 
 #[test]
 fn every_green_case_is_green() {
     let (mut cases, mut failures) = (0, Vec::new());
     for folder in repository("tests/cases/green").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
-        let project = Project::new(&[]);
-        copy_into(&project, &folder, &folder);
-        let mut lab = Lab::open(project);
+        let mut lab = Lab::open(Project::copy_of(&folder));
         lab.settings.scene.background = glam::Vec3::Z;
         let picture = lab.draw_anyway([96, 54]);
         let (green, background) = (picture.count([0, 255, 0]), picture.count([0, 0, 255]));

@@ -1,6 +1,7 @@
 //! Whole projects drawn on a real driver with validation on, and compared with what they should be.
 
 mod accidents;
+mod assets;
 mod binding;
 mod cases;
 mod commands;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use half::f16;
+use glam::Vec4;
 
-use super::{Texels, half_bytes};
+use super::Texels;
 
 /// Each new texel is the mean of those that it covers, so odd sizes lose no row or column.
 pub fn resize(layer: &[u8], texels: Texels, from: (u32, u32), to: (u32, u32)) -> Vec<u8> {
@@ -27,8 +27,10 @@ pub fn resize(layer: &[u8], texels: Texels, from: (u32, u32), to: (u32, u32)) ->
             let byte = |channel: usize| (total[channel] / count + 0.5) as u8;
             match texels {
                 Texels::Rgba8 => resized.extend_from_slice(&[byte(0), byte(1), byte(2), byte(3)]),
-                Texels::Rgba16Float => {
-                    resized.extend_from_slice(total.map(|sum| half_bytes(sum / count)).as_flattened())
+                _ => {
+                    let mut texel = [0; 16];
+                    texels.write(Vec4::from(total) / count, &mut texel);
+                    resized.extend_from_slice(&texel[..texels.size()]);
                 }
             }
         }
@@ -43,9 +45,9 @@ fn add_row(sums: &mut [[f32; 4]], row: &[u8], texels: Texels) {
                 add(sum, [red as f32, green as f32, blue as f32, alpha as f32]);
             }
         }
-        Texels::Rgba16Float => {
-            for (sum, bytes) in sums.as_flattened_mut().iter_mut().zip(row.as_chunks().0) {
-                *sum += f16::from_le_bytes(*bytes).to_f32();
+        _ => {
+            for (sum, texel) in sums.iter_mut().zip(row.chunks_exact(texels.size())) {
+                add(sum, texels.read(texel).to_array());
             }
         }
     }

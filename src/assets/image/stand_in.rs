@@ -1,10 +1,11 @@
 //! Generated textures for the slots that the user leaves unset.
 
 use std::f32::consts::PI;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
-use super::{Image, Texels};
+use super::{Image, SkyTable, Texels, cube, sky_light};
 use crate::source::fold_name;
 
 /// A built-in texture. All are opaque.
@@ -24,10 +25,18 @@ pub enum StandIn {
     Tiles,
     /// Four bands from dark to white along u, for toon shading.
     Ramp,
+    /// Tileable heights from 0 to 1.
+    Hills,
+    /// The sky's diffuse light, by the normal.
+    Irradiance,
+    /// The sky, blurred for a greater roughness at each level.
+    Prefiltered,
+    /// The scale and bias of F0 under a sky, by N·V and roughness.
+    BrdfTable,
 }
 
 impl StandIn {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 13] = [
         Self::Checker,
         Self::FlatNormal,
         Self::Grey,
@@ -37,6 +46,10 @@ impl StandIn {
         Self::Bumps,
         Self::Tiles,
         Self::Ramp,
+        Self::Hills,
+        Self::Irradiance,
+        Self::Prefiltered,
+        Self::BrdfTable,
     ];
 
     pub fn name(self) -> &'static str {
@@ -50,6 +63,10 @@ impl StandIn {
             Self::Bumps => "bumps",
             Self::Tiles => "tiles",
             Self::Ramp => "ramp",
+            Self::Hills => "hills",
+            Self::Irradiance => "irradiance",
+            Self::Prefiltered => "prefiltered",
+            Self::BrdfTable => "brdf-table",
         }
     }
 
@@ -57,6 +74,12 @@ impl StandIn {
     pub fn from_name(name: &str) -> Option<Self> {
         let name = fold_name(name).replace("gray", "grey");
         Self::ALL.into_iter().find(|stand_in| fold_name(stand_in.name()) == name)
+    }
+
+    /// The image, made once for the whole process.
+    pub fn shared(self) -> Arc<Image> {
+        static IMAGES: [OnceLock<Arc<Image>>; StandIn::ALL.len()] = [const { OnceLock::new() }; _];
+        IMAGES[self as usize].get_or_init(|| Arc::new(self.image())).clone()
     }
 
     pub fn image(self) -> Image {
@@ -72,6 +95,10 @@ impl StandIn {
             Self::Bumps => painted(128, bumps),
             Self::Tiles => painted(256, tiles),
             Self::Ramp => painted(128, |x, _| [(x / 32 + 1) as f32 / 4.0; 3]),
+            Self::Hills => hills(),
+            Self::Irradiance => SkyTable::Irradiance.make(&sky_cube()),
+            Self::Prefiltered => SkyTable::Prefiltered.make(&sky_cube()),
+            Self::BrdfTable => sky_light::brdf_table(),
         }
     }
 }
@@ -139,6 +166,16 @@ fn tiles(x: u32, y: u32) -> [f32; 3] {
     [shade, shade * (1.0 - warmth * 0.6), shade * (1.0 - warmth * 2.0)]
 }
 
+fn hills() -> Image {
+    const SIDE: u32 = 128;
+    let height = |texel: u32| {
+        let [u, v] = [texel % SIDE, texel / SIDE].map(|at| at as f32 / SIDE as f32 * 2.0 * PI);
+        let swell = (2.0 * u + 0.6).sin() * (2.0 * v).cos() + 0.6 * (u - v).sin() + 0.25 * (5.0 * u + 3.0 * v).sin();
+        Vec3::splat((swell / 3.7 + 0.5).powi(2)).extend(1.0)
+    };
+    Image::flat(SIDE, SIDE, Texels::Rgba16, Texels::Rgba16.pack((0..SIDE * SIDE).map(height)))
+}
+
 /// A fixed value in -0.5..0.5 for each pair.
 fn random(x: u32, y: u32) -> f32 {
     let seed = x.wrapping_mul(0x9E37_79B1) ^ y.wrapping_mul(0x85EB_CA77);
@@ -156,25 +193,10 @@ fn noise(x: u32, y: u32, spacing: u32) -> f32 {
 const SKY_SIDE: u32 = 64;
 
 fn sky_cube() -> Image {
-    let faces: Vec<_> = (0..6).map(|face| paint(SKY_SIDE, |x, y| sky(cube_direction(face, x, y)))).collect();
+    let faces: Vec<_> = (0..6).map(|face| paint(SKY_SIDE, |x, y| sky(cube::direction(face, x, y, SKY_SIDE)))).collect();
     let (side, mips) = (SKY_SIDE, vec![faces.concat()]);
     Image { width: side, height: side, layers: 6, is_cube: true, texels: Texels::Rgba8, srgb: false, mips }
         .with_all_mips()
-}
-
-/// Where a texel of a face lies, by Direct3D's cube layout.
-fn cube_direction(face: u32, x: u32, y: u32) -> Vec3 {
-    let half = SKY_SIDE as f32 / 2.0;
-    let (u, v) = (from_cell_centre(x, SKY_SIDE) / half, from_cell_centre(y, SKY_SIDE) / half);
-    let direction = match face {
-        0 => Vec3::new(1.0, -v, -u),
-        1 => Vec3::new(-1.0, -v, u),
-        2 => Vec3::new(u, 1.0, v),
-        3 => Vec3::new(u, -1.0, -v),
-        4 => Vec3::new(u, -v, 1.0),
-        _ => Vec3::new(-u, -v, -1.0),
-    };
-    direction.normalize()
 }
 
 fn sky(direction: Vec3) -> [f32; 3] {
@@ -204,8 +226,11 @@ mod tests {
     fn all_are_whole_opaque_and_found_by_name() {
         for stand_in in StandIn::ALL {
             let image = stand_in.image();
-            assert_whole(&image);
-            assert!(image.mips.concat().chunks(4).all(|texel| texel[3] == 255), "{stand_in:?}");
+            if stand_in != StandIn::Prefiltered {
+                assert_whole(&image);
+            }
+            let is_opaque = |texel: &[u8]| image.texels.read(texel).w == 1.0;
+            assert!(image.mips.concat().chunks(image.texels.size()).all(is_opaque), "{stand_in:?}");
             assert_eq!(StandIn::from_name(&stand_in.name().to_uppercase()), Some(stand_in));
         }
         assert_eq!(StandIn::FlatNormal.image().mips, [[128, 128, 255, 255]]);

@@ -87,6 +87,70 @@ fn flat_images_and_cubes_convert() {
 }
 
 #[test]
+fn wide_texels_keep_their_precision() {
+    let saved = |picture: DynamicImage, format| {
+        let mut bytes = Cursor::new(Vec::new());
+        picture.write_to(&mut bytes, format).unwrap();
+        decode(bytes.get_ref(), Path::new("a")).unwrap().texel(0, 0, 0, 0)
+    };
+    let deep = ::image::ImageBuffer::from_pixel(2, 2, ::image::Luma([40_001_u16]));
+    assert_eq!(saved(deep.into(), ImageFormat::Png).x, 40_001.0 / 65_535.0);
+    for bright in [12.5, 131_072.0] {
+        assert_eq!(saved(::image::Rgb32FImage::from_pixel(2, 2, Rgb([bright; 3])).into(), ImageFormat::Hdr).x, bright);
+    }
+}
+
+/// An image whose texels hold the direction that `towards` gives for them, and the cube that it makes.
+fn assert_unfolds(width: u32, height: u32, towards: impl Fn(u32, u32) -> glam::Vec3) {
+    let texels = (0..width * height).map(|at| towards(at % width, at / width).extend(1.0));
+    let unfolded = Image::flat(width, height, Texels::Rgba32Float, Texels::Rgba32Float.pack(texels)).as_cube();
+    assert_whole(&unfolded);
+    for direction in cube::directions(3) {
+        assert!(unfolded.look(0, direction).truncate().abs_diff_eq(direction, 0.05), "{width}x{height}: {direction}");
+    }
+}
+
+#[test]
+fn crosses_strips_and_panoramas_unfold() {
+    use std::f32::consts::PI;
+    let sheet = |rows: &'static [&str]| {
+        assert_unfolds(rows[0].len() as u32 * 16, rows.len() as u32 * 16, |x, y| {
+            match rows[y as usize / 16].as_bytes()[x as usize / 16] {
+                b'.' => glam::Vec3::ZERO,
+                b'v' => cube::direction(5, 15 - x % 16, 15 - y % 16, 16),
+                face => cube::direction(u32::from(face - b'0'), x % 16, y % 16, 16),
+            }
+        });
+    };
+    sheet(&[".2..", "1405", ".3.."]);
+    sheet(&[".2.", "140", ".3.", ".v."]);
+    sheet(&["012345"]);
+    assert_unfolds(128, 64, |x, y| {
+        let (around, down) = ((x as f32 + 0.5 - 64.0) / 64.0 * PI, (y as f32 + 0.5) / 64.0 * PI);
+        glam::Vec3::new(around.sin() * down.sin(), down.cos(), around.cos() * down.sin())
+    });
+}
+
+#[test]
+fn six_files_make_a_cube() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |face: &str| folder.path().join(format!("Sky_{face}.png"));
+    let faces = ["PosX", "NegX", "PosY", "NegY", "PosZ", "NegZ"];
+    for (red, face) in (0..).zip(faces) {
+        RgbImage::from_pixel(2, 2, Rgb([red, 0, 0])).save(path(face)).unwrap();
+    }
+    let mut given: Vec<_> = faces.into_iter().rev().chain(["other"]).map(path).collect();
+    assert_eq!((cube::take_faces(&mut given), given), (Some(path("*")), vec![path("other")]));
+    let loaded = || load(&path("*"), &mut Reader::default());
+    assert_whole(&loaded().unwrap());
+    assert_eq!(loaded().unwrap().mips[1].iter().step_by(4).copied().collect::<Vec<_>>(), [0, 1, 2, 3, 4, 5]);
+    RgbImage::new(2, 1).save(path("NegY")).unwrap();
+    assert!(loaded().unwrap_err().message.contains("2x1, not 2x2"));
+    std::fs::remove_file(path("NegY")).unwrap();
+    assert!(loaded().unwrap_err().message.contains("lacks its face `Sky_negy.png`"));
+}
+
+#[test]
 fn bad_images_name_their_cause() {
     let sized = |width: u16, height: u16| {
         let mut tga = picture(ImageFormat::Tga);
@@ -98,7 +162,7 @@ fn bad_images_name_their_cause() {
         ("a.png", picture(ImageFormat::Png)[..50].to_vec(), "cannot decode this PNG image"),
         ("a.png", b"GIF89a".to_vec(), "GIF images are not supported"),
         ("a.png", b"version https://git-lfs".to_vec(), "Git LFS pointer"),
-        ("a.dds", b"hello".to_vec(), "not a PNG, JPEG, TGA, BMP or DDS image"),
+        ("a.dds", b"hello".to_vec(), "not a PNG, JPEG, TGA, BMP, HDR or DDS image"),
         ("a.tga", sized(20_000, 1), "limit is 16384 on a side"),
         ("a.tga", sized(16_384, 16_384), "limit is 67108864 in all"),
     ] {

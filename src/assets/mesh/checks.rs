@@ -1,8 +1,12 @@
 //! What the tests expect of every mesh.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3};
 
 use super::{Mesh, Vertex, load};
+use crate::assets::image::Image;
+use crate::assets::material::MapKind;
 use crate::source::{Diagnostic, Reader};
 
 /// Writes the files into a new folder and loads the first.
@@ -19,6 +23,11 @@ pub fn load_files(files: &[(&str, &[u8])]) -> Result<(Mesh, Vec<Diagnostic>), Di
     loaded
 }
 
+/// The image that the first part has for a texture of this kind.
+pub fn first_map(mesh: &Mesh, kind: MapKind) -> Option<Arc<Image>> {
+    mesh.parts[0].material.as_ref()?.image(kind, true)
+}
+
 pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [Vertex; 3]> {
     mesh.indices.as_chunks::<3>().0.iter().map(|face| face.map(|index| mesh.vertices[index as usize]))
 }
@@ -27,6 +36,7 @@ pub fn triangles(mesh: &Mesh) -> impl Iterator<Item = [Vertex; 3]> {
 pub fn assert_sound(mesh: &Mesh) {
     assert!(!mesh.indices.is_empty() && mesh.indices.len().is_multiple_of(3));
     assert!(mesh.indices.iter().all(|index| (*index as usize) < mesh.vertices.len()));
+    assert!(mesh.parts.iter().flat_map(|part| part.indices.clone()).eq(0..mesh.indices.len() as u32));
     assert!(bytemuck::cast_slice::<_, f32>(&mesh.vertices).iter().all(|value| value.is_finite()));
     for vertex in &mesh.vertices {
         let [normal, tangent, binormal] =

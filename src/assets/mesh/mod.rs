@@ -3,34 +3,42 @@
 
 #[cfg(test)]
 mod checks;
+mod fbx;
 mod gltf;
+mod model;
 mod obj;
+mod patches;
 mod primitive;
 mod soup;
 mod surface;
 mod tangents;
 mod vertex;
 
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::image::Image;
+use self::model::MapLoader;
+use super::material::ModelMaterial;
 use crate::source::{Diagnostic, Reader, extension};
 
+pub use patches::QuadOrder;
 pub use primitive::Primitive;
 pub use vertex::Vertex;
 
 /// The largest OBJ or glTF text file.
 pub const MAX_TEXT_MESH_BYTES: u64 = 128 << 20;
-/// The largest `.glb` file, and the most that the buffers of one glTF model hold together.
+/// The largest `.glb` or `.fbx` file, and the most that the buffers of one glTF model hold together.
 pub const MAX_BINARY_MESH_BYTES: u64 = 256 << 20;
 /// The most triangles in one model, counting every instance.
 pub const MAX_TRIANGLES: usize = 1_000_000;
 /// The most vertices in one model, and the most positions, normals or UVs in an OBJ file.
 pub const MAX_VERTICES: usize = 3 * MAX_TRIANGLES;
-/// The most corners of one OBJ face.
+/// The most materials in one model, since each costs a draw.
+pub const MAX_MATERIALS: usize = 4096;
+/// The most corners of one face.
 pub const MAX_FACE_CORNERS: usize = 65_536;
 /// The most objects, arrays and values in the JSON of a glTF file.
 pub const MAX_GLTF_VALUES: usize = 2_000_000;
@@ -42,20 +50,28 @@ pub struct Mesh {
     pub indices: Vec<u32>,
     /// The least and the greatest corner.
     pub bounds: (Vec3, Vec3),
-    /// The file's first diffuse or base colour map, if it can be loaded.
-    pub color_texture: Option<Arc<Image>>,
+    /// They cover the indices, so there is at least one.
+    pub parts: Vec<Part>,
+}
+
+/// The triangles that share a material.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub indices: Range<u32>,
+    pub material: Option<Arc<ModelMaterial>>,
 }
 
 impl Mesh {
     fn new(vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
         let bounds = bounds_of(vertices.iter().map(Vertex::point));
-        Self { vertices, indices, bounds, color_texture: None }
+        let parts = vec![Part { indices: 0..indices.len() as u32, material: None }];
+        Self { vertices, indices, bounds, parts }
     }
 
     /// The same mesh for a right-handed world: z is negated and the indices stay.
     pub fn mirrored(&self) -> Self {
         let vertices = self.vertices.iter().map(Vertex::mirrored).collect();
-        Self { color_texture: self.color_texture.clone(), ..Self::new(vertices, self.indices.clone()) }
+        Self { parts: self.parts.clone(), ..Self::new(vertices, self.indices.clone()) }
     }
 
     /// The same mesh with one hard normal for each triangle.
@@ -70,69 +86,67 @@ impl Mesh {
             vertices.extend(corners.map(|corner| corner.with_normal(hard)));
         }
         let indices = (0..vertices.len() as u32).collect();
-        Self { vertices, indices, bounds: self.bounds, color_texture: self.color_texture.clone() }
+        Self { vertices, indices, bounds: self.bounds, parts: self.parts.clone() }
+    }
+
+    /// Appends a part. The back of a double-sided one is a copy that faces the other way, so that it shows, and is lit
+    /// as it should be, whatever the shader culls.
+    fn add_part(&mut self, indices: &[u32], material: Option<Arc<ModelMaterial>>, is_double_sided: bool) {
+        let first = self.indices.len() as u32;
+        self.indices.extend(indices);
+        let mut backs = std::collections::HashMap::new();
+        for &index in indices.iter().rev().filter(|_| is_double_sided) {
+            self.indices.push(*backs.entry(index).or_insert_with(|| {
+                let front = self.vertices[index as usize];
+                self.vertices.push(front.with_normal(-Vec3::from_slice(&front.normal)));
+                self.vertices.len() as u32 - 1
+            }));
+        }
+        self.parts.push(Part { indices: first..self.indices.len() as u32, material });
     }
 }
 
 /// Whether the name is that of a file that [`load`] reads.
 pub fn is_mesh_file(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "obj" | "gltf" | "glb")
+    matches!(extension(path).as_str(), "obj" | "gltf" | "glb" | "fbx")
 }
 
-/// Loads an OBJ or glTF model, centred and scaled to fit -1..1, along with any warnings.
+/// Says which formats open, and how to get there.
+pub const FORMATS_HELP: &str =
+    "models open as OBJ, glTF (.gltf, .glb) or FBX; Blender or `assimp export` converts most others";
+
+/// Loads a model, centred and scaled to fit -1..1, with a warning for each thing that is left out.
 pub fn load(path: &Path, reader: &mut Reader) -> Result<(Mesh, Vec<Diagnostic>), Diagnostic> {
-    let model = match extension(path).as_str() {
+    let mut model = match extension(path).as_str() {
         "obj" => obj::read(path, reader)?,
         "gltf" => gltf::read(path, MAX_TEXT_MESH_BYTES, reader)?,
         "glb" => gltf::read(path, MAX_BINARY_MESH_BYTES, reader)?,
-        _ => return Err(Diagnostic::error("a mesh must be an .obj, .gltf or .glb file").in_file(path)),
+        "fbx" => fbx::read(path, reader)?,
+        _ => return Err(Diagnostic::error("this is not a model that the lab reads").in_file(path).help(FORMATS_HELP)),
     };
-    let mut mesh = soup::into_mesh(model.triangles)
-        .ok_or_else(|| Diagnostic::error("the model has no triangle with an area to draw").in_file(path))?;
-    let mut warnings = model.warnings;
-    // Decoding comes last, so that a large texture and the work on a large mesh do not add up.
-    match model.color_map.map(|load_map| load_map(reader)) {
-        Some(Ok(image)) => mesh.color_texture = Some(Arc::new(image)),
-        Some(Err(cause)) => {
-            let message = format!("the model's colour texture is left out: {}", cause.message);
-            let location = cause.location.map_or_else(|| crate::source::Location::file(path), |place| *place);
-            warnings.push(Diagnostic::warning(message).at(location));
+    if model.materials.len() > MAX_MATERIALS {
+        model.leave_out(path, &format!("materials past the limit of {MAX_MATERIALS} are"));
+        for corner in model.triangles.as_flattened_mut() {
+            corner.material.take_if(|index| *index as usize >= MAX_MATERIALS);
         }
-        None => {}
     }
-    Ok((mesh, warnings))
-}
-
-/// Loads the texture that a model names.
-type ColorMap = Box<dyn FnOnce(&mut Reader) -> Result<Image, Diagnostic>>;
-
-/// What a file says, still in its own right-handed space.
-struct Model {
-    triangles: Vec<soup::Triangle>,
-    color_map: Option<ColorMap>,
-    warnings: Vec<Diagnostic>,
-}
-
-/// Loads a texture named in a file in `folder`. Exporters often write a path on the artist's
-/// machine, so the bare file name is tried too.
-fn texture_file(folder: &Path, name: &str) -> ColorMap {
-    let (folder, name) = (folder.to_owned(), name.to_owned());
-    Box::new(move |reader| {
-        let bare_name = name.rsplit(['/', '\\']).next().unwrap_or(&name);
-        let found = find_beside(&folder, &name, reader).or_else(|| find_beside(&folder, bare_name, reader));
-        let path = found.ok_or_else(|| Diagnostic::error(format!("cannot find `{}`", shortened(&name))))?;
-        super::image::load(&path, reader)
-    })
-}
-
-/// Finds a file that a model names. No system takes a longer path, and searching for one is slow.
-fn find_beside(folder: &Path, name: &str, reader: &mut Reader) -> Option<std::path::PathBuf> {
-    (name.len() <= 4096).then(|| reader.find(name, [folder])).flatten()
-}
-
-/// The start of a user's text, short enough to quote in a message.
-fn shortened(text: &str) -> &str {
-    &text[..text.floor_char_boundary(200)]
+    let Some((whole, runs)) = soup::into_mesh(std::mem::take(&mut model.triangles)) else {
+        let error = Diagnostic::error("the model has no triangle with an area to draw").in_file(path);
+        return Err(model.warnings.into_iter().fold(error, |error, warning| error.help(warning.message)));
+    };
+    // Decoding comes last, so that large textures and the work on a large mesh do not add up.
+    let mut loader = MapLoader::new(path, std::mem::take(&mut model.embedded));
+    let mut mesh = Mesh { vertices: whole.vertices, indices: Vec::new(), bounds: whole.bounds, parts: Vec::new() };
+    for (material, indices) in runs {
+        let desc = material.and_then(|index| model.materials.get(index as usize));
+        let material = desc.map(|desc| Arc::new(loader.material(desc, reader)));
+        mesh.add_part(&whole.indices[indices], material, desc.is_some_and(|desc| desc.is_double_sided));
+    }
+    let opacities = mesh.parts.iter().filter_map(|part| part.material.as_ref()?.opacity);
+    if { opacities }.any(|opacity| opacity < 1.0) {
+        model.leave_out(path, "opacity reaches the shader, but unless that blends, its transparency is");
+    }
+    Ok((mesh, [model.warnings, loader.warnings].concat()))
 }
 
 fn too_many_triangles() -> String {

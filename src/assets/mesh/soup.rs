@@ -1,6 +1,7 @@
 //! Turns a file's loose triangles into a mesh, and supplies the normals and UVs that it lacks.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use glam::{Vec2, Vec3};
 
@@ -21,12 +22,18 @@ pub struct Corner {
     /// Finite, with the origin at the top left.
     pub uv: Option<Vec2>,
     pub color: [f32; 4],
+    /// An index of the model's materials, the same at all three corners.
+    pub material: Option<u32>,
 }
 
 pub type Triangle = [Corner; 3];
 
+/// A material, and the indices of its triangles.
+pub type Run = (Option<u32>, Range<usize>);
+
 /// Converts right-handed triangles with anticlockwise fronts. Gives nothing if none has an area.
-pub fn into_mesh(mut triangles: Vec<Triangle>) -> Option<Mesh> {
+pub fn into_mesh(mut triangles: Vec<Triangle>) -> Option<(Mesh, Vec<Run>)> {
+    triangles.sort_by_cached_key(|triangle| triangle[0].material);
     let flip = Vec3::new(1.0, 1.0, -1.0);
     let positions = |triangle: &Triangle| triangle.map(|corner| corner.position);
     let fit = fit_to_unit_box(bounds_of(triangles.as_flattened().iter().map(|corner| corner.position)));
@@ -63,10 +70,16 @@ pub fn into_mesh(mut triangles: Vec<Triangle>) -> Option<Mesh> {
         fill_from_face(triangle, normal);
     }
     let axes = tangents::uv_axes(&triangles, &crowded);
-    Some(weld(triangles.as_flattened().iter().zip(axes).map(|(corner, axes)| Vertex {
+    let mesh = weld(triangles.as_flattened().iter().zip(axes).map(|(corner, axes)| Vertex {
         color: corner.color,
         ..Vertex::new(corner.position, corner.normal, axes, corner.uv.unwrap_or_default())
-    })))
+    }));
+    let mut end = 0;
+    let runs = triangles.chunk_by(|a, b| a[0].material == b[0].material).map(|run| {
+        end += run.len() * 3;
+        (run[0][0].material, end - run.len() * 3..end)
+    });
+    Some((mesh, runs.collect()))
 }
 
 /// Averages the faces that meet at one position, by their angle there and not across creases.

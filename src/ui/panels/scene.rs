@@ -78,7 +78,7 @@ fn list(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
         }
         kit.mark(format_args!("object {nth}"));
     });
-    if kit.action("Add…##add object", "Adds a shape. Drop an OBJ or glTF file on the window for a mesh.") {
+    if kit.action("Add…##add object", "Adds a shape. Drop an OBJ, glTF or FBX file on the window for a mesh.") {
         kit.open_popup("shapes");
     }
     kit.popup("shapes", || {

@@ -26,6 +26,17 @@ impl Project {
         project
     }
 
+    pub fn copy_of(folder: &Path) -> Self {
+        let project = Self::new(&[]);
+        for entry in
+            walkdir::WalkDir::new(folder).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file())
+        {
+            let name = entry.path().strip_prefix(folder).unwrap().to_str().unwrap();
+            project.write(name, std::fs::read(entry.path()).unwrap());
+        }
+        project
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -159,6 +159,9 @@ impl Format {
             }
             Self::Block(Block::Bc1 | Block::Bc2 | Block::Bc3 | Block::Bc7) => Texels::Rgba8,
             Self::Block(Block::Bc4 { signed: false } | Block::Bc5 { signed: false }) => Texels::Rgba8,
+            Self::Masked { signed: false, .. } => Texels::Rgba16,
+            Self::Masked { masks, .. } if masks.iter().any(|mask| mask.count_ones() > 10) => Texels::Rgba32Float,
+            Self::Float { .. } => Texels::Rgba32Float,
             _ => Texels::Rgba16Float,
         }
     }

@@ -13,6 +13,13 @@ use super::{Image, check_size};
 const HEADER_SIZE: usize = 128;
 const DX10_HEADER_SIZE: usize = 20;
 
+/// Whether the start of a file says that it holds a cube.
+pub fn is_cube(header: &[u8]) -> bool {
+    let word = |at: usize| header.as_chunks().0.get(at).map_or(0, |bytes| u32::from_le_bytes(*bytes));
+    let is_extended = word(21).to_le_bytes() == *b"DX10";
+    word(28) & Caps2::CUBEMAP.bits() != 0 || is_extended && word(34) & MiscFlag::TEXTURECUBE.bits() != 0
+}
+
 /// Decodes every layer. Of an array of cubes, only the first cube is kept.
 pub fn decode(bytes: &[u8]) -> Result<Image, String> {
     let cut_short = || "the DDS file is cut short inside its header".to_owned();

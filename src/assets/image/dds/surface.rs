@@ -2,7 +2,7 @@
 
 use half::f16;
 
-use super::super::{Texels, half_bytes};
+use super::super::Texels;
 use super::format::{Block, Format};
 
 /// What channels read as where the format lacks them.
@@ -14,7 +14,7 @@ pub fn decode(format: Format, stored: &[u8], width: usize, decoded: &mut [u8]) {
     let mut each_texel = |read: &dyn Fn(&[u8]) -> [f32; 4]| {
         let sources = stored.chunks_exact(format.stored_size((1, 1)));
         for (source, target) in sources.zip(decoded.chunks_exact_mut(texels.size())) {
-            store(read(source), texels, target);
+            texels.write(read(source).into(), target);
         }
     };
     match format {
@@ -76,7 +76,7 @@ fn decode_block(block: Block, bytes: &[u8], texels: Texels, tile: &mut [u8]) {
     let mut values = [0.0; 16 * 3];
     decoder(bytes, &mut values, 4 * channels, signed);
     for (texel, target) in values.chunks_exact(channels).zip(tile.chunks_exact_mut(texels.size())) {
-        store(filled(texel.iter().copied()), texels, target);
+        texels.write(filled(texel.iter().copied()).into(), target);
     }
 }
 
@@ -100,12 +100,4 @@ fn filled(channels: impl Iterator<Item = f32>) -> [f32; 4] {
     let mut texel = MISSING;
     texel.iter_mut().zip(channels).for_each(|(target, value)| *target = value);
     texel
-}
-
-fn store(texel: [f32; 4], texels: Texels, target: &mut [u8]) {
-    let byte = |channel: usize| (texel[channel] * 255.0 + 0.5) as u8;
-    match texels {
-        Texels::Rgba8 => target.copy_from_slice(&[byte(0), byte(1), byte(2), byte(3)]),
-        Texels::Rgba16Float => target.copy_from_slice(texel.map(half_bytes).as_flattened()),
-    }
 }

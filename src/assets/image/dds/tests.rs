@@ -1,8 +1,6 @@
 use ddsfile::DxgiFormat::{self, *};
-use half::f16;
 use proptest::prelude::*;
 
-use super::super::Texels;
 use super::super::tests::{assert_whole, mangled, seeded};
 use super::*;
 
@@ -54,7 +52,7 @@ fn samples() -> Vec<(Vec<u8>, [f32; 4])> {
         (legacy([0x2_0001, 0, 16, 0xFF, 0, 0, 0xFF00], &[51, 102]), [0.2, 0.2, 0.2, 0.4]),
         (legacy([0x2, 0, 8, 0, 0, 0, 0xFF], &[51]), [0.0, 0.0, 0.0, 0.2]),
         (legacy([0x8_0000, 0, 16, 0xFF, 0xFF00, 0, 0], &[0x80, 0x7F]), [-1.0, 1.0, 0.0, 1.0]),
-        (coded(&[116, 0, 0, 0], floats.as_flattened()), [2.5, -1.0, 0.0, 65504.0]),
+        (coded(&[116, 0, 0, 0], floats.as_flattened()), [2.5, -1.0, 0.0, 1e9]),
         (coded(b"DXT1", &RED_BLOCK), [1.0, 0.0, 0.0, 1.0]),
         (coded(b"DXT3", &[[0x33; 8], RED_BLOCK].concat()), [1.0, 0.0, 0.0, 0.2]),
         (coded(b"DXT5", &[[102, 0, 0, 0, 0, 0, 0, 0], RED_BLOCK].concat()), [1.0, 0.0, 0.0, 0.4]),
@@ -64,7 +62,7 @@ fn samples() -> Vec<(Vec<u8>, [f32; 4])> {
         (dx10(BC6H_UF16, &bright_bc6), [65504.0, 65504.0, 65504.0, 1.0]),
         (dx10(BC7_UNorm, &white_bc7), [1.0; 4]),
         (dx10(R16G16_Float, &[0, 0x40, 0, 0xBC]), [2.0, -1.0, 0.0, 1.0]),
-        (dx10(R16G16B16A16_UNorm, &[0, 0, 255, 255, 0, 0, 255, 255]), [0.0, 1.0, 0.0, 1.0]),
+        (dx10(R16G16B16A16_UNorm, &[0, 0, 254, 255, 0, 0, 255, 255]), [0.0, 65534.0 / 65535.0, 0.0, 1.0]),
         (dx10(R11G11B10_Float, &(15u32 << 6 | 16 << 17 | 17 << 27).to_le_bytes()), [1.0, 2.0, 4.0, 1.0]),
         (dx10(R9G9B9E5_SharedExp, &(256u32 | 128 << 9 | 16 << 27).to_le_bytes()), [1.0, 0.5, 0.0, 1.0]),
     ]
@@ -74,10 +72,7 @@ fn samples() -> Vec<(Vec<u8>, [f32; 4])> {
 fn every_format_reads_as_in_direct3d() {
     for (number, (file, expected)) in samples().into_iter().enumerate() {
         let image = decode(&file).unwrap();
-        let texel: Vec<f32> = match image.texels {
-            Texels::Rgba8 => image.mips[0].iter().map(|byte| f32::from(*byte) / 255.0).collect(),
-            Texels::Rgba16Float => image.mips[0].as_chunks().0.iter().map(|h| f16::from_le_bytes(*h).into()).collect(),
-        };
+        let texel = image.texel(0, 0, 0, 0).to_array();
         assert_eq!(texel, expected, "sample {number}");
         assert!(!image.srgb);
     }
@@ -102,6 +97,7 @@ fn cubes_and_arrays_keep_their_own_mips_in_layer_order() {
         (with(dx10(R8_UNorm, &data), &[(DX10_FLAGS, 4)]), true),
         (with(dx10(R8_UNorm, &data), &[(ARRAY_SIZE, 6)]), false),
     ] {
+        assert_eq!(super::is_cube(&file), is_cube);
         let image = decode(&with(file, &size)).unwrap();
         assert_whole(&image);
         assert_eq!((image.layers, image.is_cube, image.mips[0][5 * 16]), (6, is_cube, 5));

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use glam::DMat4;
 use gltf::json::accessor::ComponentType;
 use gltf::json::validation::{Checked, USize64};
 use gltf::json::{self, Index};
@@ -81,6 +82,13 @@ impl<'a> Accessor<'a> {
         Ok(values)
     }
 
+    /// An element of 16 components.
+    pub fn matrix(&self, at: usize) -> Result<DMat4, String> {
+        let bytes = self.element(at)?;
+        let component = |number: usize| scalar(self.component, &bytes[number * self.component.size()..]).0;
+        Ok(DMat4::from_cols_array(&std::array::from_fn(component)))
+    }
+
     /// An element of an index list.
     pub fn index(&self, at: usize) -> Result<usize, String> {
         Ok(scalar(self.component, self.element(at)?).0 as usize)
@@ -91,7 +99,7 @@ impl<'a> Accessor<'a> {
             return Err(format!("index {at} is out of range: accessor {} has {} elements", self.index, self.count));
         }
         let replaced = self.sparse.as_ref().and_then(|sparse| sparse.find(at));
-        Ok(replaced.or_else(|| Some(self.dense.as_ref()?.starting_at(at))).unwrap_or(&[0; 16]))
+        Ok(replaced.or_else(|| Some(self.dense.as_ref()?.starting_at(at))).unwrap_or(&[0; 64]))
     }
 }
 

@@ -5,11 +5,11 @@ use std::path::Path;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD_NO_PAD;
 use gltf::json::validation::USize64;
-use gltf::json::{Index, Root, Texture, buffer};
+use gltf::json::{Index, Root, buffer};
+use serde_json::Value;
 
-use super::super::{ColorMap, MAX_BINARY_MESH_BYTES, MAX_GLTF_VALUES, MAX_TEXT_MESH_BYTES};
-use super::super::{find_beside, shortened, texture_file};
-use crate::assets::image;
+use super::super::model::{ImageRef, find_beside, shortened};
+use super::super::{MAX_BINARY_MESH_BYTES, MAX_GLTF_VALUES, MAX_TEXT_MESH_BYTES};
 use crate::source::{Diagnostic, Location, Reader, decode};
 
 /// The starts of the required extensions that are read, or that leave the geometry as it is.
@@ -18,13 +18,15 @@ const HARMLESS_EXTENSIONS: [&str; 5] =
 
 pub struct Document {
     pub root: Root,
+    /// As written, since `root` drops their extensions.
+    pub materials: Vec<Value>,
     buffers: Vec<Vec<u8>>,
 }
 
 impl Document {
     pub fn read(path: &Path, limit: u64, reader: &mut Reader) -> Result<Self, Diagnostic> {
         let fault = |message: String| Diagnostic::error(message).in_file(path);
-        let (root, mut embedded) = {
+        let ((root, materials), mut embedded) = {
             let bytes = reader.bytes(path, limit)?;
             let (json, embedded) = split_container(&bytes).map_err(fault)?;
             (parse(json, path)?, embedded.map(<[u8]>::to_vec))
@@ -48,7 +50,7 @@ impl Document {
             }
             buffers.push(bytes);
         }
-        Ok(Self { root, buffers })
+        Ok(Self { root, materials, buffers })
     }
 
     /// The bytes of a buffer view, and its stride.
@@ -67,22 +69,27 @@ impl Document {
         Ok((bytes, view.byte_stride.map(|stride| stride.0)))
     }
 
-    pub fn color_map(&self, texture: Index<Texture>, path: &Path) -> ColorMap {
-        let found = || -> Result<ColorMap, String> {
-            let source = lookup(&self.root.textures, texture, "texture")?.source;
-            let image = self.root.images.get(source.value()).ok_or("it has no PNG or JPEG image")?;
-            let bytes = match (&image.uri, image.buffer_view) {
-                (Some(uri), _) => match embedded_data(uri) {
-                    Some(bytes) => bytes?,
-                    None => return Ok(texture_file(path.parent().unwrap_or(path), &file_name(uri))),
-                },
-                (None, Some(view)) => self.view(view)?.0.to_vec(),
-                (None, None) => return Err(format!("image {source} has no data")),
-            };
-            let path = path.to_owned();
-            Ok(Box::new(move |_| image::decode(&bytes, &path)))
-        };
-        found().unwrap_or_else(|cause| Box::new(|_| Err(Diagnostic::error(cause))))
+    /// Where an image lies. One that lies in this file, or nowhere, is added to `embedded`.
+    pub fn image(&self, index: Option<usize>, path: &Path, embedded: &mut Vec<Result<Vec<u8>, String>>) -> ImageRef {
+        let image = index.and_then(|index| self.root.images.get(index));
+        embedded.push(match image.map(|image| (&image.uri, image.buffer_view)) {
+            Some((Some(uri), _)) => match embedded_data(uri) {
+                Some(bytes) => bytes,
+                None => return ImageRef::File(file_name(uri), path.parent().unwrap_or(path).to_owned()),
+            },
+            Some((None, Some(view))) => {
+                // Any number of images may name the same large view.
+                let held: usize = embedded.iter().flatten().map(Vec::len).sum();
+                let view = self.view(view).map(|(bytes, _)| bytes.to_vec());
+                if held as u64 > MAX_BINARY_MESH_BYTES {
+                    Err("the images overlap in the file".to_owned())
+                } else {
+                    view
+                }
+            }
+            _ => Err("it has no PNG or JPEG image".to_owned()),
+        });
+        ImageRef::Embedded(embedded.len() - 1)
     }
 }
 
@@ -111,7 +118,12 @@ fn split_container(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), String> {
     Ok((json, if has_binary { Some(chunk(rest).ok_or_else(cut_short)?.0) } else { None }))
 }
 
-fn parse(json: &[u8], path: &Path) -> Result<Root, Diagnostic> {
+fn parse(json: &[u8], path: &Path) -> Result<(Root, Vec<Value>), Diagnostic> {
+    #[derive(serde::Deserialize)]
+    struct Materials {
+        #[serde(default)]
+        materials: Vec<Value>,
+    }
     let fault = |message: String| Err(Diagnostic::error(message).in_file(path));
     if json.len() as u64 > MAX_TEXT_MESH_BYTES {
         return fault(format!("the model's JSON is larger than the limit of {} MiB", MAX_TEXT_MESH_BYTES >> 20));
@@ -121,7 +133,8 @@ fn parse(json: &[u8], path: &Path) -> Result<Root, Diagnostic> {
     if ['{', '[', ','].into_iter().map(|mark| text.matches(mark).count()).sum::<usize>() > MAX_GLTF_VALUES {
         return fault(format!("the model's JSON has more values than the limit of {MAX_GLTF_VALUES}"));
     }
-    serde_json::from_str(&text).map_err(|cause| {
+    let read = || Ok((serde_json::from_str(&text)?, serde_json::from_str::<Materials>(&text)?.materials));
+    read().map_err(|cause: serde_json::Error| {
         let message = format!("this is not valid glTF 2.0: {}", shortened(&cause.to_string()));
         let line = text.lines().nth(cause.line().saturating_sub(1)).unwrap_or_default();
         let at = cause.column().saturating_sub(1).min(line.len());

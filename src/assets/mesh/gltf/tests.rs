@@ -3,10 +3,11 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::super::checks::{assert_faces_agree, assert_sound, load_files};
+use super::super::checks::{assert_faces_agree, assert_sound, first_map, load_files};
 use super::super::{MAX_GLTF_VALUES, Mesh};
 use super::*;
 use crate::assets::image::tests::{mangled, picture, seeded};
+use crate::assets::material::MapKind;
 
 /// A square that faces +Z: positions in strip order, UVs, indices for a list and a fan, an image.
 fn buffer() -> Vec<u8> {
@@ -61,7 +62,7 @@ fn every_container_gives_the_same_unmirrored_mesh() {
     let binary = mesh(&[]);
     let top_left = binary.vertices.iter().find(|vertex| vertex.uv[..2] == [0.0, 0.0]).unwrap();
     assert_eq!((top_left.position, top_left.normal), ([-1.0, 1.0, 0.0, 1.0], [0.0, 0.0, -1.0, 0.0]));
-    assert_eq!(binary.color_texture.as_ref().unwrap().width, 5);
+    assert_eq!(first_map(&binary, MapKind::Color).unwrap().width, 5);
 
     let data =
         |bytes: Vec<u8>| json!(format!("data:application/octet-stream;base64,{}", BASE64_STANDARD.encode(bytes)));
@@ -108,9 +109,56 @@ fn sparse_values_replace_zeros() {
 }
 
 #[test]
+fn packed_maps_are_split_and_take_their_factor() {
+    let shape = mesh(&[
+        ("/materials/0/pbrMetallicRoughness/metallicRoughnessTexture", json!({"index": 0})),
+        ("/materials/0/pbrMetallicRoughness/roughnessFactor", json!(0.5)),
+    ]);
+    let first_texel = |kind| first_map(&shape, kind).unwrap().mips[0][..4].to_vec();
+    assert_eq!(first_texel(MapKind::Roughness), [50, 50, 50, 255]);
+    assert_eq!(first_texel(MapKind::MetalRough), [100, 50, 50, 255]);
+    let unscaled = shape.parts[0].material.as_ref().unwrap().image(MapKind::Roughness, false).unwrap();
+    assert_eq!(unscaled.mips[0][0], 100);
+}
+
+#[test]
+fn the_back_of_a_double_sided_part_has_its_own_normals() {
+    let shape = mesh(&[("/materials/0/doubleSided", json!(true))]);
+    assert_eq!(
+        shape.vertices.iter().map(|vertex| vertex.normal[2]).collect::<Vec<_>>(),
+        [[-1.0; 4], [1.0; 4]].concat()
+    );
+}
+
+#[test]
+fn morph_weights_shape_the_rest_pose() {
+    // Moves the second corner along x.
+    let shifts = json!({"componentType": 5126, "type": "VEC3", "count": 4, "sparse": {
+        "count": 1, "indices": {"bufferView": 0, "byteOffset": 57, "componentType": 5121},
+        "values": {"bufferView": 0, "byteOffset": 12},
+    }});
+    let mut root =
+        square(&[("/meshes/0/primitives/0/targets", json!([{"POSITION": 3}])), ("/meshes/0/weights", json!([3]))]);
+    root["accessors"][3] = shifts;
+    assert_eq!(load_files(&[("a.glb", &glb(&root))]).unwrap().0.bounds.1, Vec3::new(1.0, 0.25, 0.0));
+}
+
+#[test]
+fn what_is_left_out_is_named() {
+    for (pointer, value, what) in [
+        ("/extensionsUsed", json!(["KHR_materials_sheen"]), "KHR_materials_sheen is left out"),
+        ("/animations", json!([{"channels": [], "samplers": []}]), "animations are left out"),
+        ("/materials/0/occlusionTexture", json!({"index": 0, "texCoord": 1}), "occlusion texture has UVs of its own"),
+    ] {
+        let (_, warnings) = load_files(&[("a.glb", &glb(&square(&[(pointer, value)])))]).unwrap();
+        assert!(warnings[0].message.contains(what), "{warnings:?}");
+    }
+}
+
+#[test]
 fn a_damaged_texture_is_only_a_warning() {
     let (mesh, warnings) = load_files(&[("a.glb", &glb(&square(&[("/images/0/bufferView", json!(0))])))]).unwrap();
-    assert!(mesh.color_texture.is_none() && warnings[0].message.contains("texture is left out"));
+    assert!(first_map(&mesh, MapKind::Color).is_none() && warnings[0].message.contains("texture is left out"));
 }
 
 #[test]

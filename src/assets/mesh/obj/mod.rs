@@ -1,21 +1,24 @@
 //! Reads Wavefront OBJ files.
 //!
-//! The `tobj` crate is not used: its errors name no line, and it cannot stop at a limit.
+//! Neither `ufbx` nor `tobj` is used for them: their errors name no line.
 
 mod material;
 mod polygon;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
 use std::path::Path;
 
-use glam::{Vec2, Vec3};
+use glam::{Affine2, Vec2, Vec3};
 
+use self::material::Library;
+use super::model::{Model, shortened};
 use super::soup::{Corner, Triangle};
-use super::{MAX_FACE_CORNERS, MAX_TEXT_MESH_BYTES, MAX_TRIANGLES, MAX_VERTICES, Model, shortened, too_many_triangles};
+use super::{MAX_FACE_CORNERS, MAX_TEXT_MESH_BYTES, MAX_TRIANGLES, MAX_VERTICES, too_many_triangles};
 use crate::source::{Diagnostic, Location, Reader, SourceFile, decode};
 
-/// How many `mtllib` lines are searched for a texture.
+/// How many `mtllib` lines are followed.
 const MAX_LIBRARIES: usize = 16;
 
 pub(super) fn read(path: &Path, reader: &mut Reader) -> Result<Model, Diagnostic> {
@@ -41,12 +44,32 @@ pub(super) fn read(path: &Path, reader: &mut Reader) -> Result<Model, Diagnostic
     for channel in triangles.as_flattened_mut().iter_mut().flat_map(|corner| &mut corner.color) {
         *channel = channel.clamp(0.0, 1.0);
     }
-    let warnings = parser.warnings.into_iter().map(|(word, message)| Diagnostic::warning(message).at(locate(word)));
-    Ok(Model {
-        triangles,
-        color_map: material::color_map(path.parent().unwrap_or(path), &parser.libraries, reader),
-        warnings: warnings.collect(),
-    })
+    let (mut library, mut warnings) = (Library::default(), parser.warnings);
+    for line in parser.libraries {
+        if !library.add(path.parent().unwrap_or(path), line, reader) {
+            warnings.push((line, "this file is missing, so its materials are left out"));
+        }
+    }
+    let mut names: Vec<_> = parser.materials.into_iter().collect();
+    names.sort_by_key(|(_, number)| *number);
+    let unknown =
+        names.iter().find(|(name, _)| !library.materials.is_empty() && !library.materials.contains_key(*name));
+    warnings.extend(unknown.map(|(name, _)| (*name, "no library has this material, so it is left out")));
+    let fallback = library.first_textured.as_deref().filter(|_| names.is_empty());
+    let names = names.iter().map(|(name, _)| *name).chain(fallback);
+    let materials: Vec<_> = names.map(|name| library.materials.remove(name).unwrap_or_default()).collect();
+    for corner in triangles.as_flattened_mut() {
+        corner.material = corner.material.or(fallback.map(|_| 0));
+        let change = corner.material.map(|index| materials[index as usize].uv_transform);
+        if let Some(change) = change.filter(|change| *change != Affine2::IDENTITY) {
+            let flip = |uv: Vec2| Vec2::new(uv.x, 1.0 - uv.y);
+            corner.uv = corner.uv.map(|uv| flip(change.transform_point2(flip(uv)))).filter(|uv| uv.is_finite());
+        }
+    }
+    let mut materials: Vec<_> = materials.into_iter().map(|material| material.desc).collect();
+    materials.iter_mut().for_each(|material| material.drop_black_factors());
+    let warnings = warnings.into_iter().map(|(word, message)| Diagnostic::warning(message).at(locate(word)));
+    Ok(Model { triangles, materials, embedded: Vec::new(), warnings: warnings.chain(library.warnings).collect() })
 }
 
 /// The place of `word`, which is a slice of `text`. Only its own line is indexed, as models are large.
@@ -73,6 +96,9 @@ struct Parser<'a> {
     triangles: Vec<Triangle>,
     /// The text after each `mtllib`.
     libraries: Vec<&'a str>,
+    /// The text after each distinct `usemtl`, with its number, and the number in force.
+    materials: HashMap<&'a str, u32>,
+    material: Option<u32>,
     /// The first place of each kind of warning.
     warnings: Vec<(&'a str, &'static str)>,
 }
@@ -86,6 +112,11 @@ impl<'a> Parser<'a> {
                 if self.libraries.len() < MAX_LIBRARIES {
                     self.libraries.push(names);
                 }
+                continue;
+            }
+            if let Some(name) = after_keyword(code, "usemtl") {
+                let next = self.materials.len() as u32;
+                self.material = Some(*self.materials.entry(name).or_insert(next));
                 continue;
             }
             let continued = code.strip_suffix('\\');
@@ -118,6 +149,7 @@ impl<'a> Parser<'a> {
                 self.uvs.push(Some(Vec2::new(u, 1.0 - v)).filter(|uv| uv.is_finite()));
             }
             [b'f' | b'F'] => self.face(keyword, values)?,
+            [b'l' | b'L' | b'p' | b'P'] => self.warn(keyword, "the model's points and lines are left out"),
             _ if keyword.eq_ignore_ascii_case("surf") => {
                 self.warn(keyword, "free-form surfaces are left out; export the model as polygons");
             }
@@ -148,7 +180,7 @@ impl<'a> Parser<'a> {
         let uv = optional_element(&self.uvs, parts.next(), "UV")?.flatten();
         let normal = optional_element(&self.normals, parts.next(), "normal")?.unwrap_or_default();
         let [red, green, blue] = color.unwrap_or([FULL; 3]);
-        Ok(Corner { position, normal, uv, color: [red, green, blue, FULL] })
+        Ok(Corner { position, normal, uv, color: [red, green, blue, FULL], material: self.material })
     }
 
     fn warn(&mut self, word: &'a str, message: &'static str) {

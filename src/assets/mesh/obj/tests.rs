@@ -4,9 +4,10 @@ use ::image::ImageFormat;
 use proptest::prelude::*;
 
 use super::super::Mesh;
-use super::super::checks::{assert_faces_agree, assert_sound, load_files, triangles};
+use super::super::checks::{assert_faces_agree, assert_sound, first_map, load_files, triangles};
 use super::*;
 use crate::assets::image::tests::{mangled, picture, seeded};
+use crate::assets::material::MapKind;
 
 /// A square that faces +Z, with the image upright.
 const SQUARE: &str = "v 0 0 5\nv 4 0 5\nv 4 4 5\nv 0 4 5\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 0 1\n\
@@ -49,7 +50,7 @@ fn every_way_of_saving_gives_the_same_mesh() {
         SQUARE.replace("4/4/1\n", "-1/-1/-1"),
         SQUARE.replace("vn 0 0 1", "vn -1.#IND00 nan 0"),
         SQUARE.replace(" 5\n", " +5e0 1.0\n"),
-        format!("\u{feff}mtllib gone.mtl\no thing\nusemtl none\ns off\n{SQUARE}l 1 2\n"),
+        format!("\u{feff}o thing\ns off\n{SQUARE}"),
     ] {
         assert_eq!(mesh(&text), clean, "{text}");
     }
@@ -104,9 +105,32 @@ fn the_diffuse_map_is_found_as_windows_finds_it() {
     let model = format!("mtllib My Model.MTL\n{SQUARE}");
     let library = b"newmtl a\r\n  MAP_KD -s 1 1 1 -clamp on C:\\art\\Old Wood.PNG\r\n";
     let files = [("a.obj", model.as_bytes()), ("my model.mtl", library), ("old wood.png", &picture(ImageFormat::Png))];
-    assert_eq!(load_files(&files).unwrap().0.color_texture.unwrap().width, 5);
+    assert_eq!(first_map(&load_files(&files).unwrap().0, MapKind::Color).unwrap().width, 5);
     let (mesh, warnings) = load_files(&files[..2]).unwrap();
-    assert!(mesh.color_texture.is_none() && warnings[0].message.contains("cannot find `C:\\art\\Old Wood.PNG`"));
+    assert!(
+        first_map(&mesh, MapKind::Color).is_none()
+            && warnings[0].message.contains("cannot find `C:\\art\\Old Wood.PNG`")
+    );
+}
+
+#[test]
+fn each_material_makes_a_part() {
+    let model = format!("mtllib a.mtl\nusemtl red\n{SQUARE}usemtl wood\nf 1/1 2/2 3/3\nusemtl red\nf 1 3 4\n");
+    let library = b"newmtl wood\nKd 0 0 0\nmap_Kd -s 2 2 a.png\nbump a.png\nnewmtl red\nKd 1 0 0\nNs 50\n";
+    let files = [("a.obj", model.as_bytes()), ("a.mtl", library), ("a.png", &picture(ImageFormat::Png))];
+    let (mesh, warnings) = load_files(&files).unwrap();
+    assert_sound(&mesh);
+    let [red, wood] = [0, 1].map(|part| mesh.parts[part].material.clone().unwrap());
+    assert_eq!((warnings.len(), mesh.parts[1].indices.clone()), (0, 9..12));
+    assert_eq!((red.tint, red.specular_power, wood.tint), (Some(Vec3::X), Some(50.0), Some(Vec3::ONE)));
+    assert_eq!(wood.maps.iter().map(|map| map.kind).collect::<Vec<_>>(), [MapKind::Color, MapKind::Normal]);
+    assert!(mesh.vertices.iter().any(|vertex| vertex.uv[..2] == [2.0, -1.0]));
+}
+
+#[test]
+fn what_is_left_out_is_named_at_its_line() {
+    let (_, warnings) = load_files(&[("a.obj", format!("mtllib gone.mtl\n{SQUARE}l 1 2\n").as_bytes())]).unwrap();
+    assert_eq!(warnings.iter().map(|warning| warning.location.as_ref().unwrap().line).collect::<Vec<_>>(), [12, 1]);
 }
 
 #[test]
