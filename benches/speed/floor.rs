@@ -7,8 +7,8 @@ use hlsl_lab::compile::worker::Shaderc;
 use hlsl_lab::gpu::Gpu;
 use hlsl_lab::hlsl::Stage;
 use hlsl_lab::hlsl::lower::{ENTRY, Recipe, lower};
-use hlsl_lab::project::{Program, ProgramSource};
-use hlsl_lab::render::{Assets, Needs, Renderer, Shot, Workshop};
+use hlsl_lab::project::{Program, ProgramSource, ProjectFrame};
+use hlsl_lab::render::{Assets, FrameInputs, PermutationKey, PipelineBuilder, Renderer};
 use hlsl_lab::scene::{self, Handedness, Scene, Values, Viewpoint};
 use hlsl_lab::source::Reader;
 
@@ -22,7 +22,7 @@ pub struct Floor {
     viewpoint: Viewpoint,
     shaderc: Shaderc,
     compiler: Compiler,
-    workshop: Workshop,
+    pipelines: PipelineBuilder,
     renderer: Renderer,
     /// The compile, the pipeline and the frame of each sample.
     samples: Vec<[f64; 3]>,
@@ -39,7 +39,7 @@ impl Floor {
             project,
             shaderc: Shaderc::new().unwrap(),
             compiler: Compiler::new(EXECUTABLE.into(), None),
-            workshop: Workshop::new(gpu),
+            pipelines: PipelineBuilder::new(gpu),
             renderer: Renderer::new(gpu).unwrap(),
             samples: Vec::new(),
         };
@@ -53,22 +53,26 @@ impl Floor {
     pub fn sample(&mut self) {
         self.project.set_gain(fresh_gain());
         let program = Arc::new(Program::build(&self.source, &mut self.compiler, &mut Reader::default()).unwrap());
-        let pixel = &program.passes[0].pixel;
+        let pixel = program.passes[0].last();
         let text = lower(&pixel.unit, &pixel.shader.entry, &Recipe::default()).unwrap().listing.text;
         let compile = milliseconds(|| drop(self.shaderc.compile(&text, Stage::Pixel, ENTRY).unwrap()));
 
-        let (name, before) = (&self.source.name, self.workshop.driver_time());
+        let (name, before) = (&self.source.name, self.pipelines.driver_time());
         let prepared = self
-            .workshop
-            .prepare(&mut self.compiler, &program, &Needs::new(&self.scene, name, scene::Renderer::Forward, 1))
+            .pipelines
+            .compile(
+                &mut self.compiler,
+                &Arc::new(ProjectFrame::of_program(program.clone())),
+                &PermutationKey::new(&self.scene, name, scene::Renderer::Forward, 1),
+            )
             .unwrap();
-        let pipeline = (self.workshop.driver_time() - before).as_secs_f64() * 1e3;
+        let pipeline = (self.pipelines.driver_time() - before).as_secs_f64() * 1e3;
 
         let (assets, handedness) = (Assets::default(), Handedness::Left);
         let (corners, values) = (assets.corners(&self.scene, name, handedness), Values::new());
         let (scene, viewpoint) = (&self.scene, self.viewpoint);
-        let shot = Shot {
-            prepared: &prepared,
+        let inputs = FrameInputs {
+            compiled: &prepared,
             scene,
             program: name,
             assets: &assets,
@@ -77,9 +81,10 @@ impl Floor {
             time: 0.0,
             values: &values,
             corners: &corners,
+            switched_off: &Default::default(),
         };
         let frame = milliseconds(|| {
-            self.renderer.draw(&shot, None).unwrap();
+            self.renderer.draw(&inputs, None).unwrap();
             self.renderer.wait().unwrap();
         });
         self.samples.push([compile, pipeline, frame]);

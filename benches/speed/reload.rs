@@ -43,7 +43,7 @@ fn lost_saves(lab: &mut Lab, project: &Project) -> f64 {
             std::thread::sleep(Duration::from_millis(burst));
         }
         lab.rest();
-        let unit = &lab.session.prepared().unwrap().program.passes[0].pixel.unit;
+        let unit = &lab.session.prepared().unwrap().program.passes[0].last().unit;
         lost += f64::from(!unit.named_numbers().any(|number| number == ("BURST", (burst * 5 + 4) as f64)));
     }
     lost

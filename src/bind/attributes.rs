@@ -30,6 +30,8 @@ impl Attribute {
     pub const CONSTANTS: [[f32; 4]; 6] =
         [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0], [0.0; 4], [1.0; 4]];
 
+    pub const ZERO: Self = Self::Constant(4 * 16);
+
     /// For what meshes lack: no instancing, and all weight on the first bone.
     pub fn of(port: &Port) -> Self {
         let (semantic, name) = (fold_name(&port.semantic.name), fold_name(&port.name));

@@ -1,14 +1,14 @@
 //! The value of each feed at one moment.
 
-use glam::camera::lh;
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
 
 use super::lighting::PLAIN_LAMP;
 use super::vocabulary::DIFFUSE;
-use super::{Feed, LightProperty, Lighting, Plan, SceneProperty, Shining, Source, Space, Transform, Variable};
+use super::{ActiveLight, Feed, LightProperty, Lighting, Plan, SceneProperty, Source, Space, Transform, Variable};
 use crate::assets::material::ModelMaterial;
+use crate::frame::light_viewpoint;
 use crate::layout::Shape;
-use crate::scene::{Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
+use crate::scene::{Handedness, Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
 
 /// Which lights shine. The others keep their places, and are dark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +19,18 @@ pub enum Solo {
     One(usize),
 }
 
-/// All that the variables of one picture are made from.
+/// All that the variables of one pass are made from.
 #[derive(Clone, Copy)]
-pub struct Moment<'a> {
+pub struct BindContext<'a> {
     pub scene: &'a Scene,
+    /// The lights in this program's slots.
     pub lighting: &'a Lighting<'a>,
+    /// The lights as the passes of the frame count them.
+    pub frame_lighting: &'a Lighting<'a>,
+    /// Which of those a matrix means that does not say.
+    pub shadow_light: usize,
+    pub handedness: Handedness,
+    /// The pass's, which need not be the camera's.
     pub viewpoint: Viewpoint,
     pub time: f32,
     pub bounds: (Vec3, Vec3),
@@ -139,7 +146,7 @@ impl Plan {
     }
 }
 
-impl Moment<'_> {
+impl BindContext<'_> {
     /// What a variable's feed gives it. `light` stands in for the light of its slot.
     pub(super) fn fed(&self, plan: &Plan, variable: &Variable, surface: &Surface, light: Option<usize>) -> Numbers {
         let vector = match (variable.feed.source, &variable.shape) {
@@ -193,8 +200,8 @@ impl Moment<'_> {
     }
 
     fn transform(&self, transform: Transform, surface: &Surface) -> Mat4 {
-        let (view, projection) =
-            if transform.of_light { self.shadow_camera() } else { (self.viewpoint.view, self.viewpoint.projection) };
+        let Viewpoint { view, projection, .. } =
+            if transform.of_light { self.light_viewpoint(self.shadow_light) } else { self.viewpoint };
         let parts = [(transform.projection, projection), (transform.view, view), (transform.world, surface.world)];
         let mut matrix =
             parts.into_iter().filter(|(is_in, _)| *is_in).fold(Mat4::IDENTITY, |product, (_, part)| product * part);
@@ -206,17 +213,9 @@ impl Moment<'_> {
         if transform.transpose { matrix.transpose() } else { matrix }
     }
 
-    /// Sees the whole scene from the first light, so that every pixel falls inside the shadow map.
-    fn shadow_camera(&self) -> (Mat4, Mat4) {
-        let (center, radius) =
-            ((self.bounds.0 + self.bounds.1) / 2.0, self.bounds.0.distance(self.bounds.1).max(1e-3) * 0.55);
-        let first = self.lighting.lights.first().map(|light| match light.kind {
-            LightKind::Directional => Vec3::from(light.record.direction),
-            _ => center - Vec3::from(light.record.position),
-        });
-        let forward = first.and_then(Vec3::try_normalize).unwrap_or(Vec3::NEG_Y);
-        let view = lh::view::look_at_mat4(center - forward * radius * 2.0, center, forward.any_orthonormal_vector());
-        (view, lh::proj::directx::orthographic(-radius, radius, -radius, radius, radius * 0.5, radius * 4.0))
+    /// That of a pass which looks from `light[number]`.
+    pub fn light_viewpoint(&self, number: usize) -> Viewpoint {
+        light_viewpoint(&self.frame_lighting.eye(number), self.bounds, self.viewpoint.size, self.handedness)
     }
 
     fn scene_value(&self, plan: &Plan, property: SceneProperty, variable: &Variable, surface: &Surface) -> Vec4 {
@@ -249,11 +248,11 @@ impl Moment<'_> {
     }
 
     fn light_value(&self, plan: &Plan, slot: usize, index: Option<usize>, property: LightProperty) -> Vec4 {
-        let Shining { record, kind, lamp, .. } = match index {
+        let ActiveLight { record, kind, lamp, .. } = match index {
             Some(index) => self.lighting.lights[index],
             None => {
                 let kind = plan.slots[slot].kind().unwrap_or(LightKind::Directional);
-                Shining { record: PLAIN_LAMP.record(), kind, lamp: &PLAIN_LAMP, is_on: false }
+                ActiveLight { record: PLAIN_LAMP.record(), kind, lamp: &PLAIN_LAMP, is_on: false }
             }
         };
         let on = f32::from(self.shines(index));

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::evaluate::{Numbers, padded};
 use super::variable::Flattener;
-use super::{Moment, Plan, Surface, Variable, key_of};
+use super::{BindContext, Plan, Surface, Variable, key_of};
 use crate::assets::material::ModelMaterial;
 use crate::hlsl::Scalar;
 use crate::layout::Shape;
@@ -70,24 +70,24 @@ impl Variable {
     }
 }
 
-/// Fills a program's buffers for one moment. What all objects share is worked out once.
-pub struct Filler<'a> {
+/// Fills a program's buffers for one context. What all objects share is worked out once.
+pub struct ConstantWriter<'a> {
     pub plan: &'a Plan,
-    pub moment: Moment<'a>,
+    pub context: BindContext<'a>,
     overrides: Overrides,
     shared: Vec<std::cell::OnceCell<Vec<u8>>>,
 }
 
-impl<'a> Filler<'a> {
-    pub fn new(plan: &'a Plan, moment: Moment<'a>) -> Self {
-        let overrides = overrides([&moment.scene.values, moment.values]);
-        Self { plan, moment, overrides, shared: vec![Default::default(); plan.buffers.len()] }
+impl<'a> ConstantWriter<'a> {
+    pub fn new(plan: &'a Plan, context: BindContext<'a>) -> Self {
+        let overrides = overrides([&context.scene.values, context.values]);
+        Self { plan, context, overrides, shared: vec![Default::default(); plan.buffers.len()] }
     }
 
     /// Moves the camera, and works out again only what depends on it.
     pub fn look_from(&mut self, viewpoint: Viewpoint) {
-        self.moment.viewpoint = viewpoint;
-        let (mut shared, surface) = (std::mem::take(&mut self.shared), Surface::of(None, self.moment.scene));
+        self.context.viewpoint = viewpoint;
+        let (mut shared, surface) = (std::mem::take(&mut self.shared), Surface::of(None, self.context.scene));
         for (plan, bytes) in self.plan.buffers.iter().zip(&mut shared) {
             let Some(bytes) = bytes.get_mut() else { continue };
             for variable in plan.variables.iter().filter(|variable| variable.feed.may_follow_camera()) {
@@ -103,11 +103,11 @@ impl<'a> Filler<'a> {
 
     fn value(&self, variable: &Variable, surface: &Surface, own: &Overrides) -> Numbers {
         let set = variable.overridden(own).or_else(|| variable.overridden(&self.overrides));
-        set.unwrap_or_else(|| self.moment.fed(self.plan, variable, surface, None))
+        set.unwrap_or_else(|| self.context.fed(self.plan, variable, surface, None))
     }
 
     pub fn numbers(&self, variable: &Variable, object: Option<&Object>) -> Vec<f64> {
-        let (surface, own) = (Surface::of(object, self.moment.scene), overrides(object.map(|own| &own.values)));
+        let (surface, own) = (Surface::of(object, self.context.scene), overrides(object.map(|own| &own.values)));
         self.value(variable, &surface, &own)[..variable.length()].to_vec()
     }
 
@@ -115,7 +115,7 @@ impl<'a> Filler<'a> {
     pub fn cbuffer(&self, buffer: usize, object: Option<&Object>, part: Option<&ModelMaterial>) -> Cow<'_, [u8]> {
         let plan = &self.plan.buffers[buffer];
         let shared = self.shared[buffer].get_or_init(|| {
-            let (mut bytes, surface) = (vec![0; plan.record.size as usize], Surface::of(None, self.moment.scene));
+            let (mut bytes, surface) = (vec![0; plan.record.size as usize], Surface::of(None, self.context.scene));
             for variable in &plan.variables {
                 variable.write(&self.value(variable, &surface, &Overrides::new()), variable.offset, &mut bytes);
             }
@@ -124,7 +124,7 @@ impl<'a> Filler<'a> {
         let mut bytes = Cow::Borrowed(shared.as_slice());
         if let Some(object) = object {
             let (surface, own) =
-                (Surface::of(Some(object), self.moment.scene).with_part(part), overrides([&object.values]));
+                (Surface::of(Some(object), self.context.scene).with_part(part), overrides([&object.values]));
             for variable in plan.variables.iter().filter(|it| it.feed.is_per_object() || it.overridden(&own).is_some())
             {
                 variable.write(&self.value(variable, &surface, &own), variable.offset, bytes.to_mut());
@@ -156,8 +156,8 @@ impl<'a> Filler<'a> {
         };
         let members: Vec<_> =
             self.first_element(name).filter_map(|own| Some((own, offset_of(own)?, for_all(own)))).collect();
-        let (surface, stride) = (Surface::of(object, self.moment.scene).with_part(part), element.size() as usize);
-        let lights = self.moment.lighting.list(self.plan, name);
+        let (surface, stride) = (Surface::of(object, self.context.scene).with_part(part), element.size() as usize);
+        let lights = self.context.lighting.list(self.plan, name);
         let mut bytes = vec![0; stride * lights.len().max(1)];
         let indexed = key_of(&format!("{name}["));
         let has_indexed = self.overrides.keys().any(|key| key.starts_with(&indexed));
@@ -170,7 +170,7 @@ impl<'a> Filler<'a> {
                 let numbers = match lights.get(index) {
                     Some(light) => {
                         let set = has_indexed.then(|| for_one(variable, index)).flatten().or(*set);
-                        set.unwrap_or_else(|| self.moment.fed(self.plan, variable, &surface, Some(*light)))
+                        set.unwrap_or_else(|| self.context.fed(self.plan, variable, &surface, Some(*light)))
                     }
                     None => self.value(variable, &surface, &Overrides::new()),
                 };

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use glam::Vec3;
 
 use super::{Plan, Source};
+use crate::frame::LightEye;
 use crate::scene::{Lamp, Light, LightKind, Scene};
 
 /// What a light of the swarm has beyond its record, and what fills a slot that no light takes. It
@@ -14,7 +15,7 @@ pub static PLAIN_LAMP: LazyLock<Lamp> =
     LazyLock::new(|| Lamp { position: Vec3::new(1.0, 9999.0, 2.0), ..Lamp::default() });
 
 #[derive(Clone, Copy)]
-pub struct Shining<'a> {
+pub struct ActiveLight<'a> {
     pub record: Light,
     pub kind: LightKind,
     pub lamp: &'a Lamp,
@@ -23,7 +24,7 @@ pub struct Shining<'a> {
 
 pub struct Lighting<'a> {
     /// The program's lamps, then the swarm.
-    pub lights: Vec<Shining<'a>>,
+    pub lights: Vec<ActiveLight<'a>>,
     /// Which of them each slot holds.
     pub(super) slots: Vec<Option<usize>>,
     /// Those that are on and found no slot.
@@ -34,14 +35,14 @@ impl<'a> Lighting<'a> {
     pub fn new(plan: &Plan, scene: &'a Scene, program: &'a str, time: f32) -> Self {
         let lamps = scene.lights_of(program).map(|(_, lamp)| lamp);
         let has_solo = lamps.clone().any(|lamp| lamp.solo);
-        let lamps = lamps.map(|lamp| Shining {
+        let lamps = lamps.map(|lamp| ActiveLight {
             record: lamp.record(),
             kind: lamp.kind,
             lamp,
             is_on: if has_solo { lamp.solo } else { lamp.enabled },
         });
         let swarm = scene.swarm.iter().filter(|_| !has_solo).flat_map(|swarm| swarm.lights(time));
-        let swarm = swarm.map(|record| Shining {
+        let swarm = swarm.map(|record| ActiveLight {
             record,
             kind: LightKind::ALL[record.r#type as usize],
             lamp: &PLAIN_LAMP,
@@ -52,7 +53,7 @@ impl<'a> Lighting<'a> {
 
     /// Slots that are made for one kind choose first. A light that is off keeps its slot and is dark,
     /// unless the shader has a count, which then leaves it out.
-    fn deal(plan: &Plan, lights: Vec<Shining<'a>>) -> Self {
+    fn deal(plan: &Plan, lights: Vec<ActiveLight<'a>>) -> Self {
         let is_counted = plan.uses(|source| matches!(source, Source::Count(_)));
         let mut waiting: [VecDeque<usize>; 3] = Default::default();
         lights.iter().enumerate().for_each(|(index, light)| waiting[light.kind as usize].push_back(index));
@@ -75,6 +76,23 @@ impl<'a> Lighting<'a> {
         let mut left_over: Vec<usize> = waiting.into_iter().flatten().filter(|index| lights[*index].is_on).collect();
         left_over.sort();
         Self { lights, slots, left_over }
+    }
+
+    /// The index in `lights` of `light[number]`: the one in that slot, or without such a slot the scene's own.
+    pub fn index_of(&self, number: usize) -> Option<usize> {
+        self.slots.get(number).copied().unwrap_or((number < self.lights.len()).then_some(number))
+    }
+
+    /// How `light[number]` sees the scene. A light that is missing looks straight down.
+    pub fn eye(&self, number: usize) -> LightEye {
+        let light = self.index_of(number).map(|index| &self.lights[index]);
+        light.map_or(LightEye::OVERHEAD, |light| LightEye::new(light.kind, &light.record, light.lamp))
+    }
+
+    /// For a pass that looks from a light: the first slot holds that one.
+    pub fn led_by(mut self, light: Option<usize>) -> Self {
+        self.slots.iter_mut().take(1).for_each(|slot| *slot = light);
+        self
     }
 
     /// The lights of an array, had it room for all that it accepts.

@@ -16,10 +16,10 @@ mod variable;
 mod vocabulary;
 
 pub use attributes::Attribute;
-pub use evaluate::{Moment, Solo, Surface};
+pub use evaluate::{BindContext, Solo, Surface};
 pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
-pub use fill::Filler;
-pub use lighting::{Lighting, Shining};
+pub use fill::ConstantWriter;
+pub use lighting::{ActiveLight, Lighting};
 pub use meaning::Name;
 pub use plan::Plan;
 pub use textures::{SKY, TexturePlan, map_kind, sampler_states, texture_role};

@@ -11,7 +11,7 @@ use super::variable::Flattener;
 use super::{Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget, key_of};
 use crate::assets::image::StandIn;
 use crate::compile::{Dimming, Usage};
-use crate::hlsl::Unit;
+use crate::hlsl::{Stage, Unit};
 use crate::layout::{Layouts, Record, Shape};
 use crate::project::Program;
 use crate::scene::LightKind;
@@ -62,8 +62,9 @@ impl Plan {
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
-        let usage = Usage::of(program.passes.iter().map(|pass| (&*pass.vertex.shader, &*pass.pixel.shader)));
-        plan.warnings.extend(program.passes.iter().flat_map(|pass| Attribute::warnings(&pass.vertex)));
+        let usage = Usage::of(program.passes.iter().map(|pass| (&*pass.first().shader, &*pass.last().shader)));
+        plan.warnings
+            .extend(program.stages().filter(|stage| stage.stage() == Stage::Vertex).flat_map(Attribute::warnings));
         let listed = plan.lists.iter_mut().flat_map(|list| &mut list.variables);
         let mut variables: Vec<&mut Variable> =
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();

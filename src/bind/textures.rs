@@ -204,12 +204,10 @@ pub fn sampler_states(name: &str, unit: &Unit, warnings: &mut Vec<Diagnostic>) -
             SamplerStates { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..states };
     }
     let Some(variable) = unit.variable(name) else { return states };
-    states = states.read(&variable.states, unit.sources(), warnings);
-    // The lab draws no shadow maps, so a comparison always finds the light.
-    let compares = variable.ty.object().is_some_and(|object| &*object.keyword == "SamplerComparisonState");
-    SamplerStates {
-        comparison: compares.then_some(Comparison::Always),
-        anisotropy: if compares { 1 } else { states.anisotropy },
-        ..states
+    if variable.ty.object().is_some_and(|object| &*object.keyword == "SamplerComparisonState") {
+        // What lies outside a shadow map is lit.
+        let (comparison, address) = (Some(Comparison::LessEqual), [Address::Border; 3]);
+        states = SamplerStates { comparison, address, white_border: true, anisotropy: 1, ..states };
     }
+    states.read(&variable.states, unit.sources(), warnings)
 }

@@ -16,6 +16,9 @@ pub const MAX_SIDE: u32 = 16_384;
 /// Each pixel takes 24 bytes on the device, and a G-buffer or MSAA several times that.
 pub const MAX_PIXELS: u64 = 7680 * 4320;
 
+/// Ten minutes' worth.
+const MAX_FRAMES: i64 = 36_000;
+
 #[derive(Clone, Debug, clap::Args)]
 pub struct PictureArgs {
     #[command(flatten)]
@@ -29,6 +32,12 @@ pub struct PictureArgs {
     /// How lights reach pixels [default: the project's, else forward]
     #[arg(long, value_enum, ignore_case = true)]
     pub renderer: Option<Renderer>,
+    /// Skip the passes of this name
+    #[arg(long, value_name = "PASS")]
+    pub without: Vec<String>,
+    /// Draw this many frames, 1/60 s apart, for targets and buffers that are kept between them
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=MAX_FRAMES))]
+    pub frames: u32,
 }
 
 /// Two whole numbers with one of `separators` between them.
@@ -88,7 +97,7 @@ impl Studio {
         let project = &args.project;
         let desc = SessionDesc { renderer: args.renderer, watches: wake.is_some(), ..describe(project, example)? };
         let mut session = Session::open(desc, move || wake.iter().for_each(|wake| _ = wake.send(())));
-        session.time = args.time;
+        (session.time, session.switched_off) = (args.time, args.without.iter().cloned().collect());
         Ok(Self { session, device: project.device.name.clone(), _copy: copy })
     }
 
@@ -101,6 +110,27 @@ impl Studio {
             validation: false,
         })?)?;
         self.session.settle();
+        Ok(())
+    }
+
+    /// Checks what depends on the arguments, and draws all frames but the last.
+    pub fn lead_up(&mut self, args: &PictureArgs) -> Outcome {
+        let passes =
+            || self.session.prepared().into_iter().flat_map(|prepared| &prepared.passes).map(|pass| pass.name.as_str());
+        if let Some(name) = args.without.iter().find(|name| !passes().any(|known| known == *name)) {
+            let unknown = Diagnostic::error(format!("the frame has no pass `{name}`")).suggest(name, passes());
+            return Err(Failure::usage(
+                unknown.help(format!("its passes are: {}", passes().collect::<Vec<_>>().join(", "))),
+            ));
+        }
+        self.session.check_limits(args.size)?;
+        let has_history = self.session.prepared().is_some_and(|prepared| prepared.has_history());
+        for frame in 1..args.frames {
+            if has_history {
+                self.session.picture(args.size)?;
+            }
+            self.session.time = args.time + frame as f32 / 60.0;
+        }
         Ok(())
     }
 

@@ -33,12 +33,21 @@ pub fn run(args: &Args) -> Outcome {
     studio.session.probed = Some(args.pixel);
     studio.start()?;
     studio.require_program()?;
+    studio.lead_up(&args.picture)?;
     studio.session.picture(args.picture.size)?;
     let hit = studio.session.probe().and_then(|probe| probe.hit.as_ref());
+    let processed = studio.session.probe().and_then(|probe| probe.processed).map(|color| color.to_array());
+    let after = processed.map(|color| format!("{:<20}{}\n", "after all passes", columns(color))).unwrap_or_default();
+    let has_objects = studio.session.prepared().is_some_and(|prepared| prepared.source.lit().is_some());
     output::print(&match (args.json, hit) {
-        (true, _) => plain_json(&as_json(args.pixel, studio.session.program_name(), hit)),
-        (false, Some(hit)) => as_text(hit),
-        (false, None) => format!("the pixel {x},{y} shows the background\n"),
+        (true, _) => {
+            let mut json = as_json(args.pixel, studio.session.program_name(), hit);
+            processed.into_iter().for_each(|color| json["processed"] = numbers(color));
+            plain_json(&json)
+        }
+        (false, Some(hit)) => as_text(hit) + &after,
+        (false, None) if has_objects => format!("the pixel {x},{y} shows the background\n{after}"),
+        (false, None) => after,
     })?;
     match hit.is_some_and(Hit::ran_away) {
         true => Err(Failure::wrong(Diagnostic::error(format!("a loop does not end in the pixel {x},{y}")))),
@@ -65,7 +74,7 @@ fn as_json(pixel: [u32; 2], program: &str, hit: Option<&Hit>) -> Value {
     let lights = hit.lights.iter().map(|light| {
         json!({
             "index": light.index, "name": light.name, "type": light.kind.name(), "contribution": numbers(light.adds.to_array()),
-            "n_dot_l": number(light.n_dot_l), "distance": light.distance.map(number),
+            "n_dot_l": number(light.n_dot_l), "distance": light.distance.map(number), "shadowed": light.shadowed.map(number),
         })
     });
     let watches = hit.watches.iter().map(|own| {

@@ -11,7 +11,7 @@ use crate::assets::image::Texels;
 use crate::bind::{Source, Space, Variable};
 use crate::gpu::GpuError;
 use crate::live::Session;
-use crate::render::View;
+use crate::render::{TargetView, View};
 use crate::source::{Diagnostic, Reader, absolute, display_path, extension};
 
 const EXAMPLES: &str = "\
@@ -32,9 +32,12 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE.png", required_unless_present = "compare")]
     output: Option<PathBuf>,
     /// lit, normals, position, uv, depth, wireframe, ambient, light:N, over-one, nan, watch:N, clusters,
-    /// gbuffer-color, gbuffer-normal or gbuffer-material
+    /// gbuffer-color, gbuffer-normal or gbuffer-material; or a target, as NAME, NAME[layer], NAME@mip or NAME.a
     #[arg(long, value_name = "NAME", default_value = "lit")]
-    view: View,
+    view: String,
+    /// The values of a target that show as black and as white
+    #[arg(long, value_name = "LOW,HIGH", value_parser = range, allow_hyphen_values = true)]
+    range: Option<[f32; 2]>,
     /// Keep running, and write the file again at each save
     #[arg(long, conflicts_with = "compare")]
     watch: bool,
@@ -46,6 +49,47 @@ pub struct Args {
     tolerance: u8,
 }
 
+fn range(text: &str) -> Result<[f32; 2], &'static str> {
+    let number = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.is_finite());
+    let range = text.split_once(',').and_then(|(low, high)| Some([number(low)?, number(high)?]));
+    range.filter(|[low, high]| low != high).ok_or("it must be two different numbers, such as 0,4")
+}
+
+/// A target wins over a view of the same name. Which there are is known only once the frame is built.
+fn choose_view(session: &mut Session, args: &Args) -> Outcome {
+    let names: Vec<&str> =
+        session.prepared().into_iter().flat_map(|prepared| prepared.targets()).map(|(name, _)| name).collect();
+    let target = args
+        .view
+        .parse::<TargetView>()
+        .ok()
+        .filter(|view| names.iter().any(|name| name.eq_ignore_ascii_case(&view.name)));
+    let shown = match (target, args.view.parse::<View>()) {
+        (Some(target), _) => target,
+        (None, Ok(View::Lit)) if args.range.is_some() => {
+            TargetView { name: "screen".to_owned(), ..TargetView::default() }
+        }
+        (None, Ok(_)) if args.range.is_some() => {
+            return Err(Failure::usage(Diagnostic::error("`--range` is for the view of a target")));
+        }
+        (None, Ok(_)) => return Ok(()),
+        // The frame's own error is told next.
+        (None, Err(_))
+            if names.is_empty() && !session.catalog().programs.is_empty() && session.catalog().lists_passes =>
+        {
+            return Ok(());
+        }
+        (None, Err(views)) => {
+            let unknown = Diagnostic::error(format!("there is no view or target `{}`", args.view))
+                .suggest(&args.view, names.iter().copied());
+            return Err(Failure::usage(unknown.help(views).help(format!("the targets are {}", names.join(", ")))));
+        }
+    };
+    (session.view, session.shown) = (View::Lit, Some(TargetView { range: args.range, ..shown }));
+    session.settle();
+    Ok(())
+}
+
 pub fn run(args: &Args) -> Outcome {
     if let Some(path) = args.output.as_deref().filter(|path| extension(path) != "png") {
         return Err(Failure::usage(Diagnostic::error(format!("{} must end in .png", display_path(path)))));
@@ -53,10 +97,13 @@ pub fn run(args: &Args) -> Outcome {
     let reference = args.compare.as_deref().map(|path| read_reference(path, args)).transpose()?;
     let (wake, wakes) = std::sync::mpsc::channel();
     let mut studio = Studio::open(&args.picture, args.watch.then_some(wake))?;
-    studio.session.view = args.view;
+    studio.session.view = args.view.parse().unwrap_or_default();
     studio.start()?;
+    choose_view(&mut studio.session, args)?;
     let is_read = |output: &&Path| {
-        let mut images = studio.session.settings.scene.image_files().chain(&studio.session.paths().assets);
+        let of_passes = studio.session.prepared().into_iter().flat_map(|prepared| prepared.source.image_files());
+        let mut images =
+            studio.session.settings.scene.image_files().chain(of_passes).chain(&studio.session.paths().assets);
         images.any(|image| is_same_file(image, output))
     };
     if let Some(output) = args.output.as_deref().filter(is_read) {
@@ -70,6 +117,7 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Failure::usage(Diagnostic::error(missing)));
     }
     studio.require_program()?;
+    studio.lead_up(&args.picture)?;
     describe(&studio.session);
     let picture = studio.session.screenshot(args.picture.size)?;
     args.output.iter().try_for_each(|path| write_png(path, &picture))?;
@@ -87,7 +135,10 @@ fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>)
     loop {
         studio.session.settle();
         tell_news(&mut studio.session);
-        match studio.session.prepared().is_some().then(|| studio.session.screenshot(args.picture.size)) {
+        let is_within_limits = studio.session.check_limits(args.picture.size).inspect_err(output::tell).is_ok();
+        match (studio.session.prepared().is_some() && is_within_limits)
+            .then(|| studio.session.screenshot(args.picture.size))
+        {
             Some(Err(GpuError::DeviceLost)) => {
                 studio.session.detach();
                 studio.start()?;
@@ -141,7 +192,14 @@ fn describe(session: &Session) {
     // A wrong guess at one of these spoils the whole picture.
     let is_weighty =
         |own: &&Variable| matches!(own.feed.source, Source::Transform(_)) || own.feed.space != Space::World;
-    for variable in prepared.plan.variables().filter(|own| own.is_used).filter(is_weighty).take(MOST_LISTED) {
+    for variable in prepared
+        .plans
+        .iter()
+        .flat_map(|plan| plan.variables())
+        .filter(|own| own.is_used)
+        .filter(is_weighty)
+        .take(MOST_LISTED)
+    {
         if let Some(why) = variable.guess.filter(|_| seen.insert(&variable.pattern)) {
             output::tell(&Diagnostic::note(format!("`{}` gets {}: {why}", variable.pattern, variable.feed)));
         }

@@ -8,9 +8,9 @@ use ash::vk;
 use super::error::ensure;
 use super::frames::Slot;
 use super::layout::Layout;
-use super::{BindingDesc, BindingKind, Buffer, BufferSlice, GpuError, Image, Result, Sampler};
+use super::{BindingDesc, BindingKind, Buffer, BufferSlice, GpuError, Image, Result, Sampler, TexelBuffer};
 
-/// What fills one binding. The pipeline's layout says whether a buffer is uniform or storage.
+/// What fills one binding. The pipeline's layout says whether it is only read or is storage.
 /// An array needs exactly as many elements as its binding has.
 #[derive(Clone, Copy)]
 pub enum Resource<'a> {
@@ -20,11 +20,13 @@ pub enum Resource<'a> {
     Image(&'a Arc<Image>),
     Images(&'a [Arc<Image>]),
     Samplers(&'a [Arc<Sampler>]),
+    Texels(&'a [Arc<TexelBuffer>]),
 }
 
 enum Descriptors {
     Buffers(Vec<vk::DescriptorBufferInfo>),
     Images(Vec<vk::DescriptorImageInfo>),
+    Texels(Vec<vk::BufferView>),
 }
 
 impl Slot {
@@ -51,6 +53,7 @@ impl Slot {
             let write = match descriptors {
                 Descriptors::Buffers(buffers) => write.buffer_info(buffers),
                 Descriptors::Images(images) => write.image_info(images),
+                Descriptors::Texels(views) => write.texel_buffer_view(views),
             };
             ensure!(write.descriptor_count == count, Misuse, "binding {binding} of set {set} takes {count} elements");
             writes.push(write.descriptor_type(kind.descriptor_type()));
@@ -73,8 +76,16 @@ impl Slot {
                 let buffers = slices.iter().map(|slice| self.describe_slice(kind, slice));
                 buffers.collect::<Result<_>>().map(Descriptors::Buffers)
             }
-            (BindingKind::Image, Resource::Images(images)) => {
-                images.iter().map(|image| self.tracker.sampled(image)).collect::<Result<_>>().map(Descriptors::Images)
+            (kind @ (BindingKind::Image | BindingKind::StorageImage), Resource::Images(images)) => {
+                let describe = |image| self.tracker.for_shader(image, kind == BindingKind::StorageImage);
+                images.iter().map(describe).collect::<Result<_>>().map(Descriptors::Images)
+            }
+            (BindingKind::TexelBuffer | BindingKind::StorageTexelBuffer, Resource::Texels(buffers)) => {
+                let describe = |texels: &Arc<TexelBuffer>| {
+                    self.tracker.buffer(&texels.buffer)?;
+                    self.tracker.keep(texels, &texels.view.gpu).map(|()| texels.view.raw)
+                };
+                buffers.iter().map(describe).collect::<Result<_>>().map(Descriptors::Texels)
             }
             (BindingKind::Sampler, Resource::Samplers(samplers)) => {
                 let describe = |sampler: &Arc<Sampler>| {

@@ -1,4 +1,4 @@
-//! Buffers. Each may serve as vertices, indices, a cbuffer, a structured buffer or a copy's end.
+//! Buffers. Each may serve as vertices, indices, a cbuffer, a structured or texel buffer, or a copy's end.
 
 use std::sync::{Arc, Mutex};
 
@@ -9,7 +9,7 @@ use super::error::ensure;
 use super::memory::Memory;
 use super::owned::Owned;
 use super::submission::LastUse;
-use super::{Gpu, GpuError, Result, lock};
+use super::{Gpu, GpuError, Result, format, lock};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BufferMemory {
@@ -45,6 +45,37 @@ pub struct BufferSlice {
     pub(super) size: u64,
 }
 
+impl BufferSlice {
+    /// Tells its buffer from every other that there has been.
+    pub fn id(&self) -> u64 {
+        self.buffer.handle.id
+    }
+}
+
+/// A buffer seen as a row of texels: HLSL's `Buffer<T>` and `RWBuffer<T>`.
+pub struct TexelBuffer {
+    pub(super) view: Owned<vk::BufferView>,
+    pub(super) buffer: Arc<Buffer>,
+}
+
+impl TexelBuffer {
+    pub fn new(buffer: &Arc<Buffer>, format: vk::Format, is_writable: bool) -> Result<Arc<Self>> {
+        use vk::FormatFeatureFlags as Feature;
+        let gpu = &buffer.handle.gpu;
+        let (device, max) = (gpu.name(), u64::from(gpu.limits().max_texel_buffer_elements));
+        let needed = if is_writable { Feature::STORAGE_TEXEL_BUFFER } else { Feature::UNIFORM_TEXEL_BUFFER };
+        let texel =
+            format::texel_bytes(format).filter(|_| gpu.format_properties(format).buffer_features.contains(needed));
+        let texel = texel.ok_or_else(|| GpuError::Unsupported(format!("{device} has no buffers of {format:?}")))?;
+        let count = buffer.size / texel;
+        ensure!((1..=max).contains(&count), Unsupported, "a buffer has {count} texels; {device} allows 1 to {max}");
+        let info = vk::BufferViewCreateInfo::default().buffer(buffer.handle.raw).format(format).range(count * texel);
+        // SAFETY: the format and range were checked, and the view is dropped before its buffer.
+        let view = unsafe { Owned::new(gpu, gpu.raw().create_buffer_view(&info, None)) }?;
+        Ok(Arc::new(Self { view, buffer: buffer.clone() }))
+    }
+}
+
 impl Buffer {
     /// A buffer whose content is undefined.
     pub fn new(gpu: &Arc<Gpu>, desc: &BufferDesc) -> Result<Arc<Self>> {
@@ -55,6 +86,7 @@ impl Buffer {
             return Err(GpuError::OutOfMemory);
         }
         let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER;
+        let usage = usage | Usage::UNIFORM_TEXEL_BUFFER | Usage::STORAGE_TEXEL_BUFFER;
         let usage = usage | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
         let info = vk::BufferCreateInfo::default().size(desc.size).usage(usage);
         // SAFETY: the size is not zero, and frames keep the buffers that they use.

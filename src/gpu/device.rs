@@ -117,9 +117,12 @@ impl Gpu {
 
     /// What images of this format can do, such as be filtered or blended.
     pub fn format_features(&self, format: vk::Format) -> vk::FormatFeatureFlags {
+        self.format_properties(format).optimal_tiling_features
+    }
+
+    pub(super) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: the adapter belongs to this instance.
         unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
-            .optimal_tiling_features
     }
 
     /// The sample counts that a target of this format may have, from the lowest.

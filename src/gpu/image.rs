@@ -1,5 +1,9 @@
-//! Textures and render targets, each with one view of the whole.
+//! Textures and render targets.
+//!
+//! An [`Image`] is a view: of a whole allocation, or of some of its mips and layers ([`Image::part`]). The parts of
+//! one allocation share its layout. Where passes may read one part while they write another, that is `GENERAL`.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use ash::vk;
@@ -67,6 +71,10 @@ pub enum ImageUsage {
     Target,
     /// A target that later passes sample.
     SampledTarget,
+    /// A texture that shaders write.
+    Storage,
+    /// Both of the last two.
+    StorageTarget,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -102,6 +110,8 @@ impl<'a> ImageDesc<'a> {
             ImageUsage::Texture => Usage::SAMPLED,
             ImageUsage::Target => target,
             ImageUsage::SampledTarget => target | Usage::SAMPLED,
+            ImageUsage::Storage => Usage::STORAGE | Usage::SAMPLED,
+            ImageUsage::StorageTarget => target | Usage::STORAGE | Usage::SAMPLED,
         };
         vk::ImageCreateInfo::default()
             .flags(if self.kind.is_cube() { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { Default::default() })
@@ -126,7 +136,8 @@ impl<'a> ImageDesc<'a> {
         .ok()
     }
 
-    fn check(&self, gpu: &Gpu) -> Result<()> {
+    /// Whether the device can make such an image.
+    pub fn check(&self, gpu: &Gpu) -> Result<()> {
         let Self { name, format, kind, mips, samples, .. } = *self;
         let device = gpu.name();
         let Some(support) = self.support(gpu) else {
@@ -147,9 +158,7 @@ impl<'a> ImageDesc<'a> {
         ensure!((1..=max_mips).contains(&mips), Unsupported, "`{name}` has {mips} mips; its size allows {max_mips}");
         let has_samples = samples.is_power_of_two() && support.sample_counts.as_raw() & samples != 0;
         ensure!(has_samples, Unsupported, "{device} cannot give `{name}` {samples} samples per pixel");
-        let is_target = self.usage != ImageUsage::Texture;
-        ensure!(!is_target || kind == ImageKind::D2, Misuse, "the target `{name}` is not 2D");
-        ensure!(mips == 1 || (!is_target && samples == 1), Misuse, "`{name}` cannot have mips");
+        ensure!(mips == 1 || samples == 1, Misuse, "`{name}` cannot have mips");
         let bytes = (0..mips).map(|mip| self.mip_bytes(mip) * u64::from(samples)).sum::<u64>();
         if bytes > support.max_resource_size { Err(GpuError::OutOfMemory) } else { Ok(()) }
     }
@@ -162,8 +171,9 @@ impl<'a> ImageDesc<'a> {
     }
 
     pub(super) fn whole_range(&self) -> vk::ImageSubresourceRange {
+        let stencil = if format::has_stencil(self.format) { vk::ImageAspectFlags::STENCIL } else { Default::default() };
         vk::ImageSubresourceRange::default()
-            .aspect_mask(format::aspect(self.format))
+            .aspect_mask(format::aspect(self.format) | stencil)
             .level_count(self.mips)
             .layer_count(self.kind.layers())
     }
@@ -171,18 +181,23 @@ impl<'a> ImageDesc<'a> {
 
 pub struct Image {
     pub(super) view: Owned<vk::ImageView>,
+    /// For a format with stencil, which shaders must not see.
+    depth_view: Option<Owned<vk::ImageView>>,
     pub(super) raw: vk::Image,
+    pub(super) first_mip: u32,
+    pub(super) first_layer: u32,
     backing: Backing,
     name: String,
     desc: ImageDesc<'static>,
     pub(super) usage: vk::ImageUsageFlags,
-    /// The layout that all submitted work leaves the image in.
+    /// The layout that all submitted work leaves the image in. A part goes by its whole's.
     pub(super) layout: Mutex<vk::ImageLayout>,
 }
 
 enum Backing {
     Allocated { _image: Owned<vk::Image>, _memory: Memory },
     Swapchain { _chain: Arc<Chain> },
+    Part { whole: Arc<Image>, first_mip: u32, first_layer: u32 },
 }
 
 impl Image {
@@ -207,6 +222,23 @@ impl Image {
         chain.images()?.into_iter().map(wrap).collect()
     }
 
+    /// Some of the mips, and from `first_layer` on as many layers as `kind` has.
+    pub fn part(self: &Arc<Self>, kind: ImageKind, mips: Range<u32>, first_layer: u32) -> Result<Arc<Self>> {
+        let desc = self.desc();
+        let is_inside = !mips.is_empty()
+            && mips.end <= desc.mips
+            && first_layer.saturating_add(kind.layers()) <= desc.kind.layers()
+            && kind.types().0 == desc.kind.types().0
+            && (desc.kind.is_cube() || !kind.is_cube());
+        ensure!(is_inside, Misuse, "`{}` has no {kind:?} at mips {mips:?} and layer {first_layer}", desc.name);
+        let vk::Extent3D { width, height, depth } = desc.extent(mips.start);
+        let kind = if let ImageKind::D3 { .. } = kind { ImageKind::D3 { depth } } else { kind };
+        let (first_mip, first_layer) = (self.first_mip + mips.start, self.first_layer + first_layer);
+        let backing = Backing::Part { whole: self.whole().clone(), first_mip, first_layer };
+        let desc = ImageDesc { kind, size: [width, height], mips: mips.len() as u32, ..desc };
+        Self::with_view(&self.view.gpu, &desc, self.usage, self.raw, backing)
+    }
+
     fn with_view(
         gpu: &Arc<Gpu>,
         desc: &ImageDesc,
@@ -214,15 +246,57 @@ impl Image {
         raw: vk::Image,
         backing: Backing,
     ) -> Result<Arc<Self>> {
-        let info = vk::ImageViewCreateInfo::default()
-            .image(raw)
-            .view_type(desc.kind.types().1)
-            .format(desc.format)
-            .subresource_range(desc.whole_range());
-        // SAFETY: `desc` describes the image, which `backing` keeps for longer than the view.
-        let view = unsafe { Owned::new(gpu, gpu.raw().create_image_view(&info, None)) }?;
+        let (first_mip, first_layer) = match backing {
+            Backing::Part { first_mip, first_layer, .. } => (first_mip, first_layer),
+            _ => (0, 0),
+        };
+        let range = desc.whole_range().base_mip_level(first_mip).base_array_layer(first_layer);
+        let view_of = |range| {
+            let info = vk::ImageViewCreateInfo::default().image(raw).view_type(desc.kind.types().1).format(desc.format);
+            // SAFETY: `desc` describes the range of the image, which `backing` keeps for longer than the view.
+            unsafe { Owned::new(gpu, gpu.raw().create_image_view(&info.subresource_range(range), None)) }
+        };
+        let (view, depth_range) = (view_of(range)?, range.aspect_mask(vk::ImageAspectFlags::DEPTH));
+        let depth_view = format::has_stencil(desc.format).then(|| view_of(depth_range)).transpose()?;
         let (name, desc) = (desc.name.to_owned(), ImageDesc { name: "", ..*desc });
-        Ok(Arc::new(Self { view, raw, backing, name, desc, usage, layout: Mutex::new(vk::ImageLayout::UNDEFINED) }))
+        let layout = Mutex::new(vk::ImageLayout::UNDEFINED);
+        Ok(Arc::new(Self { view, depth_view, raw, first_mip, first_layer, backing, name, desc, usage, layout }))
+    }
+
+    /// Tells it from every other image that there has been.
+    pub fn id(&self) -> u64 {
+        self.view.id
+    }
+
+    pub(super) fn whole(self: &Arc<Self>) -> &Arc<Self> {
+        if let Backing::Part { whole, .. } = &self.backing { whole } else { self }
+    }
+
+    pub(super) fn shader_view(&self) -> vk::ImageView {
+        self.depth_view.as_ref().unwrap_or(&self.view).raw
+    }
+
+    pub(super) fn range(&self) -> vk::ImageSubresourceRange {
+        self.desc.whole_range().base_mip_level(self.first_mip).base_array_layer(self.first_layer)
+    }
+
+    /// The layout that stands for `optimal`, which is one for shaders or for a target.
+    pub(super) fn layout_for(self: &Arc<Self>, optimal: vk::ImageLayout) -> vk::ImageLayout {
+        let ImageDesc { usage, mips, kind, .. } = self.whole().desc;
+        let is_general = match usage {
+            ImageUsage::Texture => false,
+            ImageUsage::Target | ImageUsage::SampledTarget => mips > 1 || kind.layers() > 1,
+            ImageUsage::Storage | ImageUsage::StorageTarget => true,
+        };
+        if is_general { vk::ImageLayout::GENERAL } else { optimal }
+    }
+
+    pub(super) fn overlaps(&self, other: &Self) -> bool {
+        let (ours, theirs) = (self.range(), other.range());
+        let meet = |start: u32, count: u32, other: u32, more: u32| start < other + more && other < start + count;
+        self.raw == other.raw
+            && meet(ours.base_mip_level, ours.level_count, theirs.base_mip_level, theirs.level_count)
+            && meet(ours.base_array_layer, ours.layer_count, theirs.base_array_layer, theirs.layer_count)
     }
 
     pub fn desc(&self) -> ImageDesc<'_> {

@@ -17,10 +17,21 @@ pub enum BindingKind {
     Storage,
     Image,
     Sampler,
+    StorageImage,
+    TexelBuffer,
+    StorageTexelBuffer,
 }
 
 impl BindingKind {
-    pub(super) const ALL: [Self; 4] = [Self::Uniform, Self::Storage, Self::Image, Self::Sampler];
+    pub(super) const ALL: [Self; 7] = [
+        Self::Uniform,
+        Self::Storage,
+        Self::Image,
+        Self::Sampler,
+        Self::StorageImage,
+        Self::TexelBuffer,
+        Self::StorageTexelBuffer,
+    ];
 
     pub(super) fn descriptor_type(self) -> vk::DescriptorType {
         match self {
@@ -28,6 +39,9 @@ impl BindingKind {
             Self::Storage => vk::DescriptorType::STORAGE_BUFFER,
             Self::Image => vk::DescriptorType::SAMPLED_IMAGE,
             Self::Sampler => vk::DescriptorType::SAMPLER,
+            Self::StorageImage => vk::DescriptorType::STORAGE_IMAGE,
+            Self::TexelBuffer => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
+            Self::StorageTexelBuffer => vk::DescriptorType::STORAGE_TEXEL_BUFFER,
         }
     }
 
@@ -42,7 +56,12 @@ impl BindingKind {
                 limits.max_per_stage_descriptor_storage_buffers,
                 limits.max_descriptor_set_storage_buffers,
             ),
-            Self::Image => {
+            Self::StorageImage | Self::StorageTexelBuffer => (
+                "`RW` textures",
+                limits.max_per_stage_descriptor_storage_images,
+                limits.max_descriptor_set_storage_images,
+            ),
+            Self::Image | Self::TexelBuffer => {
                 ("textures", limits.max_per_stage_descriptor_sampled_images, limits.max_descriptor_set_sampled_images)
             }
             Self::Sampler => ("samplers", limits.max_per_stage_descriptor_samplers, limits.max_descriptor_set_samplers),
@@ -72,10 +91,15 @@ impl LayoutDesc<'_> {
         ensure!(self.sets.len() <= MAX_SETS, Misuse, "a pipeline has more than {MAX_SETS} descriptor sets");
         for kind in BindingKind::ALL {
             let (things, per_stage, in_all) = kind.limits(gpu.limits());
-            let limits = [Stage::VERTEX, Stage::FRAGMENT, Stage::COMPUTE].map(|stage| (stage, per_stage));
+            // The six stages are the lowest bits.
+            let limits = [0, 1, 2, 3, 4, 5].map(|bit| (Stage::from_raw(1 << bit), per_stage));
             for (stages, max) in limits.into_iter().chain([(Stage::ALL, in_all)]) {
-                let seen =
-                    self.sets.iter().copied().flatten().filter(|b| b.kind == kind && b.stages.intersects(stages));
+                let seen = self
+                    .sets
+                    .iter()
+                    .copied()
+                    .flatten()
+                    .filter(|b| b.kind.limits(gpu.limits()).0 == things && b.stages.intersects(stages));
                 let count = seen.map(|binding| binding.count).fold(0, u32::saturating_add);
                 ensure!(count <= max, Unsupported, "the shader uses {count} {things}; {device} allows {max}");
             }

@@ -39,7 +39,7 @@ mod validation;
 pub use adapter::{AdapterInfo, adapters};
 pub use ash::vk;
 pub use bindings::Resource;
-pub use buffer::{Buffer, BufferDesc, BufferMemory, BufferSlice};
+pub use buffer::{Buffer, BufferDesc, BufferMemory, BufferSlice, TexelBuffer};
 pub use device::{Fault, Gpu, GpuDesc};
 pub use error::GpuError;
 pub use features::Features;
@@ -51,8 +51,8 @@ pub use layout::{BindingDesc, BindingKind, LayoutDesc};
 pub use overlay::Overlay;
 pub use pass::{ColorTarget, DepthTarget, Load, Pass, PassDesc, Rect};
 pub use pipeline::{
-    Blend, ColorDesc, ComputePipeline, ComputePipelineDesc, DepthDesc, GraphicsPipeline, GraphicsPipelineDesc,
-    ShaderDesc,
+    Blend, ColorDesc, ComputePipeline, ComputePipelineDesc, DepthBias, DepthDesc, GraphicsPipeline,
+    GraphicsPipelineDesc, ShaderDesc, TessellationDesc,
 };
 pub use sampler::{Sampler, SamplerDesc};
 pub use submission::Submission;

@@ -1,7 +1,7 @@
 //! A Vulkan handle that destroys itself, so a half-finished `create` cleans up by returning.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::vk;
 
@@ -26,6 +26,7 @@ macro_rules! destroyed_by {
 
 destroyed_by! {
     Buffer => destroy_buffer,
+    BufferView => destroy_buffer_view,
     CommandPool => destroy_command_pool,
     DescriptorPool => destroy_descriptor_pool,
     DescriptorSetLayout => destroy_descriptor_set_layout,
@@ -43,6 +44,8 @@ destroyed_by! {
 pub(super) struct Owned<H: Destroy> {
     pub raw: H,
     pub gpu: Arc<Gpu>,
+    /// Unlike a handle or an address, no later object gets the same.
+    pub id: u64,
 }
 
 impl<H: Destroy> Owned<H> {
@@ -51,9 +54,10 @@ impl<H: Destroy> Owned<H> {
     /// # Safety
     /// The handle must be new and belong to `gpu`. The result must outlive all submitted work that uses it.
     pub unsafe fn new(gpu: &Arc<Gpu>, created: Result<H, vk::Result>) -> Result<Self> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let raw = gpu.note_loss(created)?;
         gpu.handle_count.fetch_add(1, Ordering::Relaxed);
-        Ok(Self { raw, gpu: gpu.clone() })
+        Ok(Self { raw, gpu: gpu.clone(), id: NEXT_ID.fetch_add(1, Ordering::Relaxed) })
     }
 }
 

@@ -9,7 +9,7 @@ use super::error::ensure;
 use super::frames::Slot;
 use super::layout::MAX_SETS;
 use super::pipeline::TargetFormats;
-use super::{BufferSlice, Frame, GpuError, GraphicsPipeline, Image, Resource, Result};
+use super::{BufferSlice, Frame, GpuError, GraphicsPipeline, Image, Resource, Result, format};
 
 const COLOR: Layout = Layout::COLOR_ATTACHMENT_OPTIMAL;
 const DEPTH: Layout = Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
@@ -38,6 +38,12 @@ impl Rect {
         Self { x, y, width: self.width.min(width - x), height: self.height.min(height - y) }
     }
 
+    fn within(self, outer: Self) -> Self {
+        let Self { x, y, width, height } = self.clipped_to([outer.x + outer.width, outer.y + outer.height]);
+        let (left, top) = (x.max(outer.x), y.max(outer.y));
+        Self { x: left, y: top, width: (x + width).saturating_sub(left), height: (y + height).saturating_sub(top) }
+    }
+
     fn raw(self) -> vk::Rect2D {
         let offset = vk::Offset2D { x: self.x as i32, y: self.y as i32 };
         vk::Rect2D { offset, extent: vk::Extent2D { width: self.width, height: self.height } }
@@ -48,7 +54,7 @@ impl Rect {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Load<T> {
     Keep,
-    /// For a target of integers, only zeros mean what they say.
+    /// A stencil is cleared to 0.
     Clear(T),
     /// Anything, because the pass draws every pixel.
     Discard,
@@ -86,6 +92,9 @@ impl PassDesc<'_> {
         let (size, samples) = (first.size(), first.samples());
         let agree = images.all(|image| (image.size(), image.samples()) == (size, samples));
         ensure!(agree, Misuse, "the targets of the pass `{name}` differ in size or samples");
+        let mut images = self.colors.iter().map(|color| color.image).chain(self.depth.map(|depth| depth.image));
+        let are_flat = images.all(|image| image.desc().kind == super::ImageKind::D2 && image.desc().mips == 1);
+        ensure!(are_flat, Misuse, "a target of the pass `{name}` is not one mip of one layer");
         for color in self.colors {
             let fits = |to: &Arc<Image>| (to.size(), to.format(), to.samples()) == (size, color.image.format(), 1);
             let resolves = color.resolve.is_none_or(|to| samples > 1 && fits(to));
@@ -97,14 +106,14 @@ impl PassDesc<'_> {
 }
 
 fn attachment<T>(
-    image: &Image,
+    image: &Arc<Image>,
     layout: Layout,
     load: Load<T>,
     clear_value: impl FnOnce(T) -> vk::ClearValue,
 ) -> vk::RenderingAttachmentInfo<'static> {
     let info = vk::RenderingAttachmentInfo::default()
         .image_view(image.view.raw)
-        .image_layout(layout)
+        .image_layout(image.layout_for(layout))
         .store_op(vk::AttachmentStoreOp::STORE);
     match load {
         Load::Keep => info.load_op(vk::AttachmentLoadOp::LOAD),
@@ -115,10 +124,12 @@ fn attachment<T>(
 
 impl ColorTarget<'_> {
     fn attachment(&self) -> vk::RenderingAttachmentInfo<'static> {
-        let clear = |float32| vk::ClearValue { color: vk::ClearColorValue { float32 } };
+        let clear = |value| vk::ClearValue { color: format::clear_color(self.image.format(), value) };
         let info = attachment(self.image, COLOR, self.load, clear);
         let Some(to) = self.resolve else { return info };
-        info.resolve_mode(vk::ResolveModeFlags::AVERAGE).resolve_image_view(to.view.raw).resolve_image_layout(COLOR)
+        info.resolve_mode(vk::ResolveModeFlags::AVERAGE)
+            .resolve_image_view(to.view.raw)
+            .resolve_image_layout(to.layout_for(COLOR))
     }
 }
 
@@ -133,17 +144,29 @@ impl DepthTarget<'_> {
 impl Frame<'_> {
     /// Runs `draw` in a pass whose viewport and scissor start out covering the targets.
     pub fn render<T>(&mut self, desc: &PassDesc, draw: impl FnOnce(&mut Pass) -> Result<T>) -> Result<T> {
+        self.render_within(desc, Rect::of_size([u32::MAX; 2]), draw)
+    }
+
+    /// As `render`, but clearing and drawing leave all that is outside `area` alone.
+    pub fn render_within<T>(
+        &mut self,
+        desc: &PassDesc,
+        area: Rect,
+        draw: impl FnOnce(&mut Pass) -> Result<T>,
+    ) -> Result<T> {
         let (size, targets) = desc.check()?;
+        let area = area.clipped_to(size);
+        ensure!(!area.is_empty(), Misuse, "the pass `{}` draws outside its targets", desc.name);
         let colors = desc.colors.iter().flat_map(|color| [Some(color.image), color.resolve]).flatten();
         let images: Vec<_> = colors.map(|image| (image, COLOR)).chain(desc.depth.map(|d| (d.image, DEPTH))).collect();
         let colors: Vec<_> = desc.colors.iter().map(ColorTarget::attachment).collect();
         let depth = desc.depth.as_ref().map(DepthTarget::attachment);
-        let mut info = vk::RenderingInfo::default()
-            .render_area(Rect::of_size(size).raw())
-            .layer_count(1)
-            .color_attachments(&colors);
+        let mut info = vk::RenderingInfo::default().render_area(area.raw()).layer_count(1).color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
+            if targets.depth.is_some_and(format::has_stencil) {
+                info = info.stencil_attachment(depth);
+            }
         }
         let slot = &mut *self.slot;
         let transitions = slot.tracker.transitions_for_shaders(&images)?;
@@ -155,7 +178,7 @@ impl Frame<'_> {
             slot.gpu.raw().cmd_begin_rendering(slot.commands.raw, &info);
             timer
         };
-        let mut pass = Pass { slot, size, targets, timer, pipeline: None, is_bound: [false; MAX_SETS] };
+        let mut pass = Pass { slot, size, area, targets, timer, pipeline: None, is_bound: [false; MAX_SETS] };
         pass.reset_state()?;
         draw(&mut pass)
     }
@@ -167,6 +190,7 @@ pub struct Pass<'a> {
     pub(super) slot: &'a mut Slot,
     pub(super) targets: TargetFormats,
     size: [u32; 2],
+    area: Rect,
     timer: Option<u32>,
     pipeline: Option<Arc<GraphicsPipeline>>,
     is_bound: [bool; MAX_SETS],
@@ -200,11 +224,23 @@ impl Pass<'_> {
 
     /// Maps clip space onto `area` as Direct3D does: +Y is up, and depth runs from 0 to 1.
     pub fn viewport(&mut self, area: Rect) -> Result<()> {
+        self.viewport_from(area, 0.0)
+    }
+
+    /// As `viewport`, with depth from `nearest` to 1.
+    pub fn viewport_from(&mut self, area: Rect, nearest: f32) -> Result<()> {
         let limits = self.slot.gpu.limits();
         let fits = !area.is_empty() && area.clipped_to(limits.max_viewport_dimensions) == area;
         ensure!(fits, Misuse, "{area:?} cannot be a viewport");
         let [x, y, width, height] = [area.x, area.y, area.width, area.height].map(|value| value as f32);
-        let viewport = vk::Viewport { x, y: y + height, width, height: -height, min_depth: 0.0, max_depth: 1.0 };
+        let viewport = vk::Viewport {
+            x,
+            y: y + height,
+            width,
+            height: -height,
+            min_depth: nearest.clamp(0.0, 1.0),
+            max_depth: 1.0,
+        };
         let (device, commands) = self.recorder();
         // SAFETY: the viewport is within the limits.
         unsafe { device.cmd_set_viewport(commands, 0, &[viewport]) };
@@ -213,8 +249,8 @@ impl Pass<'_> {
 
     pub fn scissor(&mut self, area: Rect) {
         let (device, commands) = self.recorder();
-        // SAFETY: the rectangle is inside the targets.
-        unsafe { device.cmd_set_scissor(commands, 0, &[area.clipped_to(self.size).raw()]) };
+        // SAFETY: the rectangle is inside the pass's own.
+        unsafe { device.cmd_set_scissor(commands, 0, &[area.within(self.area).raw()]) };
     }
 
     /// `vertex_buffers` feed vertex bindings 0, 1 and so on.

@@ -8,7 +8,7 @@ use ash::vk;
 use super::error::ensure;
 use super::layout::Layout;
 use super::owned::Owned;
-use super::{Gpu, GpuError, LayoutDesc, Result, overlap};
+use super::{Gpu, GpuError, LayoutDesc, Result, format, overlap};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ShaderDesc<'a> {
@@ -50,7 +50,7 @@ impl ColorDesc {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug)]
 pub struct DepthDesc {
     pub format: vk::Format,
     /// As in Direct3D, nothing is written while the test is off.
@@ -59,10 +59,29 @@ pub struct DepthDesc {
     pub compare: vk::CompareOp,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct DepthBias {
+    /// In the smallest steps of the depth's format.
+    pub constant: f32,
+    pub slope: f32,
+    /// 0 for no bound.
+    pub clamp: f32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct TessellationDesc<'a> {
+    pub hull: ShaderDesc<'a>,
+    pub domain: ShaderDesc<'a>,
+    pub control_points: u32,
+}
+
 /// The default draws filled triangles, clockwise in front, without culling and with one sample.
 #[derive(Clone, Copy, Debug)]
 pub struct GraphicsPipelineDesc<'a> {
     pub vertex: ShaderDesc<'a>,
+    /// It makes the topology a list of patches.
+    pub tessellation: Option<TessellationDesc<'a>>,
+    pub geometry: Option<ShaderDesc<'a>>,
     /// `None` draws only depth.
     pub pixel: Option<ShaderDesc<'a>>,
     pub layout: LayoutDesc<'a>,
@@ -77,6 +96,9 @@ pub struct GraphicsPipelineDesc<'a> {
     pub colors: &'a [ColorDesc],
     /// Needed exactly when the pass has a depth target.
     pub depth: Option<DepthDesc>,
+    pub depth_bias: DepthBias,
+    /// For front and back faces. The depth's format must have a stencil.
+    pub stencil: Option<[vk::StencilOpState; 2]>,
     pub samples: u32,
 }
 
@@ -84,6 +106,8 @@ impl Default for GraphicsPipelineDesc<'_> {
     fn default() -> Self {
         Self {
             vertex: ShaderDesc::default(),
+            tessellation: None,
+            geometry: None,
             pixel: None,
             layout: LayoutDesc::default(),
             vertex_bindings: &[],
@@ -94,6 +118,8 @@ impl Default for GraphicsPipelineDesc<'_> {
             clockwise_front: true,
             colors: &[],
             depth: None,
+            depth_bias: DepthBias::default(),
+            stencil: None,
             samples: 1,
         }
     }
@@ -102,11 +128,22 @@ impl Default for GraphicsPipelineDesc<'_> {
 impl GraphicsPipelineDesc<'_> {
     fn check(&self, gpu: &Gpu) -> Result<()> {
         let (device, limits, samples) = (gpu.name(), gpu.limits(), self.samples);
-        let can_fill =
-            self.polygon_mode == vk::PolygonMode::FILL || gpu.features().core.fill_mode_non_solid == vk::TRUE;
-        ensure!(can_fill, Unsupported, "{device} cannot draw wireframes");
+        let core = &gpu.features().core;
+        for (is_needed, feature, what) in [
+            (self.polygon_mode != vk::PolygonMode::FILL, core.fill_mode_non_solid, "draw wireframes"),
+            (self.tessellation.is_some(), core.tessellation_shader, "run hull and domain shaders"),
+            (self.geometry.is_some(), core.geometry_shader, "run geometry shaders"),
+            (self.depth_bias.clamp != 0.0, core.depth_bias_clamp, "clamp a depth bias"),
+        ] {
+            ensure!(!is_needed || feature == vk::TRUE, Unsupported, "{device} cannot {what}");
+        }
+        let has_stencil = self.depth.is_some_and(|depth| format::has_stencil(depth.format));
+        ensure!(has_stencil || self.stencil.is_none(), Misuse, "a pipeline tests a stencil that it lacks");
+        let control_points = self.tessellation.map(|tessellation| tessellation.control_points);
+        ensure!(control_points != Some(0), Misuse, "a patch has no control points");
         let inputs = self.vertex_attributes.iter().map(|input| input.location.saturating_add(1)).max().unwrap_or(0);
         for (things, count, max) in [
+            ("control points", control_points.unwrap_or(0), limits.max_tessellation_patch_size),
             ("vertex inputs", inputs, limits.max_vertex_input_attributes),
             ("vertex buffers", self.vertex_buffer_count(), limits.max_vertex_input_bindings),
             ("render targets", self.colors.len() as u32, limits.max_color_attachments),
@@ -149,10 +186,18 @@ impl GraphicsPipeline {
         use vk::ShaderStageFlags as Stage;
         desc.check(gpu)?;
         let layout = Layout::new(gpu, &desc.layout)?;
-        let vertex = Shader::new(gpu, &desc.vertex)?;
-        let pixel = desc.pixel.map(|pixel| Shader::new(gpu, &pixel)).transpose()?;
-        let mut stages = vec![vertex.stage(Stage::VERTEX)];
-        stages.extend(pixel.as_ref().map(|pixel| pixel.stage(Stage::FRAGMENT)));
+        let given = [
+            (Stage::VERTEX, Some(desc.vertex)),
+            (Stage::TESSELLATION_CONTROL, desc.tessellation.map(|tessellation| tessellation.hull)),
+            (Stage::TESSELLATION_EVALUATION, desc.tessellation.map(|tessellation| tessellation.domain)),
+            (Stage::GEOMETRY, desc.geometry),
+            (Stage::FRAGMENT, desc.pixel),
+        ];
+        let shaders = given
+            .iter()
+            .filter_map(|(stage, shader)| Some(Shader::new(gpu, shader.as_ref()?).map(|shader| (*stage, shader))));
+        let shaders = shaders.collect::<Result<Vec<_>>>()?;
+        let stages: Vec<_> = shaders.iter().map(|(stage, shader)| shader.stage(*stage)).collect();
         let targets = TargetFormats {
             colors: desc.colors.iter().map(|color| color.format).collect(),
             depth: desc.depth.map(|depth| depth.format),
@@ -162,12 +207,19 @@ impl GraphicsPipeline {
         let input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(desc.vertex_bindings)
             .vertex_attribute_descriptions(desc.vertex_attributes);
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(desc.topology);
+        let topology = desc.tessellation.map_or(desc.topology, |_| vk::PrimitiveTopology::PATCH_LIST);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
+        let patches = vk::PipelineTessellationStateCreateInfo::default()
+            .patch_control_points(desc.tessellation.map_or(1, |tessellation| tessellation.control_points));
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default()
             .polygon_mode(desc.polygon_mode)
             .cull_mode(desc.cull)
             .front_face(if desc.clockwise_front { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE })
+            .depth_bias_enable(desc.depth_bias != DepthBias::default())
+            .depth_bias_constant_factor(desc.depth_bias.constant)
+            .depth_bias_slope_factor(desc.depth_bias.slope)
+            .depth_bias_clamp(desc.depth_bias.clamp)
             .line_width(1.0);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
             .rasterization_samples(vk::SampleCountFlags::from_raw(desc.samples));
@@ -176,6 +228,9 @@ impl GraphicsPipeline {
                 .depth_test_enable(depth.test)
                 .depth_write_enable(depth.write)
                 .depth_compare_op(depth.compare)
+                .stencil_test_enable(desc.stencil.is_some())
+                .front(desc.stencil.unwrap_or_default()[0])
+                .back(desc.stencil.unwrap_or_default()[1])
         });
         let blends: Vec<_> = desc.colors.iter().map(ColorDesc::state).collect();
         // Direct3D's default blend factor.
@@ -184,11 +239,13 @@ impl GraphicsPipeline {
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()
             .color_attachment_formats(&targets.colors)
-            .depth_attachment_format(targets.depth.unwrap_or_default());
+            .depth_attachment_format(targets.depth.unwrap_or_default())
+            .stencil_attachment_format(targets.depth.filter(|depth| format::has_stencil(*depth)).unwrap_or_default());
         let info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)
             .vertex_input_state(&input)
             .input_assembly_state(&assembly)
+            .tessellation_state(&patches)
             .viewport_state(&viewport)
             .rasterization_state(&raster)
             .multisample_state(&multisample)

@@ -10,7 +10,7 @@ use super::owned::Owned;
 use super::{Buffer, BufferDesc, BufferMemory, Gpu, Result};
 
 /// Passes past this many in one frame run untimed.
-const MAX_PASSES: u32 = 128;
+const MAX_PASSES: u32 = 512;
 const STAMP_BYTES: u64 = size_of::<u64>() as u64;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -25,6 +25,8 @@ struct TrackedImage {
 pub(super) struct Tracker {
     gpu: Arc<Gpu>,
     images: HashMap<vk::Image, TrackedImage>,
+    /// What the present pass draws to.
+    targets: Vec<Arc<Image>>,
     kept: Vec<Arc<dyn Send + Sync>>,
     /// These learn of the frame when it is submitted.
     last_uses: Vec<Arc<LastUse>>,
@@ -32,7 +34,7 @@ pub(super) struct Tracker {
 
 impl Tracker {
     pub fn new(gpu: &Arc<Gpu>) -> Self {
-        Self { gpu: gpu.clone(), images: HashMap::new(), kept: Vec::new(), last_uses: Vec::new() }
+        Self { gpu: gpu.clone(), images: HashMap::new(), targets: Vec::new(), kept: Vec::new(), last_uses: Vec::new() }
     }
 
     /// Keeps an object of the device `owner` until the frame is done.
@@ -55,7 +57,9 @@ impl Tracker {
     /// The transitions that give each image its layout. Unless this fails, they must be recorded.
     pub fn transitions(&mut self, wanted: &[(&Arc<Image>, Layout)]) -> Result<Vec<Transition>> {
         for (index, &(image, layout)) in wanted.iter().enumerate() {
-            let is_repeated = wanted[..index].iter().any(|(other, _)| Arc::ptr_eq(image, other));
+            let is_repeated = wanted[..index]
+                .iter()
+                .any(|(other, own)| image.overlaps(other) || image.raw == other.raw && *own != layout);
             ensure!(!is_repeated, Misuse, "`{}` is used twice in one step", image.desc().name);
             self.track(image, layout)?;
         }
@@ -65,21 +69,31 @@ impl Tracker {
 
     /// As `transitions`, and makes every other texture readable, since no barrier can follow inside a pass.
     pub fn transitions_for_shaders(&mut self, targets: &[(&Arc<Image>, Layout)]) -> Result<Vec<Transition>> {
-        let mut transitions = self.transitions(targets)?;
+        targets.iter().try_for_each(|(image, layout)| ensure_made_for(image, *layout))?;
+        let wanted: Vec<_> = targets.iter().map(|&(image, layout)| (image, image.layout_for(layout))).collect();
+        let mut transitions = self.transitions(&wanted)?;
         for tracked in self.images.values_mut() {
-            let is_target = targets.iter().any(|(target, _)| Arc::ptr_eq(target, &tracked.image));
+            let is_target = targets.iter().any(|(target, _)| target.raw == tracked.image.raw);
             if !is_target && tracked.image.usage.contains(vk::ImageUsageFlags::SAMPLED) {
-                transitions.extend(tracked.change_to(Layout::SHADER_READ_ONLY_OPTIMAL));
+                transitions.extend(tracked.change_to(tracked.image.layout_for(Layout::SHADER_READ_ONLY_OPTIMAL)));
             }
         }
+        self.targets = targets.iter().map(|(image, _)| Arc::clone(image)).collect();
         Ok(transitions)
     }
 
-    pub fn sampled(&mut self, image: &Arc<Image>) -> Result<vk::DescriptorImageInfo> {
-        let layout = Layout::SHADER_READ_ONLY_OPTIMAL;
-        let is_readable = self.track(image, layout)? == layout;
-        ensure!(is_readable, Misuse, "`{}` is sampled in the pass that draws to it", image.desc().name);
-        Ok(vk::DescriptorImageInfo::default().image_view(image.view.raw).image_layout(layout))
+    pub fn for_shader(&mut self, image: &Arc<Image>, is_storage: bool) -> Result<vk::DescriptorImageInfo> {
+        let optimal = if is_storage { Layout::GENERAL } else { Layout::SHADER_READ_ONLY_OPTIMAL };
+        ensure_made_for(image, optimal)?;
+        let layout = image.layout_for(optimal);
+        let is_free = self.track(image, layout)? == layout && !self.targets.iter().any(|target| target.overlaps(image));
+        ensure!(is_free, Misuse, "`{}` is sampled in the pass that draws to it", image.desc().name);
+        Ok(vk::DescriptorImageInfo::default().image_view(image.shader_view()).image_layout(layout))
+    }
+
+    /// Notes a layout that the caller's own barriers have given the image.
+    pub fn assume(&mut self, image: &Image, layout: Layout) {
+        self.images.entry(image.raw).and_modify(|tracked| tracked.current = layout);
     }
 
     /// The transitions that must run before the frame. Hold the queue from here to `submitted`.
@@ -100,29 +114,27 @@ impl Tracker {
 
     /// Lets go of the window's images, which wait for the queue by themselves. Do not hold the queue.
     pub fn release_presentable(&mut self) {
+        self.targets.clear();
         self.images.retain(|_, tracked| !tracked.image.is_presentable());
     }
 
     pub fn release_all(&mut self) {
         self.images.clear();
+        self.targets.clear();
         self.kept.clear();
         self.last_uses.clear();
     }
 
     /// Returns the image's current layout, which on first use is the wanted one.
     fn track(&mut self, image: &Arc<Image>, wanted: Layout) -> Result<Layout> {
-        use vk::ImageUsageFlags as Usage;
         self.ensure_same_device(&image.view.gpu)?;
-        let usage = match wanted {
-            Layout::SHADER_READ_ONLY_OPTIMAL => Usage::SAMPLED,
-            Layout::COLOR_ATTACHMENT_OPTIMAL => Usage::COLOR_ATTACHMENT,
-            Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => Usage::DEPTH_STENCIL_ATTACHMENT,
-            Layout::TRANSFER_SRC_OPTIMAL => Usage::TRANSFER_SRC,
-            Layout::TRANSFER_DST_OPTIMAL => Usage::TRANSFER_DST,
-            _ => Usage::empty(),
-        };
-        ensure!(image.usage.contains(usage), Misuse, "`{}` was not created for {usage:?}", image.desc().name);
-        let first_use = || TrackedImage { image: image.clone(), first: wanted, current: wanted };
+        if wanted != Layout::GENERAL {
+            ensure_made_for(image, wanted)?;
+        }
+        if !Arc::ptr_eq(image, image.whole()) {
+            self.kept.push(image.clone());
+        }
+        let first_use = || TrackedImage { image: image.whole().clone(), first: wanted, current: wanted };
         Ok(self.images.entry(image.raw).or_insert_with(first_use).current)
     }
 
@@ -132,13 +144,29 @@ impl Tracker {
     }
 }
 
+/// `GENERAL` stands for storage.
+fn ensure_made_for(image: &Image, layout: Layout) -> Result<()> {
+    use vk::ImageUsageFlags as Usage;
+    let usage = match layout {
+        Layout::SHADER_READ_ONLY_OPTIMAL => Usage::SAMPLED,
+        Layout::GENERAL => Usage::STORAGE,
+        Layout::COLOR_ATTACHMENT_OPTIMAL => Usage::COLOR_ATTACHMENT,
+        Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL => Usage::DEPTH_STENCIL_ATTACHMENT,
+        Layout::TRANSFER_SRC_OPTIMAL => Usage::TRANSFER_SRC,
+        Layout::TRANSFER_DST_OPTIMAL => Usage::TRANSFER_DST,
+        _ => Usage::empty(),
+    };
+    ensure!(image.usage.contains(usage), Misuse, "`{}` was not created for {usage:?}", image.desc().name);
+    Ok(())
+}
+
 impl TrackedImage {
     fn change_to(&mut self, layout: Layout) -> Option<Transition> {
         transition(&self.image, std::mem::replace(&mut self.current, layout), layout)
     }
 }
 
-fn transition(image: &Image, from: Layout, to: Layout) -> Option<Transition> {
+pub(super) fn transition(image: &Image, from: Layout, to: Layout) -> Option<Transition> {
     (from != to).then(|| {
         Transition::default()
             .src_stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)

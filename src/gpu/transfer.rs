@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk::{self, ImageLayout as Layout};
 
 use super::error::ensure;
+use super::tracker::transition;
 use super::{Buffer, BufferDesc, BufferMemory, Frame, Image, ImageDesc, Rect, Result, format};
 
 const SOURCE: Layout = Layout::TRANSFER_SRC_OPTIMAL;
@@ -46,7 +47,7 @@ impl Frame<'_> {
         for (mip, bytes) in (0..).zip(mips) {
             let (given, needed) = (bytes.as_ref().len() as u64, desc.mip_bytes(mip));
             ensure!(given == needed, Misuse, "mip {mip} of `{}` takes {needed} bytes, not {given}", desc.name);
-            let layers = first_layer(&desc).mip_level(mip).layer_count(desc.kind.layers());
+            let layers = first_layer(image).mip_level(image.first_mip + mip).layer_count(desc.kind.layers());
             let region = vk::BufferImageCopy::default().image_subresource(layers).image_extent(desc.extent(mip));
             regions.push(region.buffer_offset(size));
             // A multiple of every texel size, and of the 4 that depth needs.
@@ -67,7 +68,7 @@ impl Frame<'_> {
         let [start, _] = corners(image, region)?;
         buffer.ensure_holds(0, region_bytes(image, region))?;
         let copy = vk::BufferImageCopy::default()
-            .image_subresource(first_layer(&image.desc()))
+            .image_subresource(first_layer(image))
             .image_offset(start)
             .image_extent(vk::Extent3D { width: region.width, height: region.height, depth: 1 });
         let buffer = self.slot.tracker.buffer(buffer)?;
@@ -94,13 +95,61 @@ impl Frame<'_> {
             ensure!(can_blit, Unsupported, "{} cannot blit {format:?}", gpu.name());
         }
         let blit = vk::ImageBlit::default()
-            .src_subresource(first_layer(&from.desc()))
+            .src_subresource(first_layer(from))
             .src_offsets(corners(from, from_region)?)
-            .dst_subresource(first_layer(&to.desc()))
+            .dst_subresource(first_layer(to))
             .dst_offsets(corners(to, to_region)?);
         let (device, commands) = self.before_transfer(&[(from, SOURCE), (to, DESTINATION)])?;
         // SAFETY: the frame is recording outside a pass and keeps both images, which hold their regions.
         unsafe { device.cmd_blit_image(commands, from.raw, SOURCE, to.raw, DESTINATION, &[blit], vk::Filter::NEAREST) };
+        Ok(())
+    }
+
+    /// Sets every texel. A depth image takes the first number, and its stencil becomes 0.
+    pub fn clear(&mut self, image: &Arc<Image>, value: [f32; 4]) -> Result<()> {
+        let (device, commands) = self.before_transfer(&[(image, DESTINATION)])?;
+        let depth = vk::ClearDepthStencilValue { depth: value[0].clamp(0.0, 1.0), stencil: 0 };
+        let color = format::clear_color(image.format(), value);
+        // SAFETY: the frame is recording outside a pass and keeps the image, whose format decides the call.
+        unsafe {
+            if format::is_depth(image.format()) {
+                device.cmd_clear_depth_stencil_image(commands, image.raw, DESTINATION, &depth, &[image.range()]);
+            } else {
+                device.cmd_clear_color_image(commands, image.raw, DESTINATION, &color, &[image.range()]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Fills each mip of a whole image from the one before: with averages, where the format can be filtered.
+    pub fn generate_mips(&mut self, image: &Arc<Image>) -> Result<()> {
+        use vk::FormatFeatureFlags as Feature;
+        let (image, features) = (image.whole(), self.gpu().format_features(image.format()));
+        let (desc, can_blit) = (image.desc(), features.contains(Feature::BLIT_SRC | Feature::BLIT_DST));
+        ensure!(can_blit, Unsupported, "{} cannot make mips of {:?}", self.gpu().name(), desc.format);
+        let is_smooth = features.contains(Feature::SAMPLED_IMAGE_FILTER_LINEAR) && !format::is_depth(desc.format);
+        let filter = if is_smooth { vk::Filter::LINEAR } else { vk::Filter::NEAREST };
+        self.before_transfer(&[(image, DESTINATION)])?;
+        let layers = |mip| first_layer(image).mip_level(mip).layer_count(desc.kind.layers());
+        let bounds = |mip| {
+            let vk::Extent3D { width, height, depth } = desc.extent(mip);
+            [vk::Offset3D::default(), vk::Offset3D { x: width as i32, y: height as i32, z: depth as i32 }]
+        };
+        let commands = &self.slot.commands;
+        for mip in 0..desc.mips {
+            let range = image.range().base_mip_level(mip).level_count(1);
+            let to_source = transition(image, DESTINATION, SOURCE).map(|barrier| barrier.subresource_range(range));
+            // SAFETY: the frame is recording outside a pass and keeps the image, whose mip is still a destination.
+            unsafe { commands.barrier(to_source.as_slice()) };
+            if mip + 1 < desc.mips {
+                let blit = vk::ImageBlit::default().src_subresource(layers(mip)).src_offsets(bounds(mip));
+                let blit = [blit.dst_subresource(layers(mip + 1)).dst_offsets(bounds(mip + 1))];
+                let (device, raw) = (commands.device(), image.raw);
+                // SAFETY: as above, and the format allows the blit and the filter.
+                unsafe { device.cmd_blit_image(commands.raw, raw, SOURCE, raw, DESTINATION, &blit, filter) };
+            }
+        }
+        self.slot.tracker.assume(image, SOURCE);
         Ok(())
     }
 
@@ -115,8 +164,9 @@ impl Frame<'_> {
     }
 }
 
-fn first_layer(desc: &ImageDesc) -> vk::ImageSubresourceLayers {
-    vk::ImageSubresourceLayers::default().aspect_mask(format::aspect(desc.format)).layer_count(1)
+fn first_layer(image: &Image) -> vk::ImageSubresourceLayers {
+    let layers = vk::ImageSubresourceLayers::default().aspect_mask(format::aspect(image.format())).layer_count(1);
+    layers.mip_level(image.first_mip).base_array_layer(image.first_layer)
 }
 
 fn region_bytes(image: &Image, region: Rect) -> u64 {

@@ -59,6 +59,96 @@ pub enum Comparison {
     Always,
 }
 
+/// A number that compares and hashes by its bits, so that states can be keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Real(u32);
+
+impl Real {
+    pub const fn new(number: f32) -> Self {
+        Self((number + 0.0).to_bits())
+    }
+
+    pub fn get(self) -> f32 {
+        f32::from_bits(self.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct DepthBias {
+    /// In steps of about 2⁻²⁴, as in Direct3D 11.
+    pub constant: Real,
+    pub slope: Real,
+    /// 0 for no bound.
+    pub clamp: Real,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StencilOperation {
+    Keep,
+    Zero,
+    Replace,
+    IncrementSaturated,
+    DecrementSaturated,
+    Invert,
+    Increment,
+    Decrement,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StencilFace {
+    pub comparison: Comparison,
+    pub pass: StencilOperation,
+    pub fail: StencilOperation,
+    pub depth_fail: StencilOperation,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stencil {
+    /// For triangles that wind clockwise on the screen, and for the others.
+    pub faces: [StencilFace; 2],
+    pub reference: u32,
+    pub read_mask: u32,
+    pub write_mask: u32,
+}
+
+impl Default for Stencil {
+    fn default() -> Self {
+        let keep = StencilOperation::Keep;
+        let face = StencilFace { comparison: Comparison::Always, pass: keep, fail: keep, depth_fail: keep };
+        Self { faces: [face; 2], reference: 0, read_mask: 255, write_mask: 255 }
+    }
+}
+
+/// States to put in place of a pass's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct StateOverrides {
+    pub blend: Option<Option<Blend>>,
+    pub cull: Option<Cull>,
+    pub depth_test: Option<bool>,
+    pub depth_write: Option<bool>,
+    pub depth_comparison: Option<Comparison>,
+    pub depth_bias: Option<DepthBias>,
+    pub stencil: Option<Stencil>,
+    pub wireframe: Option<bool>,
+    pub color_mask: Option<u32>,
+}
+
+impl StateOverrides {
+    pub fn over(&self, states: RenderStates) -> RenderStates {
+        RenderStates {
+            blend: self.blend.unwrap_or(states.blend),
+            cull: self.cull.unwrap_or(states.cull),
+            depth_test: self.depth_test.unwrap_or(states.depth_test),
+            depth_write: self.depth_write.unwrap_or(states.depth_write),
+            depth_comparison: self.depth_comparison.unwrap_or(states.depth_comparison),
+            depth_bias: self.depth_bias.unwrap_or(states.depth_bias),
+            stencil: self.stencil.or(states.stencil),
+            wireframe: self.wireframe.unwrap_or(states.wireframe),
+            color_mask: self.color_mask.unwrap_or(states.color_mask),
+        }
+    }
+}
+
 /// The fixed-function state of one pass.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RenderStates {
@@ -67,6 +157,8 @@ pub struct RenderStates {
     pub depth_test: bool,
     pub depth_write: bool,
     pub depth_comparison: Comparison,
+    pub depth_bias: DepthBias,
+    pub stencil: Option<Stencil>,
     pub wireframe: bool,
     /// Red is bit 0 and alpha bit 3.
     pub color_mask: u32,
@@ -81,6 +173,8 @@ impl Default for RenderStates {
             depth_write: true,
             // Lets a second pass, or a sky at depth 1, draw where the depth is already equal.
             depth_comparison: Comparison::LessEqual,
+            depth_bias: DepthBias::default(),
+            stencil: None,
             wireframe: false,
             color_mask: 15,
         }
@@ -166,6 +260,20 @@ fn comparison(state: &State) -> Option<Comparison> {
     choose(state, &choices)
 }
 
+fn stencil_operation(state: &State) -> Option<StencilOperation> {
+    let choices = [
+        ("1 keep", StencilOperation::Keep),
+        ("2 zero", StencilOperation::Zero),
+        ("3 replace", StencilOperation::Replace),
+        ("4 incrsat incrementsaturation", StencilOperation::IncrementSaturated),
+        ("5 decrsat decrementsaturation", StencilOperation::DecrementSaturated),
+        ("6 invert", StencilOperation::Invert),
+        ("7 incr increment", StencilOperation::Increment),
+        ("8 decr decrement", StencilOperation::Decrement),
+    ];
+    choose(state, &choices)
+}
+
 fn color_mask(state: &State) -> Option<u32> {
     let channel = |word: &str| match fold_name(word).as_str() {
         "red" => Some(1),
@@ -190,12 +298,23 @@ pub struct PassReader {
     states: RenderStates,
     blend: Blend,
     blends: bool,
+    stencil: Stencil,
+    tests_stencil: bool,
+    /// Otherwise both faces take the front's stencil states, as in Direct3D 9.
+    is_two_sided: bool,
 }
 
 impl Default for PassReader {
     fn default() -> Self {
         let blend = Blend { source: Factor::One, target: Factor::Zero, operation: BlendOperation::Add };
-        Self { states: RenderStates::default(), blend, blends: false }
+        Self {
+            states: RenderStates::default(),
+            blend,
+            blends: false,
+            stencil: Stencil::default(),
+            tests_stencil: false,
+            is_two_sided: false,
+        }
     }
 }
 
@@ -206,8 +325,11 @@ impl PassReader {
                 warnings.push(ignored(state, sources));
             }
         }
-        let mut result = RenderStates { blend: self.blends.then_some(self.blend), ..self.states };
+        let faces = if self.is_two_sided { self.stencil.faces } else { [self.stencil.faces[0]; 2] };
+        let stencil = self.tests_stencil.then_some(Stencil { faces, ..self.stencil });
+        let mut result = RenderStates { blend: self.blends.then_some(self.blend), stencil, ..self.states };
         if states.iter().any(|state| state.name == "frontcounterclockwise" && truth(state) == Some(true)) {
+            result.stencil.iter_mut().for_each(|stencil| stencil.faces.reverse());
             result.cull = match result.cull {
                 Cull::None => Cull::None,
                 Cull::Front => Cull::Back,
@@ -219,7 +341,7 @@ impl PassReader {
 
     fn apply(&mut self, state: &State) -> Option<()> {
         use BlendOperation::{Add, Max, Min, ReverseSubtract, Subtract};
-        let own = &mut self.states;
+        let (own, number) = (&mut self.states, state.numbers.first().copied());
         match state.name.as_str() {
             "alphablendenable" | "blendenable" => self.blends = truth(state)?,
             "srcblend" => self.blend.source = factor(state)?,
@@ -241,6 +363,30 @@ impl PassReader {
             "zenable" | "depthenable" => own.depth_test = truth(state)?,
             "zwriteenable" | "depthwritemask" => own.depth_write = truth(state)?,
             "zfunc" | "depthfunc" => own.depth_comparison = comparison(state)?,
+            // Direct3D 9 gives a depth, and later versions a whole number of steps.
+            "depthbias" => {
+                let steps = if number?.abs() < 1.0 { number? * f64::from(1 << 24) } else { number? };
+                own.depth_bias.constant = Real::new(steps as f32);
+            }
+            "slopescaledepthbias" | "slopescaleddepthbias" => own.depth_bias.slope = Real::new(number? as f32),
+            "depthbiasclamp" => own.depth_bias.clamp = Real::new(number? as f32),
+            "stencilenable" => self.tests_stencil = truth(state)?,
+            "twosidedstencilmode" => self.is_two_sided = truth(state)?,
+            "stencilref" => self.stencil.reference = number? as u32 & 255,
+            "stencilmask" | "stencilreadmask" => self.stencil.read_mask = number? as u32 & 255,
+            "stencilwritemask" => self.stencil.write_mask = number? as u32 & 255,
+            name if name.contains("stencil") => {
+                let (side, part) = name.split_once("stencil")?;
+                self.is_two_sided |= side.ends_with("face");
+                let face = &mut self.stencil.faces[usize::from(matches!(side, "backface" | "ccw_"))];
+                match part {
+                    "func" => face.comparison = comparison(state)?,
+                    "pass" => face.pass = stencil_operation(state)?,
+                    "fail" => face.fail = stencil_operation(state)?,
+                    "zfail" | "depthfail" => face.depth_fail = stencil_operation(state)?,
+                    _ => return None,
+                }
+            }
             "fillmode" => own.wireframe = choose(state, &[("2 wireframe", true), ("3 solid", false)])?,
             "colorwriteenable" | "rendertargetwritemask" => own.color_mask = color_mask(state)?,
             // The picture's alpha is not shown, and the rest leave its colours alone.

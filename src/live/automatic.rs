@@ -79,7 +79,7 @@ impl Session {
     pub(super) fn place_automatic(&mut self) {
         self.placed.had_lights = !self.settings.scene.lights.is_empty();
         let Some(prepared) = self.prepared().cloned() else { return };
-        let (plan, name, handedness) = (&prepared.plan, self.program_name().to_owned(), self.handedness());
+        let (plan, name, handedness) = (prepared.lit_plan(), self.program_name().to_owned(), self.handedness());
         self.place_images(plan);
         if self.settings.scene.objects_are_automatic {
             let alone = |shape| vec![Object::new(MeshSource::Primitive(shape))];
@@ -100,8 +100,11 @@ impl Session {
         scene.lights.retain(|lamp| !lamp.is_automatic);
         let lacks_lights = !scene.unlit && scene.swarm.is_none() && scene.lights_of(&name).next().is_none();
         let own = |lamp: Lamp| Lamp { only: has_rivals.then(|| name.clone()).into_iter().collect(), ..lamp };
-        self.placed.lights =
-            if lacks_lights { plan.rig(bounds, handedness).into_iter().map(own).collect() } else { Vec::new() };
+        self.placed.lights = if lacks_lights {
+            prepared.light_plan.rig(bounds, handedness).into_iter().map(own).collect()
+        } else {
+            Vec::new()
+        };
         let solos = solos.into_iter().chain(std::iter::repeat(false));
         scene.lights.extend(self.placed.lights.iter().zip(solos).map(|(lamp, solo)| Lamp { solo, ..lamp.clone() }));
         (self.placed.program, self.placed.had_lights) = (name, !scene.lights.is_empty());

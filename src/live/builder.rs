@@ -11,13 +11,13 @@ use super::checks::check_light;
 use super::files::{AssetFiles, Tracked, TrackedLabFile};
 use super::messages::{Order, Other, Ready, Reload, Wanted};
 use super::orders::Inbox;
-use super::programs::LiveProgram;
+use super::programs::LiveFrame;
 use super::watch::Watcher;
 use crate::compile::Compiler;
 use crate::hlsl::Options;
 use crate::layout::Report;
-use crate::project::{Catalog, Check, Paths, Program, ProgramSource, Survey};
-use crate::render::{Needs, Workshop};
+use crate::project::{Catalog, Check, FrameRequest, Paths, ProgramSource, ProjectFrame, Survey};
+use crate::render::{PermutationKey, PipelineBuilder};
 
 /// Work that the picture does not wait for starts once the saves and their frame have had this long.
 const CHORES_AFTER: Duration = Duration::from_millis(250);
@@ -27,21 +27,21 @@ pub struct Builder {
     paths: Paths,
     options: Options,
     compiler: Compiler,
-    workshop: Option<Workshop>,
+    pipelines: Option<PipelineBuilder>,
     watcher: Option<Arc<Watcher>>,
     wanted: Option<Wanted>,
     lab_file: TrackedLabFile,
     survey: Survey,
     catalog: Tracked<Arc<Catalog>>,
     /// Those that have been shown, by name. Each is rebuilt only while it is visible.
-    programs: HashMap<String, LiveProgram>,
-    pinned: Option<(Other, LiveProgram)>,
+    programs: HashMap<String, LiveFrame>,
+    pinned: Option<(Other, LiveFrame)>,
     /// The program that was chosen for lack of a choice, which later saves must not change.
     first_choice: Option<String>,
     /// The files that the visible program starts from. Empty if the catalog lacks the program that is wanted.
     roots: Vec<PathBuf>,
-    /// The program that the `Light` check in `ready` is of.
-    checked: Option<Arc<Program>>,
+    /// The frame that the `Light` check in `ready` is of.
+    checked: Option<Arc<ProjectFrame>>,
     assets: AssetFiles,
     host_check: Tracked<Arc<Report>>,
     /// When a change was first noticed, and in which file.
@@ -63,7 +63,7 @@ impl Builder {
             paths,
             options,
             compiler,
-            workshop: None,
+            pipelines: None,
             watcher,
             wanted: None,
             lab_file,
@@ -119,9 +119,9 @@ impl Builder {
             }
             Order::Saved(file) => (self.lab_file.file.last_good, self.lab_file.file.is_stale) = (Some(file), true),
             Order::Rebuild => self.look(Instant::now(), true),
-            Order::Attach(gpu) => self.workshop = Some(Workshop::new(&gpu)),
+            Order::Attach(gpu) => self.pipelines = Some(PipelineBuilder::new(&gpu)),
             Order::Detach(suspect) => {
-                (self.workshop, self.ready.prepared, self.ready.other) = (None, None, None);
+                (self.pipelines, self.ready.prepared, self.ready.other) = (None, None, None);
                 for program in self.programs.values_mut().chain(self.pinned.as_mut().map(|(_, own)| own)) {
                     program.forget_pipelines();
                     suspect.iter().for_each(|suspect| program.distrust(suspect));
@@ -139,7 +139,7 @@ impl Builder {
         self.catalog.is_stale |= forces || is_urgent && self.catalog.look().is_some();
         self.host_check.is_stale |= forces;
         self.assets.look(forces);
-        self.programs.values_mut().for_each(|program| program.built.is_stale |= forces);
+        self.programs.values_mut().filter(|_| forces).for_each(LiveFrame::forget_programs);
         let file = self.programs.get_mut(&self.ready.name).and_then(|program| program.built.look());
         if forces || file.is_some() {
             self.noticed = Some((self.noticed.take().map_or(at, |(first, _)| first), file));
@@ -187,7 +187,9 @@ impl Builder {
         self.ready.shader_problems = self.catalog.error.iter().cloned().collect();
         let is_current = self.build_visible(&wanted) && self.build_other(&wanted);
         if is_current {
-            if let Some(assets) = self.assets.refresh(&wanted.scene) {
+            let of_passes =
+                self.ready.prepared.iter().chain(&self.ready.other).flat_map(|compiled| compiled.source.image_files());
+            if let Some(assets) = self.assets.refresh(&wanted.scene, of_passes) {
                 self.ready.assets = Arc::new(assets);
             }
             let unreadable = self.lab_file.file.error.iter().chain(&self.host_check.error);
@@ -204,19 +206,25 @@ impl Builder {
         is_current
     }
 
-    fn needs(&self, wanted: &Wanted) -> Needs {
-        self.needs_of(&self.ready.name, wanted)
+    fn key(&self, wanted: &Wanted) -> PermutationKey {
+        self.key_of(&self.ready.name, wanted)
     }
 
-    fn needs_of(&self, program: &str, wanted: &Wanted) -> Needs {
-        let mut needs = Needs::new(
+    fn key_of(&self, program: &str, wanted: &Wanted) -> PermutationKey {
+        let mut key = PermutationKey::new(
             &wanted.scene,
             wanted.scene.setting_for(program, &self.ready.name),
             wanted.renderer,
             wanted.msaa,
         );
-        (needs.view, needs.compares) = (wanted.view, wanted.other.is_some());
-        needs
+        (key.view, key.compares) = (wanted.view, wanted.other.is_some());
+        key.shown.clone_from(&wanted.shown);
+        key
+    }
+
+    fn request(&self, chosen: &ProgramSource) -> FrameRequest {
+        let (catalog, lab_file) = (self.ready.catalog.clone(), self.lab_file.or_empty());
+        FrameRequest { chosen: chosen.clone(), catalog, lab_file, options: self.options.clone() }
     }
 
     /// Makes the wanted program the visible one. If there is none, the one that was visible stays.
@@ -254,11 +262,11 @@ impl Builder {
 
     /// False if it was interrupted.
     fn build_visible(&mut self, wanted: &Wanted) -> bool {
-        let (started, created) = (Instant::now(), self.workshop.as_ref().map_or(0, Workshop::created));
-        let source = self.choose(wanted);
+        let (started, created) = (Instant::now(), self.pipelines.as_ref().map_or(0, PipelineBuilder::created));
+        let source = self.choose(wanted).map(|source| self.request(&source));
         self.focus(wanted);
-        let mut needs = self.needs(wanted);
-        needs.inspects = wanted.inspects;
+        let mut key = self.key(wanted);
+        (key.inspects, key.has_thumbnails) = (wanted.inspects, wanted.has_thumbnails);
         let program = self.programs.entry(self.ready.name.clone()).or_default();
         let is_outdated = |compiler: &Compiler| compiler.outdated.load(Ordering::Relaxed);
         if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler)) {
@@ -267,20 +275,22 @@ impl Builder {
                 return false;
             }
         }
-        if let Some(workshop) = &mut self.workshop
-            && !program.prepare(workshop, &mut self.compiler, &needs)
+        if let Some(pipelines) = &mut self.pipelines
+            && !program.prepare(pipelines, &mut self.compiler, &key)
         {
             return false;
         }
         self.ready.prepared.clone_from(&program.prepared);
         self.ready.shader_problems.extend(program.error().cloned());
-        if let Some((workshop, (at, file))) = self.workshop.as_ref().and_then(|own| Some((own, self.noticed.take()?))) {
-            let (pipelines, succeeded) = (workshop.created() - created, source.is_some() && program.error().is_none());
+        if let Some((pipelines, (at, file))) = self.pipelines.as_ref().and_then(|own| Some((own, self.noticed.take()?)))
+        {
+            let (pipelines, succeeded) = (pipelines.created() - created, source.is_some() && program.error().is_none());
             self.ready.reload = Some(Reload { file, took: at.elapsed(), at: Instant::now(), pipelines, succeeded });
         }
         if self.checked.as_ref().map(Arc::as_ptr) != program.built.last_good.as_ref().map(Arc::as_ptr) {
             self.checked.clone_from(&program.built.last_good);
-            self.ready.light_check = self.checked.as_deref().and_then(check_light);
+            self.ready.light_check =
+                self.checked.iter().flat_map(|frame| frame.programs()).find_map(|program| check_light(program));
         }
         true
     }
@@ -288,15 +298,15 @@ impl Builder {
     /// False if it was interrupted.
     fn build_other(&mut self, wanted: &Wanted) -> bool {
         let name = match &wanted.other {
-            Some(Other::Pinned(program)) => program.source.name.clone(),
+            Some(Other::Pinned(frame)) => frame.program().source.name.clone(),
             _ => self.other_name(wanted).unwrap_or_default(),
         };
-        let (needs, catalog) = (self.needs_of(&name, wanted), self.ready.catalog.clone());
+        let (key, catalog) = (self.key_of(&name, wanted), self.ready.catalog.clone());
         self.pinned.take_if(|(pinned, _)| Some(&*pinned) != wanted.other.as_ref());
         let program = match &wanted.other {
             None => None,
             Some(other @ Other::Pinned(program)) => {
-                Some(&mut self.pinned.get_or_insert_with(|| (other.clone(), LiveProgram::pinned(program.clone()))).1)
+                Some(&mut self.pinned.get_or_insert_with(|| (other.clone(), LiveFrame::pinned(program.clone()))).1)
             }
             Some(Other::Named(_)) if self.other_name(wanted).as_ref() == Some(&self.ready.name) => {
                 self.ready.other.clone_from(&self.ready.prepared);
@@ -304,8 +314,9 @@ impl Builder {
             }
             Some(Other::Named(name)) => match catalog.choose(Some(name), self.paths.home()) {
                 Ok(source) => {
+                    let request = self.request(source);
                     let program = self.programs.entry(source.name.clone()).or_default();
-                    program.build(source, &mut self.compiler);
+                    program.build(&request, &mut self.compiler);
                     Some(program)
                 }
                 Err(missing) => {
@@ -315,8 +326,8 @@ impl Builder {
             },
         };
         self.ready.other = None;
-        let Some((program, workshop)) = program.zip(self.workshop.as_mut()) else { return true };
-        if program.built.is_stale || !program.prepare(workshop, &mut self.compiler, &needs) {
+        let Some((program, pipelines)) = program.zip(self.pipelines.as_mut()) else { return true };
+        if program.built.is_stale || !program.prepare(pipelines, &mut self.compiler, &key) {
             return false;
         }
         self.ready.shader_problems.extend(program.error().cloned());

@@ -9,7 +9,7 @@ use crate::bind::{LightProperty, SKY, Source, TexturePlan, Variable, key_of};
 use crate::host_struct;
 use crate::layout::{Layouts, compare_struct};
 use crate::project::Program;
-use crate::render::{Prepared, View};
+use crate::render::{CompiledFrame, View};
 use crate::scene::{Light, Renderer, Values};
 use crate::source::{Diagnostic, Severity, fold_name};
 
@@ -19,11 +19,8 @@ const LIGHT_MEMBERS: [&str; 7] = ["type", "direction", "range", "position", "int
 /// How a program's `Light` differs from Rust's, if it has that struct.
 pub fn check_light(program: &Program) -> Option<Arc<[Diagnostic]>> {
     let host = host_struct!(Light { r#type, direction, range, position, intensity, color, spot_falloff, padding });
-    let mut layouts = program
-        .passes
-        .iter()
-        .flat_map(|pass| [&pass.pixel, &pass.vertex])
-        .filter_map(|own| Layouts::of(&own.unit).ok());
+    let mut layouts =
+        program.passes.iter().flat_map(|pass| pass.stages.iter().rev()).filter_map(|own| Layouts::of(&own.unit).ok());
     let record = layouts.find_map(|layouts| layouts.structs.into_iter().find(|record| &*record.name == "Light"))?;
     let members: Vec<String> = record.members.iter().map(|member| fold_name(&member.name)).collect();
     let is_ours = LIGHT_MEMBERS.iter().all(|name| members.iter().any(|member| member == name));
@@ -37,16 +34,25 @@ pub fn check_light(program: &Program) -> Option<Arc<[Diagnostic]>> {
 
 impl Session {
     /// Warnings about settings that have no effect, or not the one that they seem to have.
-    pub(super) fn scene_warnings(&self, prepared: &Prepared) -> Vec<Diagnostic> {
-        let (plan, scene, name) = (&prepared.plan, &self.settings.scene, self.program_name());
+    pub(super) fn scene_warnings(&self, prepared: &CompiledFrame) -> Vec<Diagnostic> {
+        let (plan, scene, name) = (&prepared.light_plan, &self.settings.scene, self.program_name());
+        let textures = || prepared.plans.iter().flat_map(|plan| &plan.textures);
         let mut warnings = self.placed.warnings.clone();
-        for (path, refusal) in &plan.refused_bindings {
+        for (path, refusal) in prepared.plans.iter().flat_map(|plan| &plan.refused_bindings) {
             warnings.push(
                 Diagnostic { severity: Severity::Warning, ..refusal.clone() }
                     .at(self.lab_file.locate(&["bindings", path])),
             );
         }
-        let unread = crate::bind::Lighting::new(plan, scene, name, 0.0).unread(plan, prepared.light_array.as_deref());
+        let lighting = crate::bind::Lighting::new(plan, scene, name, 0.0);
+        for (light, pass) in
+            prepared.light_eyes().filter(|(light, pass)| pass.origin.is_some() && lighting.index_of(*light).is_none())
+        {
+            let missing = pass
+                .error(format!("looks from `light[{light}]`, but there is no such light, so it looks straight down"));
+            warnings.push(Diagnostic { severity: Severity::Warning, ..missing });
+        }
+        let unread = lighting.unread(plan, prepared.light_array.as_deref());
         if !unread.is_empty() && plan.capacity() != Some(0) {
             let message = format!(
                 "`{name}` has no room for {} of the lights that are on, from light {} on",
@@ -56,10 +62,10 @@ impl Session {
             warnings.push(Diagnostic::warning(message).help("it has too few lights, or none of their kind"));
         }
         warnings.extend(self.value_warnings(prepared));
-        if prepared.needs.msaa > 1 && prepared.renderer == Renderer::Deferred && self.view == View::Lit {
+        if prepared.key.msaa > 1 && prepared.renderer == Renderer::Deferred && self.view == View::Lit {
             warnings.push(Diagnostic::note("the deferred renderer has no MSAA"));
         }
-        let takes_color = plan.textures.iter().any(|texture| texture.role == StandIn::Checker);
+        let takes_color = textures().any(|texture| texture.role == StandIn::Checker);
         if scene.material.texture.is_some() && !takes_color && self.catalog().programs.len() == 1 {
             warnings.push(Diagnostic::warning(format!("`{name}` reads no colour texture, so the image does not show")));
         }
@@ -82,36 +88,43 @@ impl Session {
         for unknown in scene
             .textures
             .keys()
-            .filter(|name| *name != SKY || !plan.textures.iter().any(TexturePlan::takes_sky))
-            .filter(|name| known.len() == 1 && !plan.textures.iter().any(|own| own.is_called(name)))
+            .filter(|name| *name != SKY || !textures().any(TexturePlan::takes_sky))
+            .filter(|name| known.len() == 1 && !textures().any(|own| own.is_called(name)))
         {
             let warning = Diagnostic::warning(format!("the shader reads no texture `{unknown}`"))
                 .at(self.lab_file.locate(&["textures", unknown]));
-            warnings.push(warning.suggest(unknown, plan.textures.iter().map(|texture| &*texture.name)));
+            warnings.push(warning.suggest(unknown, textures().map(|texture| &*texture.name)));
         }
         warnings.extend(self.missing_for_view().map(Diagnostic::warning));
         warnings
     }
 
     /// About values and bindings that fit no variable, or that the renderer passes over.
-    fn value_warnings(&self, prepared: &Prepared) -> Vec<Diagnostic> {
-        let (plan, scene, is_alone) = (&prepared.plan, &self.settings.scene, self.catalog().programs.len() == 1);
-        let layers = [(&self.values, true), (&prepared.program.source.values, true), (&scene.values, is_alone)];
+    fn value_warnings(&self, prepared: &CompiledFrame) -> Vec<Diagnostic> {
+        let (plan, scene, is_alone) = (&prepared.light_plan, &self.settings.scene, self.catalog().programs.len() == 1);
+        let variables = || prepared.plans.iter().flat_map(|plan| plan.variables());
+        let of_passes = prepared
+            .source
+            .frame
+            .passes
+            .iter()
+            .flat_map(|pass| [(&pass.program.source.values, true), (&pass.values, pass.origin.is_some())]);
+        let layers = [(&self.values, true)].into_iter().chain(of_passes).chain([(&scene.values, is_alone)]);
         let of_objects = scene.objects_of(self.program_name()).map(|(_, object)| (&object.values, is_alone));
-        let layers: Vec<_> = layers.into_iter().chain(of_objects).filter(|(values, _)| !values.is_empty()).collect();
+        let layers: Vec<_> = layers.chain(of_objects).filter(|(values, _)| !values.is_empty()).collect();
         if layers.is_empty() && scene.bindings.is_empty() {
             return Vec::new();
         }
         let named = layers.iter().flat_map(|(values, _)| values.keys()).chain(scene.bindings.keys());
         let (named, mut sizes): (BTreeSet<String>, HashMap<String, usize>) =
             (named.map(|path| key_of(path)).collect(), HashMap::new());
-        for variable in plan.variables() {
+        for variable in variables() {
             for (key, first) in variable.keys().iter().filter(|(key, _)| named.contains(key)) {
                 let size = sizes.entry(key.clone()).or_default();
                 *size = (*size).max(first + variable.length());
             }
         }
-        let paths: Vec<&str> = plan.variables().map(|variable| variable.path.as_str()).collect();
+        let paths: Vec<&str> = variables().map(|variable| variable.path.as_str()).collect();
         let mut warnings: Vec<_> =
             layers.iter().flat_map(|(values, must_exist)| misfits(values, &sizes, *must_exist, &paths)).collect();
         for unknown in scene.bindings.keys().filter(|path| is_alone && !sizes.contains_key(&key_of(path))) {
@@ -137,6 +150,17 @@ impl Session {
 
     /// Why the view has nothing to show.
     pub fn missing_for_view(&self) -> Option<String> {
+        if let Some((shown, prepared)) = self.shown.as_ref().zip(self.prepared()) {
+            let name = &shown.name;
+            let Some((_, target)) = prepared.targets().find(|(known, _)| known.eq_ignore_ascii_case(name)) else {
+                return Some(format!("the frame has no target `{name}`"));
+            };
+            let parts = [("mip", shown.mip, target.mips), ("layer", shown.layer.unwrap_or(0), target.slices())];
+            let missing = parts.into_iter().find(|(_, number, count)| number >= count);
+            return missing.map(|(what, number, count)| {
+                format!("`{name}` has no {what} {number}: there are {count}, counted from 0")
+            });
+        }
         let scene = &self.settings.scene;
         let lights =
             scene.lights_of(self.program_name()).count() + scene.swarm.as_ref().map_or(0, |swarm| swarm.count as usize);

@@ -1,29 +1,32 @@
 //! A session's picture, drawn again only when something in it has changed, and the values in it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
 use super::Session;
-use crate::bind::{Filler, SceneProperty, Solo, Source, Variable};
+use crate::bind::{ConstantWriter, SceneProperty, Source, Variable};
 use crate::gpu::{GpuError, Image, Result};
-use crate::render::{Falloff, Mix, Prepared, Probe, Renderer, Shot, Statistics, bounds_of};
-use crate::scene::{Camera, Handedness, Material, Scene, Setting, Values, Viewpoint};
+use crate::render::{CompiledFrame, Falloff, FrameInputs, Mix, Probe, Renderer, Statistics, Thumbnail, bounds_of};
+use crate::scene::{Camera, Handedness, Material, Scene, Setting, Viewpoint};
+use crate::source::Diagnostic;
 
 /// All that a picture depends on.
 #[derive(PartialEq)]
-struct Inputs {
+struct PictureKey {
     scene: Scene,
     viewpoint: Viewpoint,
     time: f32,
     mix: Option<Mix>,
+    switched_off: BTreeSet<String>,
     /// Counts each change of the programs and assets.
     generation: u64,
 }
 
 pub struct Canvas {
     pub renderer: Renderer,
-    drawn: Option<(Inputs, Arc<Image>)>,
+    drawn: Option<(PictureKey, Arc<Image>)>,
     pictures_drawn: u64,
     probe: Option<Probe>,
     falloff: Option<(usize, Falloff)>,
@@ -72,35 +75,42 @@ impl Session {
 
     /// Whether the picture depends on the time.
     pub fn is_animated(&self) -> bool {
-        let reads_time =
-            |prepared: &Arc<Prepared>| prepared.plan.uses(|source| source == Source::Scene(SceneProperty::Time));
-        self.prepared().into_iter().chain(&self.ready.other).any(reads_time)
+        let moves = |prepared: &Arc<CompiledFrame>| {
+            prepared.has_history()
+                || prepared.plans.iter().any(|plan| plan.uses(|source| source == Source::Scene(SceneProperty::Time)))
+        };
+        self.prepared().into_iter().chain(&self.ready.other).any(moves)
             || self.settings.scene.swarm.as_ref().is_some_and(|swarm| swarm.speed != 0.0 && swarm.count > 0)
     }
 
-    fn values_for(&self, prepared: &Prepared) -> Values {
-        let given = |path: &String| self.values.keys().any(|own| crate::bind::key_of(own) == crate::bind::key_of(path));
-        prepared
-            .program
-            .source
-            .values
-            .clone()
-            .into_iter()
-            .filter(|(path, _)| !given(path))
-            .chain(self.values.clone())
-            .collect()
+    /// Clears the targets and buffers that are kept between frames.
+    pub fn restart(&mut self) {
+        self.canvas.iter_mut().for_each(|canvas| canvas.renderer.restart());
+        self.generation += 1;
     }
 
-    fn with_shot<T>(&self, prepared: &Prepared, size: [u32; 2], work: impl FnOnce(&Shot) -> T) -> T {
-        work(&Shot {
-            prepared,
+    /// Whether the frame stays within the limits that depend on the picture's size and on the meshes.
+    pub fn check_limits(&self, size: [u32; 2]) -> Result<(), Diagnostic> {
+        let mut frames = self.prepared().into_iter().chain(&self.ready.other);
+        frames.try_for_each(|prepared| self.with_inputs(prepared, size, |inputs| inputs.check_limits()))
+    }
+
+    /// Of the last picture, while [`Session::has_thumbnails`] is set.
+    pub fn thumbnails(&self) -> &[Thumbnail] {
+        self.canvas.as_ref().map_or(&[], |canvas| canvas.renderer.thumbnails())
+    }
+
+    fn with_inputs<T>(&self, prepared: &CompiledFrame, size: [u32; 2], work: impl FnOnce(&FrameInputs) -> T) -> T {
+        work(&FrameInputs {
+            compiled: prepared,
             scene: &self.settings.scene,
             program: self.settings.scene.setting_for(&prepared.program.source.name, self.program_name()),
             assets: &self.ready.assets,
             handedness: self.handedness(),
             viewpoint: self.viewpoint(size),
             time: self.time,
-            values: &self.values_for(prepared),
+            values: &self.values,
+            switched_off: &self.switched_off,
             corners: &self.corners(),
         })
     }
@@ -119,18 +129,27 @@ impl Session {
     }
 
     fn paint(&mut self, canvas: &mut Canvas, size: [u32; 2]) -> Result<Arc<Image>> {
-        let inputs = Inputs {
+        let inputs = PictureKey {
             scene: self.settings.scene.clone(),
             viewpoint: self.viewpoint(size),
             time: if self.is_animated() { self.time } else { 0.0 },
             mix: self.comparison.as_ref().map(|comparison| comparison.mode),
+            switched_off: self.switched_off.clone(),
             generation: self.generation,
         };
         // The falloff is sampled with cameras of its own, and at the time of the last edit.
         let is_same_scene =
-            |(drawn, _): &(Inputs, _)| (&drawn.scene, drawn.generation) == (&inputs.scene, inputs.generation);
+            |(drawn, _): &(PictureKey, _)| (&drawn.scene, drawn.generation) == (&inputs.scene, inputs.generation);
         if !canvas.drawn.as_ref().is_some_and(is_same_scene) {
             canvas.falloff = None;
+        }
+        if canvas.drawn.as_ref().is_none_or(|(drawn, _)| *drawn != inputs) || self.problems.refusal.is_some() {
+            self.problems.refusal = self.check_limits(size).err();
+        }
+        if self.problems.refusal.is_some() {
+            let last =
+                canvas.drawn.as_ref().map(|(_, picture)| picture.clone()).filter(|picture| picture.size() == size);
+            return last.map_or_else(|| canvas.renderer.blank(size, self.settings.scene.background), Ok);
         }
         let picture = match canvas.drawn.take().filter(|(drawn, _)| *drawn == inputs) {
             Some((_, picture)) => picture,
@@ -143,16 +162,16 @@ impl Session {
             }
         };
         canvas.drawn = Some((inputs, picture.clone()));
-        let Some(prepared) = self.prepared().filter(|prepared| prepared.needs.inspects) else { return Ok(picture) };
-        self.with_shot(prepared, size, |shot| {
+        let Some(prepared) = self.prepared().filter(|prepared| prepared.key.inspects) else { return Ok(picture) };
+        self.with_inputs(prepared, size, |inputs| {
             if let Some(pixel) =
                 self.probed.filter(|pixel| canvas.probe.as_ref().is_none_or(|probe| probe.pixel != *pixel))
             {
-                canvas.probe = canvas.renderer.probe(shot, pixel)?;
+                canvas.probe = canvas.renderer.probe(inputs, pixel)?;
             }
             if let Some(lamp) = self.plotted.filter(|lamp| canvas.falloff.as_ref().is_none_or(|(own, _)| own != lamp)) {
-                let light = shot.scene.lights_of(shot.program).position(|(index, _)| index == lamp);
-                let falloff = light.map(|light| canvas.renderer.falloff(shot, light)).transpose()?;
+                let light = inputs.scene.lights_of(inputs.program).position(|(index, _)| index == lamp);
+                let falloff = light.map(|light| canvas.renderer.falloff(inputs, light)).transpose()?;
                 canvas.falloff = falloff.flatten().map(|falloff| (lamp, falloff));
             }
             Ok(picture)
@@ -161,9 +180,9 @@ impl Session {
 
     fn draw(&self, renderer: &mut Renderer, size: [u32; 2], mix: Option<Mix>) -> Result<Arc<Image>> {
         let Some(prepared) = self.prepared() else { return renderer.blank(size, self.settings.scene.background) };
-        self.with_shot(prepared, size, |shot| match self.ready.other.as_ref().zip(mix) {
-            Some((other, mix)) => self.with_shot(other, size, |other| renderer.draw(shot, Some((other, mix)))),
-            None => renderer.draw(shot, None),
+        self.with_inputs(prepared, size, |inputs| match self.ready.other.as_ref().zip(mix) {
+            Some((other, mix)) => self.with_inputs(other, size, |other| renderer.draw(inputs, Some((other, mix)))),
+            None => renderer.draw(inputs, None),
         })
     }
 
@@ -213,19 +232,20 @@ impl Session {
     }
 
     /// Runs `work` on the values of the present picture.
-    pub fn with_values<T>(&self, size: [u32; 2], work: impl FnOnce(&Filler) -> T) -> Option<T> {
-        Some(self.with_shot(self.prepared()?, size, |shot| work(&shot.filler(&shot.lighting(), Solo::All))))
+    pub fn with_values<T>(&self, size: [u32; 2], work: impl FnOnce(&ConstantWriter) -> T) -> Option<T> {
+        let prepared = self.prepared()?;
+        Some(self.with_inputs(prepared, size, |inputs| inputs.with_values(prepared.source.main, work)))
     }
 
     pub fn numbers(&self, variable: &Variable, object: Option<usize>, size: [u32; 2]) -> Vec<f64> {
         let object = object.and_then(|index| self.settings.scene.objects.get(index));
-        self.with_values(size, |filler| filler.numbers(variable, object)).unwrap_or_default()
+        self.with_values(size, |writer| writer.numbers(variable, object)).unwrap_or_default()
     }
 
     pub fn buffer_bytes(&self, buffer: usize, object: Option<usize>, size: [u32; 2]) -> Vec<u8> {
         let object = object.and_then(|index| self.settings.scene.objects.get(index));
-        let bytes = |filler: &Filler| {
-            (buffer < filler.plan.buffers.len()).then(|| filler.cbuffer(buffer, object, None).into_owned())
+        let bytes = |writer: &ConstantWriter| {
+            (buffer < writer.plan.buffers.len()).then(|| writer.cbuffer(buffer, object, None).into_owned())
         };
         self.with_values(size, bytes).flatten().unwrap_or_default()
     }

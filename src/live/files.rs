@@ -119,7 +119,7 @@ impl AssetFiles {
     }
 
     /// The assets anew, if they have changed.
-    pub fn refresh(&mut self, scene: &Scene) -> Option<Assets> {
+    pub fn refresh<'a>(&mut self, scene: &'a Scene, more_images: impl Iterator<Item = &'a PathBuf>) -> Option<Assets> {
         let meshes = scene
             .objects
             .iter()
@@ -128,7 +128,7 @@ impl AssetFiles {
             mesh::load(path, reader).map(|(mesh, warnings)| (Arc::new(mesh), warnings))
         };
         let has_changed = refresh_all(&mut self.meshes, meshes, load_mesh)
-            | refresh_all(&mut self.images, scene.image_files(), |path, reader| {
+            | refresh_all(&mut self.images, scene.image_files().chain(more_images), |path, reader| {
                 image::load(path, reader).map(Arc::new)
             });
         has_changed.then(|| Assets {

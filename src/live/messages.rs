@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use crate::gpu::Gpu;
 use crate::layout::Report;
-use crate::project::{Catalog, Program};
-use crate::render::{Assets, Mix, Prepared, View};
+use crate::project::{Catalog, ProjectFrame};
+use crate::render::{Assets, CompiledFrame, Mix, TargetView, View};
 use crate::scene::{LabFile, Renderer, Scene};
 use crate::source::Diagnostic;
 
@@ -15,7 +15,7 @@ use crate::source::Diagnostic;
 #[derive(Clone, Debug)]
 pub enum Other {
     /// As it was when it was pinned, whatever is saved later.
-    Pinned(Arc<Program>),
+    Pinned(Arc<ProjectFrame>),
     Named(String),
 }
 
@@ -62,6 +62,8 @@ pub struct Wanted {
     pub renderer: Renderer,
     pub msaa: u32,
     pub view: View,
+    pub shown: Option<TargetView>,
+    pub has_thumbnails: bool,
     pub inspects: bool,
     pub other: Option<Other>,
     pub scene: Scene,
@@ -81,8 +83,8 @@ pub enum Order {
 }
 
 pub struct Suspect {
-    pub program: Arc<Program>,
-    pub proven: Option<Arc<Program>>,
+    pub frame: Arc<ProjectFrame>,
+    pub proven: Option<Arc<ProjectFrame>>,
 }
 
 /// All that the builder has ready.
@@ -94,8 +96,8 @@ pub struct Ready {
     pub lab_file: Option<Arc<LabFile>>,
     pub catalog: Arc<Catalog>,
     pub name: String,
-    pub prepared: Option<Arc<Prepared>>,
-    pub other: Option<Arc<Prepared>>,
+    pub prepared: Option<Arc<CompiledFrame>>,
+    pub other: Option<Arc<CompiledFrame>>,
     pub assets: Arc<Assets>,
     /// About `lab.toml`, meshes and images.
     pub file_problems: Vec<Diagnostic>,

@@ -11,10 +11,17 @@ pub struct Problems {
     all: Vec<Diagnostic>,
     /// These can only be judged once the builder has caught up with the scene. Until then the last ones stand.
     of_scene: Vec<Diagnostic>,
+    /// Why the frame could not be drawn at the last size that was asked for.
+    pub refusal: Option<Diagnostic>,
+    told_refusal: Option<Diagnostic>,
     pub news: Vec<News>,
 }
 
 impl Problems {
+    pub fn is_refusal_new(&self) -> bool {
+        self.refusal != self.told_refusal
+    }
+
     /// Makes an error news again, as it is when it outlasts a save.
     pub fn forget_errors(&mut self) {
         self.all.retain(|problem| !problem.is_error());
@@ -33,10 +40,13 @@ impl Session {
             all.push(Diagnostic::error("internal error: the thread that builds shaders has ended; restart the lab"));
         }
         if let Some(prepared) = self.prepared() {
-            let warnings = [&prepared.program.warnings, &prepared.plan.warnings, &prepared.warnings];
-            all.extend(warnings.into_iter().flatten().cloned());
+            let of_programs = prepared.source.programs().map(|program| &program.warnings);
+            let warnings = of_programs.chain(prepared.plans.iter().map(|plan| &plan.warnings));
+            all.extend(warnings.chain([&prepared.source.warnings, &prepared.warnings]).flatten().cloned());
             all.extend(prepared.forward_only.clone().map(Diagnostic::warning));
         }
+        self.problems.told_refusal.clone_from(&self.problems.refusal);
+        all.extend(self.problems.refusal.clone());
         all.extend(self.problems.of_scene.iter().cloned());
         all.extend(self.light_check().into_iter().flatten().cloned());
         let of_hosts = ready.host_check.iter().flat_map(|report| &report.diagnostics);

@@ -1,5 +1,6 @@
 //! An open project: its settings, and the last good program that the builder has delivered.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
@@ -22,7 +23,7 @@ use crate::gpu::{self, Gpu};
 use crate::hlsl::Options;
 use crate::layout::Report;
 use crate::project::{Catalog, Paths};
-use crate::render::{self, Prepared, View};
+use crate::render::{self, CompiledFrame, TargetView, View};
 use crate::scene::{LabFile, Renderer, Settings, Values};
 use crate::source::{Diagnostic, cache_folder};
 
@@ -48,6 +49,12 @@ pub struct Session {
     pub settings: Settings,
     pub time: f32,
     pub view: View,
+    /// A target to show in place of the picture.
+    pub shown: Option<TargetView>,
+    /// The names of passes to skip.
+    pub switched_off: BTreeSet<String>,
+    /// Draws [`Session::thumbnails`] with each picture.
+    pub has_thumbnails: bool,
     pub comparison: Option<Comparison>,
     pub probed: Option<[u32; 2]>,
     /// The index of the light whose falloff is sampled.
@@ -98,6 +105,9 @@ impl Session {
             settings,
             time: 0.0,
             view: View::Lit,
+            shown: None,
+            switched_off: BTreeSet::new(),
+            has_thumbnails: false,
             comparison: None,
             probed: None,
             plotted: None,
@@ -161,6 +171,7 @@ impl Session {
 
     /// Reads and builds everything again.
     pub fn rebuild(&mut self) {
+        self.restart();
         self.order(Order::Rebuild);
     }
 
@@ -171,7 +182,7 @@ impl Session {
 
     fn update_with(&mut self, first: Option<Ready>) -> bool {
         self.notice_edits();
-        let (mut is_new, mut are_problems_stale) = (false, false);
+        let (mut is_new, mut are_problems_stale) = (false, self.problems.is_refusal_new());
         let mut answers = Vec::from_iter(first);
         let why_no_more = loop {
             match self.answers.try_recv() {
@@ -198,6 +209,8 @@ impl Session {
             renderer: self.settings.renderer,
             msaa: self.settings.msaa,
             view: self.view,
+            shown: self.shown.clone(),
+            has_thumbnails: self.has_thumbnails,
             inspects: self.probed.is_some() || self.plotted.is_some(),
             other: self.comparison.as_ref().map(|comparison| comparison.other.clone()),
             scene: self.settings.scene.clone(),
@@ -270,7 +283,7 @@ impl Session {
     }
 
     /// The last good program.
-    pub fn prepared(&self) -> Option<&Arc<Prepared>> {
+    pub fn prepared(&self) -> Option<&Arc<CompiledFrame>> {
         self.ready.prepared.as_ref()
     }
 

@@ -1,6 +1,6 @@
 //! The list of a project's programs.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,8 +8,11 @@ use super::pairing::{affinity, comes_between, have_one_subject, stage_in_name, s
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, not_run, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
-use crate::scene::{ProgramChoice, Settings, Values};
+use crate::scene::{Drawn, Eye, ProgramChoice, Settings, Values};
 use crate::source::{Diagnostic, Reader, display_path, fold_name};
+
+/// The stages of a draw, in the order in which they run.
+pub(super) const DRAW_ORDER: [Stage; 5] = [Stage::Vertex, Stage::Hull, Stage::Domain, Stage::Geometry, Stage::Pixel];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct StageSource {
@@ -20,15 +23,43 @@ pub struct StageSource {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stages {
-    /// A missing stage is made to fit the other.
-    Pair {
-        vertex: Option<StageSource>,
-        pixel: Option<StageSource>,
-    },
+    /// A missing vertex or pixel shader is made to fit the others.
+    Files(BTreeMap<Stage, StageSource>),
     Technique {
         path: PathBuf,
         name: Arc<str>,
     },
+}
+
+impl Stages {
+    fn pair(vertex: Option<StageSource>, pixel: Option<StageSource>) -> Self {
+        Self::Files(
+            [(Stage::Vertex, vertex), (Stage::Pixel, pixel)]
+                .into_iter()
+                .filter_map(|(stage, source)| Some((stage, source?)))
+                .collect(),
+        )
+    }
+
+    /// An `effect` holds the stages whose entry points are named and, unless it computes, a vertex and a pixel shader.
+    pub(super) fn named_by(choice: &ProgramChoice) -> Self {
+        let source = |(stage, file, entry): (Stage, &Option<PathBuf>, &Option<String>)| {
+            let is_implied = matches!(stage, Stage::Vertex | Stage::Pixel) && choice.compute_entry.is_none();
+            let path = file.clone().or(choice.effect.clone().filter(|_| is_implied || entry.is_some()))?;
+            Some((stage, StageSource { path, entry: entry.as_deref().map(Arc::from) }))
+        };
+        Self::Files(choice.stages().into_iter().filter_map(source).collect())
+    }
+
+    /// In the order in which their stages run.
+    fn files(&self) -> Vec<&Path> {
+        match self {
+            Self::Files(files) => {
+                DRAW_ORDER.iter().chain([&Stage::Compute]).filter_map(|stage| Some(&*files.get(stage)?.path)).collect()
+            }
+            Self::Technique { path, .. } => vec![path],
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,10 +73,7 @@ pub struct ProgramSource {
 impl ProgramSource {
     /// The files that the user would open to edit it.
     pub fn files(&self) -> Vec<&Path> {
-        let mut files: Vec<&Path> = match &self.stages {
-            Stages::Pair { vertex, pixel } => [vertex, pixel].into_iter().flatten().map(|stage| &*stage.path).collect(),
-            Stages::Technique { path, .. } => vec![path],
-        };
+        let mut files = self.stages.files();
         files.dedup();
         files
     }
@@ -65,6 +93,8 @@ pub struct Catalog {
     /// The `lab.toml` files of other projects within the folders.
     pub nested: Vec<PathBuf>,
     pub options: Options,
+    /// The `[[passes]]` of `lab.toml` apply. They do not if they would leave out the files on the command line.
+    pub lists_passes: bool,
 }
 
 type Offers = Vec<(PathBuf, Arc<Offer>)>;
@@ -80,9 +110,22 @@ impl Catalog {
     ) -> Result<Self, Diagnostic> {
         let mut catalog = Self { options: combined(settings, options), ..Self::default() };
         let mut ranks = Vec::new();
-        let is_listed = paths.files.is_empty() && !settings.programs.is_empty();
-        for choice in settings.programs.iter().filter(|_| is_listed) {
+        let has_open_pass = settings.passes.iter().any(|pass| !pass.program.names_file());
+        catalog.lists_passes = has_open_pass || !settings.passes.is_empty() && paths.files.is_empty();
+        // A frame that names all its shaders leaves no choice, and goes by the name of one of its programs.
+        let scene = || {
+            settings
+                .passes
+                .iter()
+                .find(|pass| pass.from == Eye::Camera && pass.draw.unwrap_or(Drawn::Objects) == Drawn::Objects)
+        };
+        let namesake = scene().or(settings.passes.last()).filter(|_| !has_open_pass && settings.programs.is_empty());
+        let is_listed = paths.files.is_empty() && (!settings.programs.is_empty() || namesake.is_some());
+        for choice in settings.programs.iter().chain(namesake.map(|pass| &pass.program)).filter(|_| is_listed) {
             catalog.add_choice(choice, options, survey, reader);
+        }
+        if namesake.is_some() {
+            catalog.programs.truncate(1);
         }
         // The list stands for its own folder, and not for others that are named beside it.
         let folders: Vec<_> =
@@ -140,23 +183,19 @@ impl Catalog {
     fn add_choice(&mut self, choice: &ProgramChoice, given: &Options, survey: &mut Survey, reader: &mut Reader) {
         let mut options = self.options.clone();
         options.defines.extend(choice.defines.clone().into_iter().chain(given.defines.iter().cloned()));
-        let stage = |path: &Option<PathBuf>, entry: &Option<String>| {
-            Some(StageSource { path: path.clone().or(choice.effect.clone())?, entry: entry.as_deref().map(Arc::from) })
-        };
-        let (vertex, pixel) = (stage(&choice.vertex, &choice.vertex_entry), stage(&choice.pixel, &choice.pixel_entry));
         let first = self.programs.len();
         match (&choice.effect, &choice.technique) {
             (Some(path), Some(name)) => {
                 self.add(name.clone(), Stages::Technique { path: path.clone(), name: name.as_str().into() }, &options);
             }
-            (Some(path), None) if choice.vertex_entry.is_none() && choice.pixel_entry.is_none() => {
+            (Some(path), None) if choice.stages().iter().all(|(.., entry)| entry.is_none()) => {
                 self.add_offers(&vec![(path.clone(), survey.offer(path, &options, reader))], &Vec::new(), &options);
             }
             _ => {}
         }
         if self.programs.len() == first {
-            let name = pixel.as_ref().or(vertex.as_ref()).map(|stage| stem(&stage.path)).unwrap_or_default();
-            self.add(name, Stages::Pair { vertex, pixel }, &options);
+            let stages = Stages::named_by(choice);
+            self.add(stages.files().last().copied().map(stem).unwrap_or_default(), stages, &options);
         }
         let is_alone = self.programs.len() == first + 1;
         for program in &mut self.programs[first..] {
@@ -227,12 +266,12 @@ impl Catalog {
                 let by_name = if fold_name(&name).contains("light") { 2 } else { 0 };
                 let lighting = entry.lighting.max(best.map_or(0, |index| vertices[index].1.lighting));
                 ranks.push(if is_fed_later { lighting / 2 } else { lighting } + soundness + by_name);
-                self.add(name, Stages::Pair { vertex, pixel: Some(pixel) }, options);
+                self.add(name, Stages::pair(vertex, Some(pixel)), options);
             }
         }
         for ((path, entry, siblings), _) in vertices.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken) {
             if offers.iter().any(|(own, _)| own == *path) {
-                let stages = Stages::Pair { vertex: Some(source(path, entry, siblings)), pixel: None };
+                let stages = Stages::pair(Some(source(path, entry, siblings)), None);
                 self.spare.push(ProgramSource {
                     name: stem(path),
                     stages,

@@ -63,6 +63,26 @@ void main(float4 position : POSITION, float4 normal : NORMAL, float4 tangent : T
     )
 }
 
+/// A vertex shader `main` for one triangle over the whole target. Colours are white, and all else runs from 0 at the
+/// top left to 1 at the bottom right.
+pub fn fullscreen_shader(pixel: &Signature) -> String {
+    let (mut outputs, mut body, mut seen) = (String::new(), String::new(), std::collections::HashSet::new());
+    let is_varying =
+        |port: &&Port| !port.is_system_value() && !matches!(port.semantic.name.as_str(), "VPOS" | "VFACE" | "POSITION");
+    for (index, port) in pixel.inputs.iter().filter(is_varying).filter(|port| seen.insert(&port.semantic)).enumerate() {
+        let (ty, value) = (port.scalar.name(), if port.semantic.name == "COLOR" { "1" } else { "float4(uv, 0, 1)" });
+        let _ = write!(outputs, ", out {ty}4 varying{index} : {}", port.semantic);
+        let _ = writeln!(body, "    varying{index} = ({ty}4){value};");
+    }
+    format!(
+        "void main(uint corner : SV_VertexID, out float4 clip : SV_POSITION{outputs})
+{{
+    float2 uv = float2(corner == 2 ? 2 : 0, corner == 1 ? -1 : 1);
+    clip = float4(uv.x * 2 - 1, 1 - uv.y * 2, 0, 1);
+{body}}}"
+    )
+}
+
 /// A pixel shader `main` that shows a vertex shader's colour, else its normal, else grey.
 pub fn pixel_shader(vertex: &Signature) -> String {
     let first = |semantic: &str| {

@@ -5,16 +5,12 @@ use std::sync::LazyLock;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec3};
 
-use super::bounds_of;
-use crate::gpu::vk;
+use super::assets::bounds_of;
 use crate::hlsl::lower::RUNAWAY_ALPHA;
 use crate::scene::Viewpoint;
 
-/// Floats keep what a shader returns as it is: over 1, negative or NaN.
-pub const SCENE_FORMAT: vk::Format = vk::Format::R32G32B32A32_SFLOAT;
-pub const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
-/// That of most windows, so that showing a picture is a plain copy.
-pub const PICTURE_FORMAT: vk::Format = vk::Format::B8G8R8A8_UNORM;
+/// Declares the cbuffer that [`FrameConstants`] fills.
+pub const FRAME_HLSL: &str = include_str!("hlsl/frame.hlsl");
 
 /// Declares constants here and as macros in HLSL.
 macro_rules! shared {
@@ -45,18 +41,21 @@ shared! {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct FrameConstants {
-    view_to_world: [[f32; 4]; 3],
-    normal_to_world: [[f32; 4]; 3],
+    pub view_to_world: [[f32; 4]; 3],
+    pub normal_to_world: [[f32; 4]; 3],
     pub lens: [f32; 4],
     pub screen: [f32; 4],
-    low: [f32; 4],
-    high: [f32; 4],
+    pub low: [f32; 4],
+    pub high: [f32; 4],
     pub mode: u32,
-    object: u32,
+    pub object: u32,
     pub all_lights: u32,
     pub probed_depth: f32,
     pub shown_watch: u32,
     pub shown_turn: u32,
+    pub look: u32,
+    pub shows_difference: u32,
+    pub wipe: f32,
 }
 
 fn rows(matrix: Mat4) -> [[f32; 4]; 3] {

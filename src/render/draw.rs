@@ -1,60 +1,27 @@
-//! Gathers all that one draw reads, before its pass begins, and then draws it.
+//! Gathers all that a pass's draws read, before the pass begins, and then records them.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::Mat4;
+use xxhash_rust::xxh3::Xxh3;
 
+use super::compiled::CompiledPass;
 use super::constants::FrameConstants;
-use super::pipeline::{Descriptor, Pipeline, Supply};
-use super::uploads::{Geometry, Uploads};
-use super::{Assets, Prepared, bounds_of};
+use super::descriptors::{BindingSource, Descriptor, TextureSource};
+use super::inputs::FrameInputs;
+use super::pipeline::{Pipeline, RawPipeline};
+use super::resources::Allocations;
+use super::uploads::{Geometry, Patches, Uploads};
 use crate::assets::material::ModelMaterial;
-use crate::bind::{Filler, Lighting, Moment, Solo};
-use crate::gpu::{BufferSlice, Frame, Image, Pass, Resource, Result, Sampler};
-use crate::scene::{Handedness, Object, Scene, Values, Viewpoint};
-
-/// All that one picture of one program is made from.
-#[derive(Clone, Copy)]
-pub struct Shot<'a> {
-    pub prepared: &'a Prepared,
-    pub scene: &'a Scene,
-    /// The name of the program whose lights and objects show.
-    pub program: &'a str,
-    pub assets: &'a Assets,
-    pub handedness: Handedness,
-    pub viewpoint: Viewpoint,
-    pub time: f32,
-    pub values: &'a Values,
-    /// Of the boxes around the objects.
-    pub corners: &'a [Vec3],
-}
-
-impl<'a> Shot<'a> {
-    pub fn lighting(&self) -> Lighting<'a> {
-        Lighting::new(&self.prepared.plan, self.scene, self.program, self.time)
-    }
-
-    pub fn filler<'b>(&self, lighting: &'b Lighting<'a>, solo: Solo) -> Filler<'b>
-    where
-        'a: 'b,
-    {
-        let (scene, viewpoint, time, values) = (self.scene, self.viewpoint, self.time, self.values);
-        Filler::new(
-            &self.prepared.plan,
-            Moment { scene, lighting, viewpoint, time, bounds: bounds_of(self.corners), values, solo },
-        )
-    }
-
-    pub fn size(&self) -> [u32; 2] {
-        self.viewpoint.size.as_uvec2().into()
-    }
-
-    pub(super) fn objects(&self) -> impl Iterator<Item = (usize, &'a Object)> + use<'a> {
-        self.scene.objects_of(self.program).filter(|(_, object)| object.visible)
-    }
-}
+use crate::assets::mesh::{Primitive, QuadOrder};
+use crate::bind::{BindContext, ConstantWriter};
+use crate::frame::{Selection, Work};
+use crate::gpu::{self, BufferSlice, DispatchDesc, GpuError, Image, Resource, Result, Sampler};
+use crate::hlsl::Stage;
+use crate::scene::{Handedness, ImageSource, MeshSource, Object, Viewpoint};
 
 #[derive(Clone)]
 pub enum Bound {
@@ -63,153 +30,319 @@ pub enum Bound {
     Samplers(Vec<Arc<Sampler>>),
 }
 
+/// The lab's own buffers and images, by their names in its HLSL.
+pub type Imports = HashMap<&'static str, Bound>;
+
+enum Vertices {
+    Count(u32),
+    Indexed(Geometry),
+}
+
+/// One draw or dispatch.
 pub struct Draw<'a> {
-    pipeline: &'a Pipeline,
-    sets: [Vec<(u32, Bound)>; 2],
-    /// With the buffer of [`Uploads::constant_attributes`].
-    geometry: Option<(Geometry, BufferSlice)>,
+    pub pipeline: &'a Pipeline,
+    /// One for each of the pipeline's descriptors.
+    bound: Vec<Bound>,
+    vertices: Vertices,
+    /// The buffer of [`Uploads::constant_attributes`].
+    constants: BufferSlice,
+    instances: u32,
 }
 
 impl Draw<'_> {
-    pub fn record(&self, pass: &mut Pass) -> Result<()> {
-        pass.pipeline(&self.pipeline.raw)?;
-        for (number, set) in (0..).zip(&self.sets).filter(|(_, set)| !set.is_empty()) {
-            let resources = set.iter().map(|(binding, bound)| match bound {
-                Bound::Slice(slice) => (*binding, Resource::Slice(slice)),
-                Bound::Images(images) => (*binding, Resource::Images(images)),
-                Bound::Samplers(samplers) => (*binding, Resource::Samplers(samplers)),
-            });
-            pass.bind(number, &resources.collect::<Vec<_>>())?;
+    /// The resources of set 0, set 1 and so on.
+    fn sets(&self) -> Vec<Vec<(u32, Resource<'_>)>> {
+        let mut sets: Vec<Vec<_>> = Vec::new();
+        for (descriptor, bound) in self.pipeline.descriptors.iter().zip(&self.bound) {
+            sets.resize(sets.len().max(descriptor.set as usize + 1), Vec::new());
+            sets[descriptor.set as usize].push((
+                descriptor.binding,
+                match bound {
+                    Bound::Slice(slice) => Resource::Slice(slice),
+                    Bound::Images(images) => Resource::Images(images),
+                    Bound::Samplers(samplers) => Resource::Samplers(samplers),
+                },
+            ));
         }
-        match &self.geometry {
-            Some((mesh, constants)) => {
-                pass.draw_indexed(&[mesh.vertices.clone(), constants.clone()], &mesh.indices, mesh.range.clone(), 0..1)
+        sets
+    }
+
+    pub fn record(&self, pass: &mut gpu::Pass) -> Result<()> {
+        let RawPipeline::Graphics(pipeline) = &*self.pipeline.raw else {
+            return Err(GpuError::Misuse("a compute shader draws".into()));
+        };
+        pass.pipeline(pipeline)?;
+        (0..).zip(self.sets()).try_for_each(|(number, set)| pass.bind(number, &set))?;
+        match &self.vertices {
+            Vertices::Indexed(mesh) => pass.draw_indexed(
+                &[mesh.vertices.clone(), self.constants.clone()],
+                &mesh.indices,
+                mesh.range.clone(),
+                0..self.instances,
+            ),
+            Vertices::Count(count) => {
+                pass.draw(&[self.constants.clone(), self.constants.clone()], 0..*count, 0..self.instances)
             }
-            None => pass.draw(&[], 0..3, 0..1),
         }
     }
+
+    pub fn dispatch(&self, commands: &mut gpu::Frame, name: &str, groups: [u32; 3]) -> Result<()> {
+        let RawPipeline::Compute(pipeline) = &*self.pipeline.raw else {
+            return Err(GpuError::Misuse("a draw is dispatched".into()));
+        };
+        let sets = self.sets();
+        commands.dispatch(&DispatchDesc {
+            name,
+            pipeline,
+            sets: &sets.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            groups,
+        })
+    }
 }
 
-pub struct Gatherer<'a> {
-    pub shot: Shot<'a>,
-    pub filler: Filler<'a>,
+/// Where uploads go while a frame is recorded.
+pub struct Uploader<'a, 'b> {
+    pub commands: &'a mut gpu::Frame<'b>,
+    pub uploads: &'a mut Uploads,
+}
+
+/// Lists the draws of one pass, from one viewpoint.
+pub struct DrawListBuilder<'a> {
+    inputs: FrameInputs<'a>,
+    pass: &'a CompiledPass,
+    allocations: &'a Allocations,
+    writer: ConstantWriter<'a>,
+    /// For the vertex shader of a fullscreen quad, whose corners are in clip space already.
+    flat_writer: Option<ConstantWriter<'a>>,
     pub constants: FrameConstants,
-    /// The lab's own buffers and images, by their names in its HLSL.
-    pub lab: HashMap<&'static str, Bound>,
-    /// The buffers that are the same for every object, by name.
+    pub imports: Imports,
+    /// The buffers that are the same for every object: cbuffers by index, and lists by name.
     shared: HashMap<(usize, Arc<str>), BufferSlice>,
+    /// If set, it takes in all that the draws depend on, apart from the content of the frame's resources.
+    pub hasher: Option<Box<Xxh3>>,
 }
 
-impl<'a> Gatherer<'a> {
-    pub fn new(shot: Shot<'a>, lighting: &'a Lighting<'a>, solo: Solo) -> Self {
-        let mut constants = FrameConstants::new(&shot.viewpoint, shot.corners);
-        let listed = shot.prepared.light_array.as_ref().map(|array| lighting.list(&shot.prepared.plan, array));
-        constants.all_lights = listed.map_or(0, |listed| listed.len() as u32);
-        Self { filler: shot.filler(lighting, solo), shot, constants, lab: HashMap::new(), shared: HashMap::new() }
+impl<'a> DrawListBuilder<'a> {
+    pub fn new(
+        inputs: FrameInputs<'a>,
+        pass: &'a CompiledPass,
+        allocations: &'a Allocations,
+        context: BindContext<'a>,
+        constants: FrameConstants,
+    ) -> Self {
+        let (plan, viewpoint) =
+            (&pass.program.plan, Viewpoint { view: Mat4::IDENTITY, projection: Mat4::IDENTITY, ..context.viewpoint });
+        let draws_quad =
+            pass.work == Work::Fullscreen && pass.program.pipelines.iter().any(|pipeline| pipeline.has_attributes);
+        let flat_writer = draws_quad.then(|| ConstantWriter::new(plan, BindContext { viewpoint, ..context }));
+        let (imports, shared) = Default::default();
+        Self {
+            inputs,
+            pass,
+            allocations,
+            writer: ConstantWriter::new(plan, context),
+            flat_writer,
+            constants,
+            imports,
+            shared,
+            hasher: None,
+        }
     }
 
-    /// Far cheaper than a new gatherer where there are many lights.
+    /// Far cheaper than a new builder where there are many lights.
     pub fn look_from(&mut self, viewpoint: Viewpoint) {
-        let all_lights = self.constants.all_lights;
-        (self.shot.viewpoint, self.constants) = (viewpoint, FrameConstants::new(&viewpoint, self.shot.corners));
-        self.constants.all_lights = all_lights;
-        self.filler.look_from(viewpoint);
+        self.constants = FrameConstants {
+            all_lights: self.constants.all_lights,
+            ..FrameConstants::new(&viewpoint, self.inputs.corners)
+        };
+        self.writer.look_from(viewpoint);
         // Only lists have names.
-        self.shared.retain(|(_, name), _| !name.is_empty() && !self.filler.may_list_follow_camera(name));
+        self.shared.retain(|(_, name), _| !name.is_empty() && !self.writer.may_list_follow_camera(name));
     }
 
-    /// Each of `objects` with each of `passes` in turn. An object whose mesh did not load is left out.
-    pub fn draws<'p>(
+    /// All that the pass draws or dispatches.
+    pub fn all(&mut self, to: &mut Uploader) -> Result<Vec<Draw<'a>>> {
+        let (pass, scene) = (self.pass, self.inputs.scene);
+        let pipelines = &pass.program.pipelines;
+        let (count, shape) = match pass.work {
+            Work::Objects(selection) => {
+                let is_transparent = |object: &Object| {
+                    object.material.opacity.or(scene.material.opacity).is_some_and(|opacity| opacity < 1.0)
+                };
+                let is_selected = |object| {
+                    selection == Selection::All || is_transparent(object) == (selection == Selection::Transparent)
+                };
+                let mut objects: Vec<_> = self.inputs.objects().filter(|(_, object)| is_selected(object)).collect();
+                if selection == Selection::Transparent {
+                    let depth_of = |object: &Object| object.position.dot(self.inputs.viewpoint.forward);
+                    objects.sort_by(|(_, near), (_, far)| depth_of(far).total_cmp(&depth_of(near)));
+                }
+                return self.objects(to, pipelines, &objects);
+            }
+            Work::Sky => (3, Some((Primitive::Sphere, self.inputs.handedness))),
+            Work::Fullscreen => (3, Some((Primitive::Quad, Handedness::Left))),
+            Work::Vertices { count, .. } => (count, None),
+            Work::Dispatch(_) => (0, None),
+        };
+        let draw = |pipeline: &'a Pipeline| {
+            let shape = shape.filter(|_| pipeline.has_attributes);
+            let vertices = match shape
+                .and_then(|(shape, side)| Some((self.inputs.assets.mesh(&MeshSource::Primitive(shape))?, side)))
+            {
+                Some((mesh, handedness)) => {
+                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, self.patches(pipeline))?)
+                }
+                None => Vertices::Count(count),
+            };
+            self.draw(to, pipeline, vertices, None, None)
+        };
+        pipelines.iter().map(draw).collect()
+    }
+
+    /// Each of `objects` with each of `pipelines` in turn. An object whose mesh did not load is left out.
+    pub fn objects(
         &mut self,
-        frame: &mut Frame,
-        uploads: &mut Uploads,
-        passes: &'p [Pipeline],
+        to: &mut Uploader,
+        pipelines: &'a [Pipeline],
         objects: &[(usize, &Object)],
-    ) -> Result<Vec<Draw<'p>>> {
-        let constants = uploads.constant_attributes(frame)?;
+    ) -> Result<Vec<Draw<'a>>> {
         let mut draws = Vec::new();
         for (position, &(index, object)) in objects.iter().enumerate() {
-            let Some(mesh) = self.shot.assets.mesh(&object.mesh) else { continue };
-            let geometry = (uploads.mesh(frame, &mesh, object.faceted, self.shot.handedness)?, constants.clone());
-            for pipeline in passes.iter().filter(|pipeline| position == 0 || !pipeline.covers_screen) {
-                for part in mesh.parts.iter().take(if pipeline.covers_screen { 1 } else { usize::MAX }) {
-                    let draw =
-                        self.draw_part(frame, uploads, pipeline, Some((index, object)), part.material.as_deref())?;
-                    let geometry = (Geometry { range: part.indices.clone(), ..geometry.0.clone() }, geometry.1.clone());
-                    draws.push(Draw { geometry: (!pipeline.covers_screen).then_some(geometry), ..draw });
+            let Some(mesh) = self.inputs.assets.mesh(&object.mesh) else { continue };
+            for pipeline in pipelines {
+                if pipeline.covers_screen {
+                    draws.extend(
+                        (position == 0)
+                            .then(|| self.draw(to, pipeline, Vertices::Count(3), Some((index, object)), None))
+                            .transpose()?,
+                    );
+                    continue;
+                }
+                let whole = to.uploads.mesh(
+                    to.commands,
+                    &mesh,
+                    object.faceted,
+                    self.inputs.handedness,
+                    self.patches(pipeline),
+                )?;
+                // Other primitives than triangles are made of the whole mesh, which then takes its first material.
+                for part in mesh.parts.iter().take(if pipeline.corners == 3 { usize::MAX } else { 1 }) {
+                    let range = if pipeline.corners == 3 { &part.indices } else { &whole.range }.clone();
+                    let vertices = Vertices::Indexed(Geometry { range, ..whole.clone() });
+                    draws.push(self.draw(to, pipeline, vertices, Some((index, object)), part.material.as_deref())?);
                 }
             }
         }
         Ok(draws)
     }
 
-    /// A draw of one triangle.
-    pub fn draw<'p>(
-        &mut self,
-        frame: &mut Frame,
-        uploads: &mut Uploads,
-        pipeline: &'p Pipeline,
-        object: Option<(usize, &Object)>,
-    ) -> Result<Draw<'p>> {
-        self.draw_part(frame, uploads, pipeline, object, None)
+    fn patches(&self, pipeline: &Pipeline) -> Patches {
+        Patches { corners: pipeline.corners, order: QuadOrder::default() }
     }
 
-    fn draw_part<'p>(
+    fn note(&mut self, input: impl Hash) {
+        self.hasher.iter_mut().for_each(|hasher| input.hash(&mut **hasher));
+    }
+
+    fn draw(
         &mut self,
-        frame: &mut Frame,
-        uploads: &mut Uploads,
-        pipeline: &'p Pipeline,
+        to: &mut Uploader,
+        pipeline: &'a Pipeline,
+        vertices: Vertices,
         object: Option<(usize, &Object)>,
-        part: Option<&ModelMaterial>,
-    ) -> Result<Draw<'p>> {
-        let mut set = |set: &[Descriptor]| -> Result<Vec<(u32, Bound)>> {
-            set.iter()
-                .map(|descriptor| Ok((descriptor.binding, self.bound(frame, uploads, descriptor, object, part)?)))
-                .collect()
-        };
-        Ok(Draw { pipeline, sets: [set(&pipeline.sets[0])?, set(&pipeline.sets[1])?], geometry: None })
+        material: Option<&ModelMaterial>,
+    ) -> Result<Draw<'a>> {
+        let (instances, constants) = (self.pass.instances, to.uploads.constant_attributes(to.commands)?);
+        self.note((
+            pipeline.key,
+            instances,
+            match &vertices {
+                Vertices::Count(count) => (0, 0..*count),
+                Vertices::Indexed(geometry) => (geometry.indices.id(), geometry.range.clone()),
+            },
+        ));
+        let bound = pipeline
+            .descriptors
+            .iter()
+            .map(|descriptor| self.bound(to, descriptor, object, material))
+            .collect::<Result<_>>()?;
+        Ok(Draw { pipeline, bound, vertices, constants, instances })
     }
 
     fn bound(
         &mut self,
-        frame: &mut Frame,
-        uploads: &mut Uploads,
+        to: &mut Uploader,
         descriptor: &Descriptor,
         numbered: Option<(usize, &Object)>,
-        part: Option<&ModelMaterial>,
+        material: Option<&ModelMaterial>,
     ) -> Result<Bound> {
-        let (object, count) = (numbered.map(|(_, object)| object), descriptor.count as usize);
-        let mut share =
-            |key: (usize, Arc<str>), make: &mut dyn FnMut() -> Result<BufferSlice>| match self.shared.get(&key) {
-                Some(slice) => Ok(slice.clone()),
-                None => make().inspect(|slice| drop(self.shared.insert(key, slice.clone()))),
-            };
-        Ok(Bound::Slice(match &descriptor.supply {
-            Supply::Cbuffer(buffer) => match self.filler.cbuffer(*buffer, object, part) {
-                Cow::Borrowed(bytes) => share((*buffer, Arc::default()), &mut || frame.uniform(bytes))?,
-                Cow::Owned(bytes) => frame.uniform(&bytes)?,
+        let object = numbered.map(|(_, object)| object);
+        let Self { writer, flat_writer, shared, hasher, .. } = self;
+        let flat_writer = flat_writer.as_ref().filter(|_| descriptor.stage != Stage::Pixel);
+        let mut store = |bytes: &[u8], is_uniform: bool| {
+            hasher.iter_mut().for_each(|hasher| hasher.write(bytes));
+            if is_uniform { to.commands.uniform(bytes) } else { to.commands.storage(bytes) }
+        };
+        let mut share = |key: (usize, Arc<str>), make: &mut dyn FnMut() -> Result<BufferSlice>| match shared.get(&key) {
+            Some(slice) => Ok(slice.clone()),
+            None => make().inspect(|slice| drop(shared.insert(key, slice.clone()))),
+        };
+        Ok(Bound::Slice(match &descriptor.source {
+            BindingSource::Cbuffer(buffer) => match flat_writer.unwrap_or(writer).cbuffer(*buffer, object, material) {
+                Cow::Borrowed(bytes) if flat_writer.is_none() => {
+                    share((*buffer, Arc::default()), &mut || store(bytes, true))?
+                }
+                bytes => store(&bytes, true)?,
             },
-            Supply::List(name, element) if self.filler.is_list_per_object(name) => {
-                frame.storage(&self.filler.list(name, element, object, part))?
+            BindingSource::List(name, element) if writer.is_list_per_object(name) => {
+                store(&writer.list(name, element, object, material), false)?
             }
-            Supply::List(name, element) => {
-                share((0, name.clone()), &mut || frame.storage(&self.filler.list(name, element, None, None)))?
+            BindingSource::List(name, element) => {
+                share((0, name.clone()), &mut || store(&writer.list(name, element, None, None), false))?
             }
-            Supply::FrameConstants => {
+            BindingSource::FrameConstants => {
                 let constants =
                     numbered.map_or(self.constants, |(index, object)| self.constants.for_object(index, object.world()));
-                frame.uniform(bytemuck::bytes_of(&constants))?
+                store(bytemuck::bytes_of(&constants), true)?
             }
-            Supply::Lab(name) if self.lab.contains_key(&**name) => return Ok(self.lab[&**name].clone()),
-            Supply::Lab(_) => frame.storage(&[0; 64])?,
-            Supply::Bytes(bytes) => frame.storage(bytes)?,
-            Supply::Textures(textures) => {
-                let Shot { prepared, scene, assets, .. } = self.shot;
-                let image = |texture| prepared.plan.image(texture, scene, object, part, &|source| assets.image(source));
-                let uploaded = textures.iter().map(|texture| uploads.image(frame, &image(texture), texture.kind));
-                return uploaded.collect::<Result<_>>().map(Bound::Images);
+            BindingSource::Bytes(bytes) => store(bytes, false)?,
+            BindingSource::Import(name) => match self.imports.get(&**name) {
+                Some(bound) => return Ok(bound.clone()),
+                None => store(&[0; 64], false)?,
+            },
+            BindingSource::Buffer(part) => self.allocations.get(part.resource)?.buffer()?.whole(),
+            BindingSource::Textures(textures) => {
+                let images: Vec<_> = textures
+                    .iter()
+                    .map(|texture| self.texture(to, texture, object, material))
+                    .collect::<Result<_>>()?;
+                images.iter().for_each(|image| self.note(image.id()));
+                return Ok(Bound::Images(images));
             }
-            Supply::Sampler(states) => return Ok(Bound::Samplers(vec![uploads.sampler(frame, *states)?; count])),
+            BindingSource::Sampler(states) => {
+                self.note(states);
+                return Ok(Bound::Samplers(vec![to.uploads.sampler(to.commands, *states)?; descriptor.count as usize]));
+            }
         }))
+    }
+
+    fn texture(
+        &self,
+        to: &mut Uploader,
+        source: &TextureSource,
+        object: Option<&Object>,
+        material: Option<&ModelMaterial>,
+    ) -> Result<Arc<Image>> {
+        match source {
+            TextureSource::Target { part, dimension, is_array } => {
+                self.allocations.get(part.resource)?.view(*part, *dimension, *is_array)
+            }
+            TextureSource::Image(plan, of_pass) => {
+                let load = |source: &ImageSource| self.inputs.assets.image(source);
+                let of_scene = || self.pass.program.plan.image(plan, self.inputs.scene, object, material, &load);
+                let image = of_pass.as_ref().and_then(load).unwrap_or_else(of_scene);
+                to.uploads.image(to.commands, &image, plan.kind)
+            }
+        }
     }
 }

@@ -4,14 +4,17 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::constants::{MOST_RECORDS, RAW_NORMAL, RAW_POSITION, RAW_UV, SCENE_FORMAT};
-use super::draw::{Bound, Draw, Gatherer};
-use super::renderer::Store;
-use super::targets::{cleared_depth, color, record};
-use super::workshop::Inspection;
-use super::{Renderer, Shot};
+use super::compiled::{Graph, Inspection};
+use super::constants::{MOST_RECORDS, RAW_NORMAL, RAW_POSITION, RAW_UV};
+use super::draw::{Bound, Draw, Uploader};
+use super::execute::Execution;
+use super::inputs::FrameInputs;
+use super::renderer::Renderer;
+use super::resources::Scope;
 use crate::bind::{Lighting, Solo};
-use crate::gpu::{Buffer, BufferDesc, BufferMemory, Frame, Load, PassDesc, Rect, Result};
+use crate::gpu::{
+    self, Buffer, BufferDesc, BufferMemory, ColorTarget, DepthTarget, Image, Load, PassDesc, Rect, Result,
+};
 use crate::hlsl::lower::{RUNAWAY_ALPHA, Watch};
 use crate::scene::{LightKind, Object};
 use crate::source::Location;
@@ -27,6 +30,8 @@ pub struct Probe {
     pub pixel: [u32; 2],
     /// None over the background.
     pub hit: Option<Hit>,
+    /// What the picture holds there, if later passes stand between the lit pass and the picture, or there is no lit pass.
+    pub processed: Option<Vec4>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +72,8 @@ pub struct Contribution {
     pub adds: Vec3,
     pub n_dot_l: f32,
     pub distance: Option<f32>,
+    /// The share of what it would add that shadow maps take away. None if the shader reads no shadow map.
+    pub shadowed: Option<f32>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -83,116 +90,179 @@ pub(super) fn read_vectors(buffer: &Buffer) -> Result<Vec<Vec4>> {
     Ok(bytemuck::pod_collect_to_vec(&buffer.read()?))
 }
 
-impl Store {
-    /// Draws one pixel of the full-sized picture, so that `SV_POSITION` and derivatives are as they are there.
-    fn one_pixel(
-        &mut self,
-        frame: &mut Frame,
-        size: [u32; 2],
-        [x, y]: [u32; 2],
-        draws: &[Draw],
-    ) -> Result<Arc<Buffer>> {
-        let (target, depth) = (
-            self.targets.get(&self.gpu, "probe", SCENE_FORMAT, size, 1)?,
-            self.targets.depth(&self.gpu, "probe depth", size, 1)?,
-        );
+/// Draws within `area` of cleared targets, and reads that back.
+pub(super) fn record_alone(
+    commands: &mut gpu::Frame,
+    color: &Arc<Image>,
+    depth: &Arc<Image>,
+    area: Rect,
+    draw: impl FnOnce(&mut gpu::Pass) -> Result<()>,
+) -> Result<Arc<Buffer>> {
+    let colors = &[ColorTarget { image: color, load: Load::Clear([0.0; 4]), resolve: None }];
+    let desc = PassDesc { name: "", colors, depth: Some(DepthTarget { image: depth, load: Load::Clear(1.0) }) };
+    commands.render_within(&desc, area, draw)?;
+    commands.read_back(color, area)
+}
+
+impl Execution<'_> {
+    /// Draws one pixel of the full-sized target, so that `SV_POSITION` and derivatives are as they are in the picture.
+    fn one_pixel(&self, commands: &mut gpu::Frame, [x, y]: [u32; 2], draws: &[Draw]) -> Result<Arc<Buffer>> {
+        let targets = self.graph.frame.passes.last().into_iter().flat_map(|pass| pass.attachments());
+        let targets: Vec<_> = targets.map(|part| self.image(part.resource)).collect::<Result<_>>()?;
         let area = Rect { x, y, width: 1, height: 1 };
-        // Clearing the whole of so large a target for each light would cost more than the rest.
-        let zero = self.targets.get(&self.gpu, "probe zero", SCENE_FORMAT, [1, 1], 1)?;
-        record(frame, &PassDesc { name: "", colors: &[color(&zero, Load::Clear([0.0; 4]))], depth: None }, None, &[])?;
-        frame.blit(&zero, Rect::of_size([1, 1]), &target, area)?;
-        record(
-            frame,
-            &PassDesc { name: "", colors: &[color(&target, Load::Keep)], depth: cleared_depth(&depth) },
-            Some(area),
-            draws,
-        )?;
-        frame.read_back(&target, area)
+        record_alone(commands, &targets[0], &targets[1], area, |pass| {
+            draws.iter().try_for_each(|draw| draw.record(pass))
+        })
     }
 }
 
+/// The pixel that is probed, in the lit pass's target, and what is drawn there.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    pixel: [u32; 2],
+    object: (usize, &'a Object),
+    depth: f32,
+}
+
 impl Renderer {
-    /// None unless the shot's program was prepared for inspection. It waits for the device.
-    pub fn probe(&mut self, shot: &Shot, pixel: [u32; 2]) -> Result<Option<Probe>> {
-        let Some(inspection) = &shot.prepared.inspection else { return Ok(None) };
-        let is_inside = pixel[0] < shot.size()[0] && pixel[1] < shot.size()[1];
-        let mut objects: Vec<_> = shot.objects().collect();
-        let mut hit = if is_inside { self.hit(shot, inspection, pixel, &objects)? } else { None };
+    /// Explains a pixel of the picture that was drawn last, from the same inputs. None unless the frame was compiled
+    /// for inspection. It waits for the device.
+    pub fn probe(&mut self, inputs: &FrameInputs, pixel: [u32; 2]) -> Result<Option<Probe>> {
+        let (compiled, size) = (inputs.compiled, inputs.size());
+        if !compiled.key.inspects || pixel[0] >= size[0] || pixel[1] >= size[1] {
+            return Ok(compiled.key.inspects.then_some(Probe { pixel, hit: None, processed: None }));
+        }
+        let is_lit = compiled.view == super::view::View::Lit && compiled.key.shown.is_none();
+        let is_processed = is_lit && compiled.inspection.as_ref().is_none_or(|inspection| inspection.is_processed);
+        let processed = is_processed.then(|| self.output_at(inputs, pixel)).transpose()?;
+        let Some(inspection) = &compiled.inspection else { return Ok(Some(Probe { pixel, hit: None, processed })) };
+        let target = compiled.source.frame.size_of(inspection.target, size).unwrap_or(size);
+        let at = [0, 1].map(|axis| {
+            ((2 * u64::from(pixel[axis]) + 1) * u64::from(target[axis]) / (2 * u64::from(size[axis]))) as u32
+        });
+        let mut objects: Vec<_> = inputs.objects().collect();
+        let mut hit = self.hit(inputs, inspection, at, &objects)?;
         // Where a pixel is discarded, the picture shows what lies behind.
         while let Some(front) = hit.as_ref().filter(|hit| hit.is_discarded) {
             objects.retain(|(index, _)| *index != front.object);
-            let Some(mut behind) = self.hit(shot, inspection, pixel, &objects)? else { break };
+            let Some(mut behind) = self.hit(inputs, inspection, at, &objects)? else { break };
             behind.notes.push(format!("the shader discards this pixel of `{}`, which is in front", front.object_name));
             hit = Some(behind);
         }
-        Ok(Some(Probe { pixel, hit }))
+        Ok(Some(Probe { pixel, hit, processed }))
+    }
+
+    fn output_at(&mut self, inputs: &FrameInputs, [x, y]: [u32; 2]) -> Result<Vec4> {
+        let graph = &inputs.compiled.graph;
+        let (read, _) = self.submit(|commands, resources| {
+            let output = Execution::new(resources, *inputs, graph, Scope::Shown)?.image(graph.frame.output)?;
+            commands.read_back(&output, Rect { x, y, width: 1, height: 1 })
+        })?;
+        Ok(read_vectors(&read)?[0])
+    }
+
+    /// Runs the passes that the last two of `graph` read, and then `work`, which is given the index of the last.
+    fn inspect<T>(
+        &mut self,
+        inputs: &FrameInputs,
+        graph: &Graph,
+        work: impl FnOnce(&Execution, &mut Uploader, usize) -> Result<T>,
+    ) -> Result<T> {
+        let done = self.submit(|commands, resources| {
+            let (mut execution, lit) =
+                (Execution::new(resources, *inputs, graph, Scope::Shown)?, graph.frame.passes.len() - 1);
+            let to = &mut Uploader { commands, uploads: &mut resources.uploads };
+            execution.run(to, lit - 1)?;
+            work(&execution, to, lit)
+        });
+        Ok(done?.0)
+    }
+
+    /// What the shader returns with each of `solos`, and what each pipeline watched with all lights on.
+    fn shade(
+        &mut self,
+        inputs: &FrameInputs,
+        graph: &Graph,
+        subject: Subject,
+        solos: &[Solo],
+    ) -> Result<(Vec<Vec4>, Vec<Arc<Buffer>>)> {
+        let (results, records) = self.inspect(inputs, graph, |execution, to, lit| {
+            let (mut results, mut records) = (Vec::new(), Vec::new());
+            for &solo in solos {
+                let (mut builder, mut draws) = (execution.builder(lit, solo, None), Vec::new());
+                builder.constants.shown_watch = super::constants::NO_WATCH;
+                for pipeline in graph.frame.passes[lit].program.pipelines.chunks(1) {
+                    if solo == Solo::All {
+                        let size = u64::from(1 + 2 * MOST_RECORDS) * 16;
+                        let buffer = Buffer::new(
+                            to.commands.gpu(),
+                            &BufferDesc { name: "watches", size, memory: BufferMemory::Readback },
+                        )?;
+                        to.commands.fill_buffer(&buffer, 0)?;
+                        builder.constants.probed_depth = subject.depth;
+                        builder.imports.insert("lab_records", Bound::Slice(buffer.whole()));
+                        records.push(buffer);
+                    }
+                    draws.extend(builder.objects(to, pipeline, &[subject.object])?);
+                }
+                results.push(execution.one_pixel(to.commands, subject.pixel, &draws)?);
+            }
+            Ok((results, records))
+        })?;
+        Ok((first_vectors(&results)?, records))
     }
 
     fn hit(
         &mut self,
-        shot: &Shot,
+        inputs: &FrameInputs,
         inspection: &Inspection,
         pixel: [u32; 2],
         objects: &[(usize, &Object)],
     ) -> Result<Option<Hit>> {
-        let lighting = shot.lighting();
-        let (geometry, _) = self.submit(|frame, store| {
-            let mut gatherer = Gatherer::new(*shot, &lighting, Solo::All);
+        let graph = &inspection.as_drawn;
+        let geometry = self.inspect(inputs, graph, |execution, to, lit| {
+            let mut builder = execution.builder(lit - 1, Solo::All, None);
             let in_mode = |mode| {
-                gatherer.constants.mode = mode;
-                let draws =
-                    gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(&inspection.geometry), objects)?;
-                store.one_pixel(frame, shot.size(), pixel, &draws)
+                builder.constants.mode = mode;
+                let draws = builder.objects(to, &graph.frame.passes[lit - 1].program.pipelines, objects)?;
+                execution.one_pixel(to.commands, pixel, &draws)
             };
             [RAW_POSITION, RAW_NORMAL, RAW_UV].into_iter().map(in_mode).collect::<Result<Vec<_>>>()
         })?;
         let geometry = first_vectors(&geometry)?;
-        let Some(object) = objects.iter().find(|(index, _)| *index as f32 + 1.0 == geometry[0].w) else {
+        let Some(&object) = objects.iter().find(|(index, _)| *index as f32 + 1.0 == geometry[0].w) else {
             return Ok(None);
         };
         let (position, normal) = (geometry[0].truncate(), geometry[1].truncate());
 
-        let (mut lights, mut notes) = nearby_lights(shot, &lighting, position, normal);
-        let solos = [Solo::All, Solo::None].into_iter().chain(lights.iter().map(|light| Solo::One(light.index)));
-        let ((results, records), _) = self.submit(|frame, store| {
-            let (mut results, mut records) = (Vec::new(), Vec::new());
-            for solo in solos {
-                let (mut gatherer, mut draws) = (Gatherer::new(*shot, &lighting, solo), Vec::new());
-                for pass in &inspection.passes {
-                    if solo == Solo::All {
-                        let size = u64::from(1 + 2 * MOST_RECORDS) * 16;
-                        let buffer = Buffer::new(
-                            &store.gpu,
-                            &BufferDesc { name: "watches", size, memory: BufferMemory::Readback },
-                        )?;
-                        frame.fill_buffer(&buffer, 0)?;
-                        gatherer.constants.probed_depth = geometry[1].w;
-                        gatherer.lab.insert("lab_records", Bound::Slice(buffer.whole()));
-                        records.push(buffer);
-                    }
-                    draws.extend(gatherer.draws(frame, &mut store.uploads, std::slice::from_ref(pass), &[*object])?);
-                }
-                results.push(store.one_pixel(frame, shot.size(), pixel, &draws)?);
-            }
-            Ok((results, records))
-        })?;
-        let results = first_vectors(&results)?;
+        let (mut lights, mut notes) =
+            nearby_lights(inputs, &inputs.lighting(inputs.compiled.lit_plan()), position, normal);
+        let solos: Vec<_> =
+            [Solo::All, Solo::None].into_iter().chain(lights.iter().map(|light| Solo::One(light.index))).collect();
+        let subject = Subject { pixel, object, depth: geometry[1].w };
+        let (results, records) = self.shade(inputs, graph, subject, &solos)?;
         let (result, ambient) = (results[0], results[1].truncate());
         lights.iter_mut().zip(&results[2..]).for_each(|(light, alone)| light.adds = alone.truncate() - ambient);
+        if let Some(graph) = &inspection.unshadowed {
+            let (free, _) = self.shade(inputs, graph, subject, &solos)?;
+            notes.extend(note_shadows(&mut lights, result, &free));
+        }
         let sum = lights.iter().fold(ambient, |sum, light| sum + light.adds);
         let adds_up = (sum - result.truncate()).abs().cmple(result.truncate().abs().max(Vec3::ONE) * TOLERANCE).all();
 
         let (mut watches, mut is_discarded) = (Vec::new(), true);
-        for (buffer, known) in records.iter().zip(&inspection.watches) {
+        for (buffer, pipeline) in
+            records.iter().zip(graph.frame.passes.last().iter().flat_map(|pass| &pass.program.pipelines))
+        {
             let records = read_vectors(buffer)?;
             is_discarded &= records[0].x == 0.0;
             if records[0].y > MOST_RECORDS as f32 {
                 notes.push(format!("only the first {MOST_RECORDS} of {} watched values are listed", records[0].y));
             }
-            watches.extend(watched(&records, known));
+            watches.extend(watched(&records, &pipeline.watches));
         }
         notes.extend(explanation(result, sum, is_discarded, adds_up).map(str::to_owned));
-        if shot.prepared.plan.has_fixed_light() {
+        if inputs.compiled.lit_plan().has_fixed_light() {
             notes.push(
                 "a light has no colour or intensity in this shader, so its share and the ambient's may be mixed up"
                     .to_owned(),
@@ -221,9 +291,33 @@ fn first_vectors(buffers: &[Arc<Buffer>]) -> Result<Vec<Vec4>> {
     buffers.iter().map(|buffer| Ok(read_vectors(buffer)?[0])).collect()
 }
 
+/// Compares with `free`: the results for all lights, none and each of `lights`, while the shadow maps are blank.
+fn note_shadows(lights: &mut [Contribution], result: Vec4, free: &[Vec4]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (light, alone) in lights.iter_mut().zip(&free[2..]) {
+        let (adds, would_add) = (light.adds.max_element(), (*alone - free[1]).truncate().max_element());
+        let share = if would_add - adds > TOLERANCE { (1.0 - adds / would_add).clamp(0.0, 1.0) } else { 0.0 };
+        light.shadowed = Some(share);
+        notes.extend(
+            (share > 0.0)
+                .then(|| format!("light {} is in shadow here, which takes {:.0}% of it", light.index, share * 100.0)),
+        );
+    }
+    if notes.is_empty() && (free[0] - result).truncate().abs().max_element() > TOLERANCE {
+        let [red, green, blue, _] = free[0].to_array();
+        notes.push(format!("this pixel is in shadow; without that it would be {red:.3}, {green:.3}, {blue:.3}"));
+    }
+    notes
+}
+
 /// The lights to try, each without what it adds yet, and a note if some are left out.
-fn nearby_lights(shot: &Shot, lighting: &Lighting, position: Vec3, normal: Vec3) -> (Vec<Contribution>, Vec<String>) {
-    let unread = lighting.unread(&shot.prepared.plan, shot.prepared.light_array.as_deref());
+fn nearby_lights(
+    inputs: &FrameInputs,
+    lighting: &Lighting,
+    position: Vec3,
+    normal: Vec3,
+) -> (Vec<Contribution>, Vec<String>) {
+    let unread = lighting.unread(inputs.compiled.lit_plan(), inputs.compiled.light_array.as_deref());
     let shining =
         lighting.lights.iter().enumerate().filter(|(index, light)| light.is_on && unread.binary_search(index).is_err());
     let mut lights: Vec<(f32, Contribution)> = Vec::new();
@@ -242,13 +336,14 @@ fn nearby_lights(shot: &Shot, lighting: &Lighting, position: Vec3, normal: Vec3)
             adds: Vec3::ZERO,
             n_dot_l,
             distance,
+            shadowed: None,
         };
         lights.push((distance.map_or(0.0, |distance| distance / light.record.range), contribution));
     }
     let (all, mut notes) = (lights.len(), Vec::new());
     if all > MOST_LIGHTS {
         lights.retain(|(share, _)| *share < 1.0);
-        lights.sort_by(|own, other| own.0.total_cmp(&other.0));
+        lights.sort_by(|(near, _), (far, _)| near.total_cmp(far));
         notes.push(format!(
             "{} of {all} lights are in range; the nearest {} are listed",
             lights.len(),

@@ -1,7 +1,91 @@
 //! Direct3D's states in Vulkan's words.
 
+use crate::frame::{Format, Topology};
 use crate::gpu::{self, SamplerDesc, vk};
-use crate::hlsl::{Address, Blend, BlendOperation, Comparison, Cull, Factor, SamplerStates};
+use crate::hlsl::{
+    Address, Blend, BlendOperation, Comparison, Cull, DepthBias, Factor, SamplerStates, Stage, Stencil,
+    StencilOperation,
+};
+
+pub fn format(format: Format) -> vk::Format {
+    match format {
+        Format::R8 => vk::Format::R8_UNORM,
+        Format::Rg8 => vk::Format::R8G8_UNORM,
+        Format::Rgba8 => vk::Format::R8G8B8A8_UNORM,
+        Format::Rgba8Srgb => vk::Format::R8G8B8A8_SRGB,
+        Format::Rgba8Snorm => vk::Format::R8G8B8A8_SNORM,
+        Format::Bgra8 => vk::Format::B8G8R8A8_UNORM,
+        Format::Rgb10A2 => vk::Format::A2B10G10R10_UNORM_PACK32,
+        Format::R11G11B10F => vk::Format::B10G11R11_UFLOAT_PACK32,
+        Format::R16 => vk::Format::R16_UNORM,
+        Format::Rg16 => vk::Format::R16G16_UNORM,
+        Format::Rgba16 => vk::Format::R16G16B16A16_UNORM,
+        Format::R16F => vk::Format::R16_SFLOAT,
+        Format::Rg16F => vk::Format::R16G16_SFLOAT,
+        Format::Rgba16F => vk::Format::R16G16B16A16_SFLOAT,
+        Format::R32F => vk::Format::R32_SFLOAT,
+        Format::Rg32F => vk::Format::R32G32_SFLOAT,
+        Format::Rgba32F => vk::Format::R32G32B32A32_SFLOAT,
+        Format::R8Ui => vk::Format::R8_UINT,
+        Format::Rgba8Ui => vk::Format::R8G8B8A8_UINT,
+        Format::Rgba16Ui => vk::Format::R16G16B16A16_UINT,
+        Format::R32Ui => vk::Format::R32_UINT,
+        Format::Rg32Ui => vk::Format::R32G32_UINT,
+        Format::Rgba32Ui => vk::Format::R32G32B32A32_UINT,
+        Format::R32I => vk::Format::R32_SINT,
+        Format::Rg32I => vk::Format::R32G32_SINT,
+        Format::Rgba32I => vk::Format::R32G32B32A32_SINT,
+        Format::Depth => vk::Format::D32_SFLOAT,
+        Format::DepthStencil => vk::Format::D32_SFLOAT_S8_UINT,
+    }
+}
+
+pub fn stage(stage: Stage) -> vk::ShaderStageFlags {
+    match stage {
+        Stage::Vertex => vk::ShaderStageFlags::VERTEX,
+        Stage::Hull => vk::ShaderStageFlags::TESSELLATION_CONTROL,
+        Stage::Domain => vk::ShaderStageFlags::TESSELLATION_EVALUATION,
+        Stage::Geometry => vk::ShaderStageFlags::GEOMETRY,
+        Stage::Pixel => vk::ShaderStageFlags::FRAGMENT,
+        Stage::Compute => vk::ShaderStageFlags::COMPUTE,
+    }
+}
+
+pub fn topology(topology: Topology) -> vk::PrimitiveTopology {
+    match topology {
+        Topology::Points => vk::PrimitiveTopology::POINT_LIST,
+        Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
+        Topology::LineStrip => vk::PrimitiveTopology::LINE_STRIP,
+        Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
+        Topology::TriangleStrip => vk::PrimitiveTopology::TRIANGLE_STRIP,
+    }
+}
+
+pub fn depth_bias(bias: DepthBias) -> gpu::DepthBias {
+    gpu::DepthBias { constant: bias.constant.get(), slope: bias.slope.get(), clamp: bias.clamp.get() }
+}
+
+pub fn stencil(stencil: Stencil) -> [vk::StencilOpState; 2] {
+    let operation = |operation| match operation {
+        StencilOperation::Keep => vk::StencilOp::KEEP,
+        StencilOperation::Zero => vk::StencilOp::ZERO,
+        StencilOperation::Replace => vk::StencilOp::REPLACE,
+        StencilOperation::IncrementSaturated => vk::StencilOp::INCREMENT_AND_CLAMP,
+        StencilOperation::DecrementSaturated => vk::StencilOp::DECREMENT_AND_CLAMP,
+        StencilOperation::Invert => vk::StencilOp::INVERT,
+        StencilOperation::Increment => vk::StencilOp::INCREMENT_AND_WRAP,
+        StencilOperation::Decrement => vk::StencilOp::DECREMENT_AND_WRAP,
+    };
+    stencil.faces.map(|face| vk::StencilOpState {
+        fail_op: operation(face.fail),
+        pass_op: operation(face.pass),
+        depth_fail_op: operation(face.depth_fail),
+        compare_op: comparison(face.comparison),
+        compare_mask: stencil.read_mask,
+        write_mask: stencil.write_mask,
+        reference: stencil.reference,
+    })
+}
 
 pub fn comparison(comparison: Comparison) -> vk::CompareOp {
     match comparison {

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use super::constants::DEPTH_FORMAT;
 use super::states;
 use crate::assets::image::{Image, Texels};
-use crate::assets::mesh::Mesh;
+use crate::assets::mesh::{Mesh, QuadOrder};
 use crate::bind::Attribute;
 use crate::compile::TextureKind;
 use crate::gpu::{
@@ -24,10 +23,17 @@ pub struct Geometry {
     pub range: std::ops::Range<u32>,
 }
 
+/// How a mesh's vertices are grouped for the stages after the vertex shader.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Patches {
+    pub corners: u32,
+    pub order: QuadOrder,
+}
+
 /// Copies go by the address of their original, and hold on to it so that no other takes that address.
 #[derive(Default)]
 pub struct Uploads {
-    meshes: HashMap<(usize, bool, Handedness), (Arc<Mesh>, Geometry)>,
+    meshes: HashMap<(usize, bool, Handedness, Patches), (Arc<Mesh>, Geometry)>,
     images: HashMap<(usize, TextureKind), (Arc<Image>, Arc<gpu::Image>)>,
     samplers: HashMap<SamplerStates, Arc<Sampler>>,
     constants: Option<BufferSlice>,
@@ -64,14 +70,19 @@ impl Uploads {
         mesh: &Arc<Mesh>,
         is_faceted: bool,
         handedness: Handedness,
+        patches: Patches,
     ) -> Result<Geometry> {
-        let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness)) {
+        let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness, patches)) {
             Entry::Occupied(known) => return Ok(known.get().1.clone()),
             Entry::Vacant(vacant) => vacant,
         };
         let faceted = is_faceted.then(|| mesh.faceted());
         let mirrored = (handedness == Handedness::Right).then(|| faceted.as_ref().unwrap_or(mesh).mirrored());
         let shaped = mirrored.as_ref().or(faceted.as_ref()).unwrap_or(mesh);
+        let regrouped = (patches.corners != 3).then(|| shaped.patches(patches.corners, patches.order));
+        // A buffer cannot be empty, and one index draws nothing.
+        let indices: &[u32] =
+            regrouped.as_ref().map_or(&shaped.indices, |indices| if indices.is_empty() { &[0] } else { indices });
         let mut upload = |name, bytes: &[u8]| {
             let buffer =
                 Buffer::new(frame.gpu(), &BufferDesc { name, size: bytes.len() as u64, memory: BufferMemory::Device })?;
@@ -79,8 +90,8 @@ impl Uploads {
         };
         let geometry = Geometry {
             vertices: upload("vertices", bytemuck::cast_slice(&shaped.vertices))?,
-            indices: upload("indices", bytemuck::cast_slice(&shaped.indices))?,
-            range: 0..shaped.indices.len() as u32,
+            indices: upload("indices", bytemuck::cast_slice(indices))?,
+            range: 0..indices.len() as u32,
         };
         Ok(vacant.insert((mesh.clone(), geometry)).1.clone())
     }
@@ -115,9 +126,12 @@ impl Uploads {
             (Dimension::Cube, false) => ImageKind::Cube,
             (Dimension::Cube, true) => ImageKind::CubeArray { cubes: source.layers / 6 },
         };
-        let far_depths = vec![1.0_f32; desc.kind.layers() as usize];
+        let depths: Vec<f32>;
         if kind.is_depth {
-            (desc.format, desc.size, mips) = (DEPTH_FORMAT, [1, 1], vec![bytemuck::cast_slice(&far_depths)]);
+            // Only a depth format can be compared, so the red channel goes in one.
+            let texels = mips[0].chunks_exact(source.texels.size());
+            depths = texels.map(|texel| source.texels.read(texel).x.clamp(0.0, 1.0)).collect();
+            (desc.format, mips) = (vk::Format::D32_SFLOAT, vec![bytemuck::cast_slice(&depths)]);
         } else if kind.dimension == Dimension::D1 {
             (desc.size[1], mips) = (1, vec![&mips[0][..source.width as usize * source.texels.size()]]);
         }

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::constants::DEFINES;
-use crate::bind::{LightProperty, Plan};
-use crate::compile::Compiler;
+use super::constants::{DEFINES, FRAME_HLSL as FRAME};
+use crate::assets::image::StandIn;
+use crate::bind::{LightProperty, Plan, TexturePlan, Variable};
+use crate::compile::{Compiler, Usage};
+use crate::frame::{self, Port, Variant};
 use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, RUNAWAY_ALPHA, Recipe};
-use crate::hlsl::{Function, Stage, Type, Unit};
+use crate::hlsl::{Dimension, Function, Stage, Type, Unit};
 use crate::project::{Compiled, Pass, Program};
+use crate::scene::Values;
 use crate::source::Diagnostic;
 
-const FRAME: &str = include_str!("hlsl/frame.hlsl");
 const ALL_LIGHTS: &str = include_str!("hlsl/all_lights.hlsl");
 const CLUSTER_LIGHTS: &str = include_str!("hlsl/cluster_lights.hlsl");
 
@@ -37,7 +39,7 @@ pub struct Lights<'a> {
 
 /// How a pixel shader differs from the user's own.
 #[derive(Clone, Copy, Default)]
-pub struct Changes<'a> {
+pub struct VariantKey<'a> {
     pub lights: Option<Lights<'a>>,
     pub inspects: bool,
     pub clamps: bool,
@@ -47,10 +49,13 @@ pub struct Changes<'a> {
 pub fn light_loop(program: &Program, plan: &Plan) -> Result<LightLoop, String> {
     let [pass] = program.passes.as_slice() else { return Err("it has more than one pass".to_owned()) };
     let (array, count) = plan.light_array()?;
-    if pass.vertex.unit.names_reached([&*pass.vertex.shader.entry.name]).contains(array) {
-        return Err("its vertex shader reads the lights".to_owned());
+    let reads_lights = |stage: &&Compiled| {
+        stage.stage() != Stage::Pixel && stage.unit.names_reached([&*stage.shader.entry.name]).contains(array)
+    };
+    if let Some(stage) = pass.stages.iter().find(reads_lights) {
+        return Err(format!("its {} shader reads the lights", stage.stage()));
     }
-    LightLoop::find(&pass.pixel.unit, &pass.pixel.shader.entry.name, array, count)
+    LightLoop::find(&pass.last().unit, &pass.last().shader.entry.name, array, count)
 }
 
 pub fn check_culling(plan: &Plan) -> Result<(), String> {
@@ -59,7 +64,7 @@ pub fn check_culling(plan: &Plan) -> Result<(), String> {
 }
 
 /// `DescribeSurface`, if the pixel shader is split as the deferred renderer needs.
-pub fn describing_function(pixel: &Compiled) -> Result<&Function, String> {
+fn describing_function(pixel: &Compiled) -> Result<&Function, String> {
     let unit = &pixel.unit;
     let holds_surface = |function: &&Function| {
         let Type::Struct(surface) = &function.returns else { return false };
@@ -77,7 +82,7 @@ pub fn describing_function(pixel: &Compiled) -> Result<&Function, String> {
 
 fn build(compiler: &mut Compiler, unit: Unit, entry: Entry, recipe: Recipe) -> Result<Compiled, Diagnostic> {
     let shader = compiler.compile(&unit, &entry, &Recipe { checked_elsewhere: Some(unit.sources()), ..recipe })?;
-    Ok(Compiled { unit: Arc::new(unit), shader: Arc::new(shader) })
+    Ok(Compiled { unit: Arc::new(unit), shader: Arc::new(shader), is_fitted: false })
 }
 
 fn named(name: &str, stage: Stage) -> Entry {
@@ -88,7 +93,7 @@ fn named(name: &str, stage: Stage) -> Entry {
 fn changed(
     compiler: &mut Compiler,
     pass: &Pass,
-    changes: Changes,
+    changes: VariantKey,
     after: &str,
     entry: Option<&str>,
 ) -> Result<Compiled, Diagnostic> {
@@ -96,7 +101,7 @@ fn changed(
     let inspection = if changes.inspects { include_str!("hlsl/inspect.hlsl") } else { "" };
     let buffer = changes.lights.map(|own| format!("StructuredBuffer<{}> {LIGHT_BUFFER};\n", own.light_loop.element));
     let before = [DEFINES.as_str(), FRAME, finder, inspection].concat();
-    let unit = pass.pixel.unit.between(&before, &(buffer.unwrap_or_default() + after))?;
+    let unit = pass.last().unit.between(&before, &(buffer.unwrap_or_default() + after))?;
     let finds = changes.lights.filter(|_| entry.is_none()).map(|_| "lab_find_lights");
     let recipe = Recipe {
         before: changes.inspects.then_some("lab_begin_inspection").or(finds),
@@ -104,28 +109,32 @@ fn changed(
         records_watches: changes.inspects,
         light_loop: changes.lights.map(|lights| lights.light_loop),
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
-        shows_vertex_runaway: pass.vertex.shader.guards_loops && entry != Some(SHADE),
+        shows_vertex_runaway: pass
+            .stages
+            .iter()
+            .any(|stage| stage.stage() != Stage::Pixel && stage.shader.guards_loops)
+            && entry != Some(SHADE),
         clamps_color: changes.clamps,
         ..Recipe::default()
     };
     build(
         compiler,
         unit,
-        entry.map_or_else(|| pass.pixel.shader.entry.clone(), |name| named(name, Stage::Pixel)),
+        entry.map_or_else(|| pass.last().shader.entry.clone(), |name| named(name, Stage::Pixel)),
         recipe,
     )
 }
 
-pub fn pixel(compiler: &mut Compiler, pass: &Pass, changes: Changes) -> Result<Compiled, Diagnostic> {
+fn pixel(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<Compiled, Diagnostic> {
     match changes {
-        Changes { lights: None, inspects: false, clamps: false } => Ok(pass.pixel.clone()),
+        VariantKey { lights: None, inspects: false, clamps: false } => Ok(pass.last().clone()),
         _ => changed(compiler, pass, changes, "", None),
     }
 }
 
 /// The pixel shader that fills the G-buffer.
-pub fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagnostic> {
-    let main = pass.pixel.unit.function(&pass.pixel.shader.entry.name);
+fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagnostic> {
+    let main = pass.last().unit.function(&pass.last().shader.entry.name);
     let fields = || main.iter().flat_map(|main| &main.parameters).map(|parameter| &parameter.field);
     let declare = |field: &crate::hlsl::Field| {
         let semantic = field.semantic.as_ref().map(|semantic| format!(" : {semantic}")).unwrap_or_default();
@@ -143,26 +152,80 @@ pub fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagno
         {{ Surface lab_s = DescribeSurface({}); lab_0 = lab_s.color; lab_1 = float4(lab_s.normal, 0); lab_2 = lab_s.material; }}",
         names.join(", ")
     );
-    changed(compiler, pass, Changes::default(), &text, Some("lab_describe"))
+    changed(compiler, pass, VariantKey::default(), &text, Some("lab_describe"))
 }
 
 /// The two stages that light the G-buffer.
-pub fn shade(compiler: &mut Compiler, pass: &Pass, changes: Changes) -> Result<[Compiled; 2], Diagnostic> {
+fn shade(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<[Compiled; 2], Diagnostic> {
     let vertex = Unit::of_lab(include_str!("hlsl/fullscreen.hlsl"))?;
     let vertex = build(compiler, vertex, named("ENTRY", Stage::Vertex), Recipe::default())?;
     let text = format!("#define LAB_CLAMPS {}\n#define LAB_RUNAWAY_ALPHA {RUNAWAY_ALPHA:?}\n", changes.clamps)
         + include_str!("hlsl/shade_surface.hlsl");
-    Ok([vertex, changed(compiler, pass, Changes { clamps: false, ..changes }, &text, Some(SHADE))?])
+    Ok([vertex, changed(compiler, pass, VariantKey { clamps: false, ..changes }, &text, Some(SHADE))?])
 }
 
-/// The user's vertex shader, and a pixel shader that shows the mesh where that puts it.
-pub fn geometry(compiler: &mut Compiler, pass: &Pass) -> Result<[Compiled; 2], Diagnostic> {
-    let vertex = pass.vertex.unit.between(FRAME, include_str!("hlsl/geometry_vertex.hlsl"))?;
-    let recipe = Recipe { after: Some("lab_geometry"), ..Recipe::default() };
+/// The user's stages, and a pixel shader that shows the mesh where those put it.
+fn geometry(compiler: &mut Compiler, pass: &Pass) -> Result<Vec<Compiled>, Diagnostic> {
+    let mut stages = pass.stages[..pass.stages.len() - 1].to_vec();
+    if let [vertex] = &mut stages[..] {
+        let unit = vertex.unit.between(FRAME, include_str!("hlsl/geometry_vertex.hlsl"))?;
+        *vertex = build(
+            compiler,
+            unit,
+            vertex.shader.entry.clone(),
+            Recipe { after: Some("lab_geometry"), ..Recipe::default() },
+        )?;
+    }
+    let switch = format!("#define FOLLOWS_VERTEX {}\n", u8::from(stages.len() == 1));
     let pixel =
-        Unit::of_lab(&[DEFINES.as_str(), FRAME, CLUSTER_LIGHTS, include_str!("hlsl/geometry_pixel.hlsl")].concat())?;
-    Ok([
-        build(compiler, vertex, pass.vertex.shader.entry.clone(), recipe)?,
-        build(compiler, pixel, named("main", Stage::Pixel), Recipe::default())?,
-    ])
+        Unit::of_lab(&[&DEFINES, &*switch, FRAME, CLUSTER_LIGHTS, include_str!("hlsl/geometry_pixel.hlsl")].concat())?;
+    stages.push(build(compiler, pixel, named("main", Stage::Pixel), Recipe::default())?);
+    Ok(stages)
+}
+
+/// The stages of one of a program's passes, as a variant.
+pub fn stages(
+    compiler: &mut Compiler,
+    pass: &Pass,
+    variant: Variant,
+    key: VariantKey,
+) -> Result<Vec<Compiled>, Diagnostic> {
+    let last = match variant {
+        Variant::Geometry => return geometry(compiler, pass),
+        Variant::Shade => return shade(compiler, pass, key).map(Vec::from),
+        Variant::Describe => describe(compiler, pass)?,
+        _ => pixel(compiler, pass, key)?,
+    };
+    Ok([&pass.stages[..pass.stages.len() - 1], &[last]].concat())
+}
+
+/// Why the program of `pass` cannot be split round a G-buffer. `object_values` are those that some object sets.
+pub fn deferred_hindrance(
+    compiler: &mut Compiler,
+    pass: &frame::Pass<Arc<Program>>,
+    plan: &Plan,
+    lights: Lights,
+    object_values: &Values,
+) -> Result<Option<String>, Diagnostic> {
+    let written = &pass.program.passes[0];
+    if let Err(reason) = describing_function(written.last()) {
+        return Ok(Some(reason));
+    }
+    let [vertex, pixel] = shade(compiler, written, VariantKey { lights: Some(lights), ..VariantKey::default() })?;
+    let used = Usage::of([(&*vertex.shader, &*pixel.shader)]).used;
+    let differs = |variable: &&Variable| variable.feed.is_per_object() || variable.is_set_by(object_values);
+    let variable = plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs);
+    let ports = pixel.shader.resources.iter().flat_map(|resource| Port::each(resource, &pixel.unit));
+    let unbound: Vec<Port> = ports.filter(|port| pass.binding_of(port).is_none()).collect();
+    let is_of_surface =
+        |texture: &&TexturePlan| texture.kind.dimension == Dimension::D2 && texture.stand_in != StandIn::White;
+    let texture = plan
+        .textures
+        .iter()
+        .filter(is_of_surface)
+        .find(|texture| unbound.iter().any(|port| port.names[0] == texture.resource));
+    let name = variable.map(|variable| &*variable.pattern).or(texture.map(|texture| &*texture.name));
+    Ok(name.map(|name| {
+        format!("`ShadeSurface` reads `{name}`, which differs from object to object; pass it in the `Surface`")
+    }))
 }

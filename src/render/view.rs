@@ -32,6 +32,52 @@ pub enum View {
     },
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Channel {
+    /// Red, green and blue together.
+    #[default]
+    Color,
+    Red,
+    Green,
+    Blue,
+    Alpha,
+}
+
+impl Channel {
+    pub const ALL: [Self; 5] = [Self::Color, Self::Red, Self::Green, Self::Blue, Self::Alpha];
+
+    pub fn name(self) -> &'static str {
+        ["rgb", "r", "g", "b", "a"][self as usize]
+    }
+}
+
+/// One of the frame's targets as the frame leaves it, shown in place of the picture.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct TargetView {
+    pub name: String,
+    pub channel: Channel,
+    pub mip: u32,
+    /// A layer, a cube's face or a volume's slice. Without it, all lie side by side.
+    pub layer: Option<u32>,
+    /// What shows as black and as white. Without it, 0 and 1, or for depth and integers what the target holds.
+    pub range: Option<[f32; 2]>,
+}
+
+/// Reads `name`, with any of `[layer]`, `@mip` and `.channel` after it, in that order.
+impl FromStr for TargetView {
+    type Err = ();
+
+    fn from_str(text: &str) -> Result<Self, ()> {
+        let with_channel = |channel: Channel| Some((text.strip_suffix(channel.name())?.strip_suffix('.')?, channel));
+        let (rest, channel) = Channel::ALL.into_iter().find_map(with_channel).unwrap_or((text, Channel::Color));
+        let (rest, mip) = rest.split_once('@').unwrap_or((rest, "0"));
+        let indexed = rest.strip_suffix(']').and_then(|rest| rest.split_once('['));
+        let layer = indexed.map(|(_, layer)| layer.parse()).transpose().map_err(drop)?;
+        let name = indexed.map_or(rest, |(name, _)| name).to_owned();
+        Ok(Self { name, channel, mip: mip.parse().map_err(drop)?, layer, range: None })
+    }
+}
+
 /// How two programs share the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mix {

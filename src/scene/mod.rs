@@ -5,6 +5,7 @@ pub mod file;
 mod camera;
 mod light;
 mod object;
+mod passes;
 mod settings;
 mod swarm;
 
@@ -12,5 +13,6 @@ pub use camera::*;
 pub use file::LabFile;
 pub use light::*;
 pub use object::*;
+pub use passes::*;
 pub use settings::*;
 pub use swarm::*;

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use glam::Vec3;
 
-use super::{Camera, Handedness, ImageSource, Lamp, Material, Object, Swarm, Textures};
+use super::{
+    BufferChoice, Camera, Handedness, ImageSource, Lamp, Material, Object, PassChoice, Swarm, TargetChoice, Textures,
+};
+use crate::hlsl::Stage;
 
 /// A value that the user gives a shader variable.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,13 +59,39 @@ pub struct ProgramChoice {
     pub vertex_entry: Option<String>,
     pub pixel: Option<PathBuf>,
     pub pixel_entry: Option<String>,
-    /// A file with techniques or with both stages, in place of `vertex` and `pixel`.
+    pub geometry: Option<PathBuf>,
+    pub geometry_entry: Option<String>,
+    pub hull: Option<PathBuf>,
+    pub hull_entry: Option<String>,
+    pub domain: Option<PathBuf>,
+    pub domain_entry: Option<String>,
+    pub compute: Option<PathBuf>,
+    pub compute_entry: Option<String>,
+    /// A file with techniques or with all stages, in place of a file for each.
     pub effect: Option<PathBuf>,
     /// Without it, each of the effect's techniques is a program.
     pub technique: Option<String>,
     pub defines: BTreeMap<String, String>,
     /// These win over the scene's values.
     pub values: Values,
+}
+
+impl ProgramChoice {
+    /// The file and the entry point that it names for each stage.
+    pub fn stages(&self) -> [(Stage, &Option<PathBuf>, &Option<String>); 6] {
+        [
+            (Stage::Vertex, &self.vertex, &self.vertex_entry),
+            (Stage::Hull, &self.hull, &self.hull_entry),
+            (Stage::Domain, &self.domain, &self.domain_entry),
+            (Stage::Geometry, &self.geometry, &self.geometry_entry),
+            (Stage::Pixel, &self.pixel, &self.pixel_entry),
+            (Stage::Compute, &self.compute, &self.compute_entry),
+        ]
+    }
+
+    pub fn names_file(&self) -> bool {
+        self.effect.is_some() || self.stages().iter().any(|(_, file, _)| file.is_some())
+    }
 }
 
 /// What is drawn. Undo works on this.
@@ -153,6 +182,10 @@ pub struct Settings {
     pub programs: Vec<ProgramChoice>,
     /// The name of the program to start with.
     pub program: Option<String>,
+    pub targets: BTreeMap<String, TargetChoice>,
+    pub buffers: BTreeMap<String, BufferChoice>,
+    /// If empty, the lab builds a frame round the chosen program.
+    pub passes: Vec<PassChoice>,
     pub renderer: Renderer,
     /// Samples per pixel: 1, 2, 4 or 8.
     pub msaa: u32,
@@ -172,6 +205,9 @@ impl Default for Settings {
             pairs: BTreeMap::new(),
             programs: Vec::new(),
             program: None,
+            targets: BTreeMap::new(),
+            buffers: BTreeMap::new(),
+            passes: Vec::new(),
             renderer: Renderer::Forward,
             msaa: 1,
             camera: None,

@@ -261,7 +261,7 @@ impl Workspace {
             Command::Panels => self.shows.panels ^= true,
             Command::Shortcuts => self.shows.shortcuts ^= true,
             Command::Pin => {
-                if let Some(program) = session.prepared().map(|prepared| prepared.program.clone()) {
+                if let Some(program) = session.prepared().map(|prepared| prepared.source.clone()) {
                     self.compare_with(Other::Pinned(program));
                 }
             }

@@ -29,7 +29,7 @@ fn every_shipped_and_green_program_links_to_valid_spirv() {
             let program = Program::build(source, &mut compiler, reader).unwrap_or_else(|error| panic!("{error}"));
             assert_eq!(program.warnings, []);
             for pass in &program.passes {
-                for words in link(pass.vertex.parts(), pass.pixel.parts()).unwrap().words(1, [false; 2]) {
+                for words in link(pass.first().parts(), pass.last().parts()).unwrap().words(1, [false; 2]) {
                     assert_eq!(validate(bytemuck::cast_slice(&words)), "", "{}", folder.display());
                 }
             }

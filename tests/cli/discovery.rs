@@ -1,6 +1,6 @@
 //! Finding programs, and pairing their stages.
 
-use hlsl_lab::hlsl::Options;
+use hlsl_lab::hlsl::{Options, Stage};
 use hlsl_lab::project::{Catalog, Paths, StageSource, Stages, Survey};
 use hlsl_lab::scene::Settings;
 use hlsl_lab::source::Reader;
@@ -16,13 +16,13 @@ fn catalog(project: &Project, path: &str) -> Catalog {
 /// Each program under `path`, as `vertex + pixel`.
 fn pairs(files: &[(&str, &str)], path: &str) -> Vec<String> {
     let project = Project::new(files);
-    let shown = |stage: &Option<StageSource>| match stage {
+    let shown = |stage: Option<&StageSource>| match stage {
         Some(StageSource { entry: Some(entry), .. }) => entry.to_string(),
         Some(stage) => stage.path.strip_prefix(project.path("")).unwrap().display().to_string().replace('\\', "/"),
         None => "fitted".to_owned(),
     };
     let pair = |stages: &Stages| match stages {
-        Stages::Pair { vertex, pixel } => format!("{} + {}", shown(vertex), shown(pixel)),
+        Stages::Files(files) => format!("{} + {}", shown(files.get(&Stage::Vertex)), shown(files.get(&Stage::Pixel))),
         Stages::Technique { name, .. } => name.to_string(),
     };
     catalog(&project, path).programs.iter().map(|program| pair(&program.stages)).collect()

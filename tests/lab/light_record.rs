@@ -40,7 +40,7 @@ fn size_of_vector(module: &Module, ty: &Operand) -> usize {
 
 /// How the array of `Light` in the SPIR-V that the driver gets differs from Rust's.
 fn differences(lab: &Lab) -> Vec<String> {
-    let module = rspirv::dr::load_words(lab.prepared().unwrap().program.passes[0].pixel.shader.words()).unwrap();
+    let module = rspirv::dr::load_words(lab.prepared().unwrap().program.passes[0].last().shader.words()).unwrap();
     let is_light = |id: &Operand| {
         operands(&module, Op::Name).any(|own| own[0] == *id && own[1].unwrap_literal_string() == "Light")
     };

@@ -174,7 +174,7 @@ fn a_watch_in_a_long_loop_is_cut_short_with_a_note() {
 
 #[test]
 fn an_unused_watch_costs_nothing() {
-    let words = |lab: &Lab| lab.prepared().unwrap().program.passes[0].pixel.shader.words();
+    let words = |lab: &Lab| lab.prepared().unwrap().program.passes[0].last().shader.words();
     let mut lab = Lab::wall("", "return lab_watch(input.uv.x * 2) * 3;");
     let watching = words(&lab);
     lab.edit("PixelShader.hlsl", "lab_watch", "");

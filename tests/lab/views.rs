@@ -143,7 +143,7 @@ fn nan_is_counted_and_odd_values_are_marked() {
 #[test]
 fn a_pinned_program_is_wiped_and_subtracted() {
     let mut lab = Lab::wall("", "return float4(0.4, 0.2, 0, 1);");
-    let other = Other::Pinned(lab.prepared().unwrap().program.clone());
+    let other = Other::Pinned(lab.prepared().unwrap().source.clone());
     lab.comparison = Some(Comparison { other: other.clone(), mode: Mix::Difference });
     assert_eq!((lab.draw([8, 8]).count(BLACK), lab.statistics().largest_difference), (64, 0.0));
 
@@ -181,7 +181,7 @@ fn the_other_program_looks_as_it_does_alone() {
 #[test]
 fn two_programs_are_compared_under_any_renderer() {
     let mut lab = staged("five-lights");
-    let other = Other::Pinned(lab.prepared().unwrap().program.clone());
+    let other = Other::Pinned(lab.prepared().unwrap().source.clone());
     lab.edit("PixelShader.hlsl", "float4(total,", "float4(total - float3(0, 0, 0.125),");
     lab.comparison = Some(Comparison { other, mode: Mix::Difference });
     for renderer in Renderer::ALL {

@@ -104,7 +104,7 @@ fn damaged_caches_only_cost_time() {
             std::fs::write(file, bytes).unwrap();
         }
         let mut lab = project.open();
-        let words = |program: &Arc<hlsl_lab::project::Program>| program.passes[0].pixel.shader.words();
+        let words = |program: &Arc<hlsl_lab::project::Program>| program.passes[0].last().shader.words();
         assert_eq!((words(&lab.prepared().unwrap().program), lab.shade()), (words(&first), 10));
 
         std::fs::remove_dir_all(&cache).unwrap();

@@ -122,6 +122,9 @@ fn format_1_opens_with_every_key() {
     };
     let spot = ProgramChoice { effect: Some(at("Basic.fx")), technique: Some("Spot".into()), ..Default::default() };
     let expected = Settings {
+        targets: Default::default(),
+        buffers: Default::default(),
+        passes: Vec::new(),
         title: "Format 1".into(),
         about: "Every key, once.".into(),
         include: vec![at("headers"), at("more")],

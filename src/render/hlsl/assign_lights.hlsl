@@ -1,49 +1,42 @@
 // Assigns lights to clusters in three steps: count them, give each cluster its room, fill that.
 //
-// cells: how many lights are everywhere, how many items are taken, then each cluster's count and first item.
-// items: the lights that are everywhere, then each cluster's. A cluster that finds no room takes all lights.
-[[vk::binding(0)]] cbuffer Assignment
-{
-    float4 lens;   // half the picture's width and height at depth 1, near, far
-    float2 slicing;
-    uint lightCount;
-    uint capacity;
-};
+// lab_cells: how many lights are everywhere, how many items are taken, then each cluster's count and first item.
+// lab_items: the lights that are everywhere, then each cluster's. A cluster that finds no room takes all lights.
 // In the camera's space, with y down. A radius below 0 reaches everywhere, and one of 0 nowhere.
-[[vk::binding(1)]] StructuredBuffer<float4> spheres;
-[[vk::binding(2)]] RWStructuredBuffer<uint> cells;
-[[vk::binding(3)]] RWStructuredBuffer<uint> items;
-[[vk::binding(4)]] RWStructuredBuffer<uint> totals;
+[[vk::binding(1)]] StructuredBuffer<float4> lab_spheres;
+[[vk::binding(2)]] RWStructuredBuffer<uint> lab_cells;
+[[vk::binding(3)]] RWStructuredBuffer<uint> lab_items;
+[[vk::binding(4)]] RWStructuredBuffer<uint> lab_totals;
 
 static const float2 TILES = float2(TILES_X, TILES_Y);
 
 // A light that touches more clusters than this is cheaper to hand to every pixel.
 static const int MOST_CLUSTERS = 16384;
 
-int SliceAt(float depth) { return (int)clamp(log2(depth) * slicing.x + slicing.y, 0, SLICES - 1); }
-float DepthAt(int slice) { return exp2((slice - slicing.y) / slicing.x); }
+int SliceAt(float depth) { return (int)clamp(log2(depth) * lab_screen.z + lab_screen.w, 0, SLICES - 1); }
+float DepthAt(int slice) { return exp2((slice - lab_screen.w) / lab_screen.z); }
 
 // The first and last tile of a disc, over a range of depths.
 int4 TilesOf(float2 center, float radius, float2 depths)
 {
-    float2 low = min((center - radius) / depths.x, (center - radius) / depths.y) / lens.xy;
-    float2 high = max((center + radius) / depths.x, (center + radius) / depths.y) / lens.xy;
+    float2 low = min((center - radius) / depths.x, (center - radius) / depths.y) / lab_lens.xy;
+    float2 high = max((center + radius) / depths.x, (center + radius) / depths.y) / lab_lens.xy;
     return int4(clamp(floor((low * 0.5 + 0.5) * TILES), 0, TILES), clamp(floor((high * 0.5 + 0.5) * TILES), -1, TILES - 1));
 }
 
 void Enter(uint cell, uint light)
 {
     uint place;
-    InterlockedAdd(cells[cell], 1, place);
+    InterlockedAdd(lab_cells[cell], 1, place);
 #if STEP == 2
-    if (cells[cell + 1] != OVERFLOW) items[cells[cell + 1] + place] = light;
+    if (lab_cells[cell + 1] != OVERFLOW) lab_items[lab_cells[cell + 1] + place] = light;
 #endif
 }
 
 void Scatter(uint light)
 {
-    float4 sphere = spheres[light];
-    float2 depths = float2(max(sphere.z - sphere.w, lens.z), min(sphere.z + sphere.w, lens.w));
+    float4 sphere = lab_spheres[light];
+    float2 depths = float2(max(sphere.z - sphere.w, lab_lens.z), min(sphere.z + sphere.w, lab_lens.w));
     if (sphere.w == 0 || (sphere.w > 0 && depths.x > depths.y)) return;
 
     int first = SliceAt(depths.x), last = SliceAt(depths.y);
@@ -53,8 +46,8 @@ void Scatter(uint light)
     {
 #if STEP == 0
         uint place;
-        InterlockedAdd(cells[0], 1, place);
-        items[place] = light;
+        InterlockedAdd(lab_cells[0], 1, place);
+        lab_items[place] = light;
 #endif
         return;
     }
@@ -67,7 +60,7 @@ void Scatter(uint light)
         for (int y = tiles.y; y <= tiles.w; y++)
         for (int x = tiles.x; x <= tiles.z; x++)
         {
-            float2 low = (float2(x, y) / TILES * 2 - 1) * lens.xy, high = low + 2 / TILES * lens.xy;
+            float2 low = (float2(x, y) / TILES * 2 - 1) * lab_lens.xy, high = low + 2 / TILES * lab_lens.xy;
             float2 gap = sphere.xy - clamp(sphere.xy, min(low * within.x, low * within.y), max(high * within.x, high * within.y));
             if (dot(gap, gap) <= radius * radius) Enter(HEADER + 2 * ((slice * TILES_Y + y) * TILES_X + x), light);
         }
@@ -76,16 +69,17 @@ void Scatter(uint light)
 
 void MakeRoom(uint cell)
 {
-    uint count = cells[cell], first, unused;
+    uint count = lab_cells[cell], first, capacity, unused;
+    lab_items.GetDimensions(capacity, unused);
     if (count == 0) return;
-    if (count > totals[FULLEST]) InterlockedMax(totals[FULLEST], count, unused);
+    if (count > lab_totals[FULLEST]) InterlockedMax(lab_totals[FULLEST], count, unused);
     // Once the room is gone nothing more is added, so that the sum cannot wrap round.
-    first = cells[1];
-    if (first <= capacity) InterlockedAdd(cells[1], count, first);
-    bool fits = first <= capacity && lightCount + first + count <= capacity;
-    if (!fits) InterlockedAdd(totals[OVERFLOWED], 1, unused);
-    cells[cell + 1] = fits ? lightCount + first : OVERFLOW;
-    cells[cell] = 0;
+    first = lab_cells[1];
+    if (first <= capacity) InterlockedAdd(lab_cells[1], count, first);
+    bool fits = first <= capacity && lab_all_lights + first + count <= capacity;
+    if (!fits) InterlockedAdd(lab_totals[OVERFLOWED], 1, unused);
+    lab_cells[cell + 1] = fits ? lab_all_lights + first : OVERFLOW;
+    lab_cells[cell] = 0;
 }
 
 [numthreads(GROUP, 1, 1)]
@@ -94,6 +88,6 @@ void lab_main(uint3 id : SV_DispatchThreadID)
 #if STEP == 1
     MakeRoom(HEADER + 2 * id.x);
 #else
-    if (id.x < lightCount) Scatter(id.x);
+    if (id.x < lab_all_lights) Scatter(id.x);
 #endif
 }

@@ -13,6 +13,9 @@ cbuffer lab_frame
     float lab_probed_depth;
     uint lab_shown_watch;
     uint lab_shown_turn;
+    uint lab_look;
+    uint lab_shows_difference;
+    float lab_wipe;
 };
 
 // `xy` runs from -1 to 1, upwards, and `depth` along the camera's axis.

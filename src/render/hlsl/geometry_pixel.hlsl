@@ -5,9 +5,19 @@ float3 Heat(float count)
     return count == 0 ? 0.05 : saturate(float3(t - 1, min(t, 4 - t), 1 - t)) + (t > 4 ? 1 : 0);
 }
 
+#if FOLLOWS_VERTEX
 float4 main(float4 pixel : SV_POSITION, float3 position : LAB_WORLD, float3 normal : LAB_TURNED,
     float2 uv : LAB_MAPPED) : SV_TARGET
 {
+#else
+// Later stages have made new triangles, which have no normals or UVs of the mesh's.
+float4 main(float4 pixel : SV_POSITION) : SV_TARGET
+{
+    float3 position = lab_unproject((pixel.xy / lab_screen.xy * 2 - 1) * float2(1, -1), pixel.w);
+    float3 normal = cross(ddx(position), ddy(position));
+    normal *= dot(normal, lab_unproject(0, 0) - position) < 0 ? -1 : 1;
+    float2 uv = 0;
+#endif
     normal = normalize(normal);
     switch (lab_mode)
     {

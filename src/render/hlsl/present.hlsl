@@ -1,13 +1,7 @@
 // Turns the float picture into bytes as Direct3D's target would, and counts what is wrong with it.
-[[vk::binding(0)]] cbuffer Presentation
-{
-    uint look;
-    uint mix;
-    float wipe;
-};
-[[vk::binding(1)]] Texture2D picture;
-[[vk::binding(2)]] Texture2D other;
-[[vk::binding(3)]] RWStructuredBuffer<uint> totals;
+Texture2D lab_picture;
+Texture2D lab_other;
+RWStructuredBuffer<uint> lab_totals;
 
 // A difference of 1/8 shows as white.
 static const float DIFFERENCE_GAIN = 8;
@@ -24,25 +18,25 @@ float3 Shown(float3 color)
 {
     float3 stored = Stored(color);
     float3 dimmed = dot(stored, 0.12);
-    if (look == DIRECTIONS) return any(color != 0) ? saturate(color * 0.5 + 0.5) : 0;
-    if (look == OVER_ONE) return any(color > 1) ? (color > 1 ? 1 : 0) : dimmed;
-    if (look == NOT_FINITE) return any(IsNan(color)) ? float3(1, 0, 1) : any(Exceeds(color, 0x7f7fffffu)) ? float3(0, 1, 1) : dimmed;
+    if (lab_look == DIRECTIONS) return any(color != 0) ? saturate(color * 0.5 + 0.5) : 0;
+    if (lab_look == OVER_ONE) return any(color > 1) ? (color > 1 ? 1 : 0) : dimmed;
+    if (lab_look == NOT_FINITE) return any(IsNan(color)) ? float3(1, 0, 1) : any(Exceeds(color, 0x7f7fffffu)) ? float3(0, 1, 1) : dimmed;
     return stored;
 }
 
-float4 lab_main(float4 pixel : SV_POSITION) : SV_TARGET
+float4 main(float4 pixel : SV_POSITION) : SV_TARGET
 {
     int3 at = int3(pixel.xy, 0);
-    float4 color = picture.Load(at);
+    float4 color = lab_picture.Load(at);
     uint unused;
-    if (any(IsNan(color.rgb))) InterlockedAdd(totals[RanAway(color) ? RUNAWAYS : NANS], 1, unused);
+    if (any(IsNan(color.rgb))) InterlockedAdd(lab_totals[RanAway(color) ? RUNAWAYS : NANS], 1, unused);
 #if COMPARES
-    float3 second = other.Load(at).rgb;
+    float3 second = lab_other.Load(at).rgb;
     float3 difference = abs(Stored(color.rgb) - Stored(second));
     uint largest = asuint(max(difference.r, max(difference.g, difference.b)));
-    if (largest > totals[DIFFERENCE]) InterlockedMax(totals[DIFFERENCE], largest, unused);
-    if (mix == 1) return float4(difference * DIFFERENCE_GAIN, 1);
-    if (pixel.x < wipe) color.rgb = second;
+    if (largest > lab_totals[DIFFERENCE]) InterlockedMax(lab_totals[DIFFERENCE], largest, unused);
+    if (lab_shows_difference) return float4(difference * DIFFERENCE_GAIN, 1);
+    if (pixel.x < lab_wipe) color.rgb = second;
 #endif
 #if PLAIN
     return float4(Stored(color.rgb), 1);

@@ -149,7 +149,7 @@ pub fn write_record<R: Record>(record: &R, folder: &Path) -> Node {
     Node::Record(fields)
 }
 
-fn within(limit: usize, count: usize, entry: &Entry) -> Result<(), Diagnostic> {
+pub fn within(limit: usize, count: usize, entry: &Entry) -> Result<(), Diagnostic> {
     if count <= limit {
         return Ok(());
     }

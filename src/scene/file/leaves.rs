@@ -242,11 +242,11 @@ impl Format for FilePath {
 }
 
 /// Tells a path from the name of something built in.
-fn is_path(text: &str) -> bool {
+pub fn is_path(text: &str) -> bool {
     text.contains(['.', '/', '\\'])
 }
 
-fn unmistakable_path(path: &Path, folder: &Path) -> Node {
+pub fn unmistakable_path(path: &Path, folder: &Path) -> Node {
     let text = relative(path, folder);
     Node::Text(if is_path(&text) { text } else { format!("./{text}") })
 }

@@ -20,8 +20,8 @@ impl Settings {
     /// thing, `theirs` wins.
     pub fn merge(base: &Self, ours: &Self, theirs: &Self) -> Self {
         merged! { Self, base, ours, theirs;
-            whole => title about include hosts program renderer msaa;
-            by_key => defines pairs;
+            whole => title about include hosts program renderer msaa passes;
+            by_key => defines pairs targets buffers;
             by_element => programs;
             if_present => camera;
             scene => scene;
@@ -37,6 +37,7 @@ impl Merge for ProgramChoice {
     fn merge(base: &Self, ours: &Self, theirs: &Self) -> Self {
         merged! { Self, base, ours, theirs;
             whole => name vertex vertex_entry pixel pixel_entry effect technique;
+            whole => geometry geometry_entry hull hull_entry domain domain_entry compute compute_entry;
             by_key => defines values;
         }
     }

@@ -10,6 +10,7 @@ mod leaves;
 mod merge;
 mod node;
 mod pairing;
+mod passes;
 mod patch;
 mod schema;
 mod tombstone;

@@ -127,7 +127,9 @@ impl Patcher {
             let name = format!("{prefix}{key}");
             let Some(item) = table.get_mut(&key) else { continue };
             let inner_style = Style::of(item);
-            match (item.as_table_like_mut(), old.get(&name), new.get(&name)) {
+            // A record is one entry, though it is written as a table.
+            let is_record = matches!(old.get(&name), Some(Node::Record(_)));
+            match (item.as_table_like_mut().filter(|_| !is_record), old.get(&name), new.get(&name)) {
                 // A new value needs this key, so the table's entries move out as quoted names.
                 (Some(_), None, Some(_)) if prefix.is_empty() => self.remove(table, style, &key),
                 (Some(inner), ..) => self.entries(inner, inner_style, &format!("{name}."), (old, new), missing),

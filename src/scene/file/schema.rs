@@ -5,10 +5,11 @@ use toml_edit::Value;
 use super::entry::Entry;
 use super::format::{Keys, Many, Map, Record, list, read_record, table};
 use super::leaves::*;
+use super::passes::named;
 use crate::assets::mesh::Primitive;
 use crate::scene::{
     Camera, Handedness, Lamp, LightKind, MAX_LIGHTS, Material, MeshSource, Object, ProgramChoice, Renderer, Settings,
-    Swarm,
+    Swarm, limits,
 };
 use crate::source::Diagnostic;
 
@@ -72,6 +73,9 @@ impl Record for Settings {
         keys.key("defines", &mut self.defines, Map(Define));
         keys.key("pairs", &mut self.pairs, Map(Text));
         keys.key("programs", &mut self.programs, list(MAX_PROGRAMS));
+        keys.key("targets", &mut self.targets, named());
+        keys.key("buffers", &mut self.buffers, named());
+        keys.key("passes", &mut self.passes, list(limits::PASSES));
         keys.optional("camera", &mut self.camera, table());
         keys.key("material", &mut scene.material, table());
 
@@ -116,6 +120,14 @@ impl Record for ProgramChoice {
         keys.optional("vertex_entry", &mut self.vertex_entry, Text);
         keys.optional("pixel", &mut self.pixel, FilePath);
         keys.optional("pixel_entry", &mut self.pixel_entry, Text);
+        keys.optional("geometry", &mut self.geometry, FilePath);
+        keys.optional("geometry_entry", &mut self.geometry_entry, Text);
+        keys.optional("hull", &mut self.hull, FilePath);
+        keys.optional("hull_entry", &mut self.hull_entry, Text);
+        keys.optional("domain", &mut self.domain, FilePath);
+        keys.optional("domain_entry", &mut self.domain_entry, Text);
+        keys.optional("compute", &mut self.compute, FilePath);
+        keys.optional("compute_entry", &mut self.compute_entry, Text);
         keys.optional("effect", &mut self.effect, FilePath);
         keys.optional("technique", &mut self.technique, Text);
         keys.key("defines", &mut self.defines, Map(Define));
@@ -123,8 +135,12 @@ impl Record for ProgramChoice {
     }
 
     fn finish(&mut self, entry: &Entry) -> Result<(), Diagnostic> {
-        match (self.effect.is_some(), self.vertex.is_some() || self.pixel.is_some()) {
+        let files = self.stages().iter().filter(|(_, file, _)| file.is_some()).count();
+        match (self.effect.is_some(), files > 0) {
             (false, false) => Err(entry.error("a program needs `pixel`, `vertex` or `effect`")),
+            (false, true) if self.compute.is_some() && files > 1 => {
+                Err(blame(entry, "compute").error("a compute shader runs alone, without other stages"))
+            }
             (true, true) => {
                 Err(blame(entry, "effect").error("a program has `effect` or `vertex` and `pixel`, not both"))
             }

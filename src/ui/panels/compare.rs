@@ -9,7 +9,7 @@ use crate::ui::workspace::Workspace;
 
 pub fn other_name(other: &Other) -> String {
     match other {
-        Other::Pinned(program) => format!("{} (pinned)", program.source.name),
+        Other::Pinned(program) => format!("{} (pinned)", program.program().source.name),
         Other::Named(name) => name.clone(),
     }
 }

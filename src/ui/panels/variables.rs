@@ -18,8 +18,8 @@ pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
     };
     let kit = &Kit { caption_share: 0.44, ..*kit };
     let (plan, groups) = (&*prepared.plan, groups(&prepared.plan));
-    let values = work.session.with_values(size, |filler| {
-        groups.iter().map(|group| (group[0].path.as_str(), filler.numbers(group[0], None))).collect()
+    let values = work.session.with_values(size, |writer| {
+        groups.iter().map(|group| (group[0].path.as_str(), writer.numbers(group[0], None))).collect()
     });
     let values = values.unwrap_or_default();
     let mut rows = Rows { kit, session: &mut work.session, plan, values, size };

@@ -1,0 +1,437 @@
+//! Turns a project's frame into one that is ready to draw. It runs off the render thread.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use super::compiled::{CompiledFrame, CompiledProgram, Graph, Inspection, PassSummary};
+use super::constants::AS_IT_IS;
+use super::descriptors::{Binder, BindingSource, Descriptor};
+use super::key::PermutationKey;
+use super::passes::{self, Frame, Pass, clusters, deferred, forward, inspect, multisample, present, show};
+use super::pipeline::{Output, PipelineCache};
+use super::variants::{self, Lights, VariantKey};
+use super::view::View;
+use super::{resources, states};
+use crate::bind::Plan;
+use crate::compile::Compiler;
+use crate::frame::{Eye, Format, Port, SCREEN, Selection, Use, Variant, Work};
+use crate::gpu::{BindingKind, Gpu};
+use crate::hlsl::lower::LightLoop;
+use crate::hlsl::{Blend, RenderStates, Stage};
+use crate::project::{Program, ProgramCache, Programs, ProjectFrame};
+use crate::scene::Renderer;
+use crate::source::{Diagnostic, Reader};
+
+pub struct PipelineBuilder {
+    gpu: Arc<Gpu>,
+    pipelines: PipelineCache,
+    /// The lab's own, of which there are few enough to keep all.
+    lab_programs: ProgramCache,
+    /// For each program that is still alive, with the `[bindings]` that it was made for.
+    plans: Vec<(Weak<Program>, BTreeMap<String, String>, Arc<Plan>)>,
+}
+
+/// How the lit pass gets its lights.
+struct Technique {
+    renderer: Renderer,
+    view: View,
+    forward_only: Option<String>,
+    light_loop: Option<LightLoop>,
+    /// There are more lights than its array holds.
+    is_crowded: bool,
+}
+
+/// The state of compiling one frame.
+struct Compilation<'a> {
+    builder: &'a mut PipelineBuilder,
+    compiler: &'a mut Compiler,
+    source: &'a ProjectFrame,
+    key: &'a PermutationKey,
+    technique: Technique,
+    warnings: Vec<Diagnostic>,
+}
+
+impl PipelineBuilder {
+    pub fn new(gpu: &Arc<Gpu>) -> Self {
+        Self {
+            gpu: gpu.clone(),
+            pipelines: PipelineCache::default(),
+            lab_programs: ProgramCache::default(),
+            plans: Vec::new(),
+        }
+    }
+
+    /// How many pipelines it has made.
+    pub fn created(&self) -> u32 {
+        self.pipelines.created
+    }
+
+    /// What the driver has spent on them.
+    pub fn driver_time(&self) -> Duration {
+        self.pipelines.driver_time
+    }
+
+    pub fn compile(
+        &mut self,
+        compiler: &mut Compiler,
+        source: &Arc<ProjectFrame>,
+        key: &PermutationKey,
+    ) -> Result<CompiledFrame, Diagnostic> {
+        self.pipelines.trim();
+        let plans: Vec<_> =
+            source.frame.passes.iter().map(|pass| self.plan(&pass.program, key)).collect::<Result<_, _>>()?;
+        let (mut base, lit) = (source.frame.clone(), source.lit());
+        passes::defaults::apply(&mut base);
+        let technique = choose_technique(compiler, &base, lit.map(|lit| (lit, &*plans[lit])), key)?;
+        let mut compilation = Compilation { builder: self, compiler, source, key, technique, warnings: Vec::new() };
+        let (mut frame, lit_now) = compilation.light(base.clone(), lit)?;
+        let (passes, drawn) = (summaries(&frame), frame.passes.len());
+        compilation.with_programs(|programs| show::as_output(&mut frame, key.shown.as_ref(), programs))?;
+        let samples = lit_now.map_or(1, |lit| compilation.multisample(&mut frame, lit));
+        let thumbnails = match key.has_thumbnails {
+            true => compilation.with_programs(|programs| show::add_thumbnails(&mut frame, drawn, programs))?,
+            false => Vec::new(),
+        };
+        let is_plain = compilation.technique.view.look() == AS_IT_IS;
+        compilation.with_programs(|programs| present::append(&mut frame, is_plain, key.compares, programs))?;
+        let graph = compilation.graph(&frame)?;
+        let inspection = lit.filter(|_| key.inspects).map(|lit| compilation.inspection(&base, lit)).transpose()?;
+
+        let Compilation { technique: Technique { renderer, view, forward_only, light_loop, .. }, warnings, .. } =
+            compilation;
+        let with_lights = lit
+            .into_iter()
+            .chain([source.main])
+            .chain(0..plans.len())
+            .find(|index| plans[*index].capacity() != Some(0));
+        Ok(CompiledFrame {
+            source: source.clone(),
+            program: source.program().clone(),
+            plan: plans[source.main].clone(),
+            light_plan: plans[with_lights.or(lit).unwrap_or(source.main)].clone(),
+            plans,
+            key: key.clone(),
+            renderer,
+            samples,
+            view,
+            forward_only,
+            warnings,
+            light_array: light_loop.map(|light_loop| light_loop.array),
+            passes,
+            graph,
+            thumbnails,
+            inspection,
+        })
+    }
+
+    fn plan(&mut self, program: &Arc<Program>, key: &PermutationKey) -> Result<Arc<Plan>, Diagnostic> {
+        self.plans.retain(|(known, bindings, _)| known.strong_count() > 0 && *bindings == key.bindings);
+        if let Some((.., plan)) = self.plans.iter().find(|(known, ..)| known.as_ptr() == Arc::as_ptr(program)) {
+            return Ok(plan.clone());
+        }
+        let plan = Arc::new(Plan::new(program, &key.bindings)?);
+        self.plans.push((Arc::downgrade(program), key.bindings.clone(), plan.clone()));
+        Ok(plan)
+    }
+}
+
+/// The renderer and the view that were asked for, as far as the lit pass and its plan allow them.
+fn choose_technique(
+    compiler: &mut Compiler,
+    frame: &Frame,
+    lit: Option<(usize, &Plan)>,
+    key: &PermutationKey,
+) -> Result<Technique, Diagnostic> {
+    let wanted = match (key.view, key.renderer) {
+        (view, _) if view.surface().is_some() => Renderer::Deferred,
+        (View::Clusters, _) => Renderer::Clustered,
+        // A cluster lists its lights in no fixed order, so its turns would not be the probe's.
+        (View::Watch { .. }, _) => Renderer::Forward,
+        (_, renderer) => renderer,
+    };
+    let needs_culling = key.view.surface().is_some() || key.view == View::Clusters;
+    let Some((lit, plan)) = lit else {
+        let needs_objects =
+            needs_culling || key.view.geometry_mode().is_some() || matches!(key.view, View::Watch { .. });
+        let unmet = if needs_objects {
+            Some(format!("the view `{}`", key.view))
+        } else {
+            (wanted != Renderer::Forward).then(|| format!("the {} renderer", wanted.name()))
+        };
+        let forward_only =
+            unmet.map(|what| format!("{what} has no effect, because no pass draws the objects from the camera"));
+        let view = if needs_objects { View::Lit } else { key.view };
+        return Ok(Technique { renderer: Renderer::Forward, view, forward_only, light_loop: None, is_crowded: false });
+    };
+    let program = &frame.passes[lit].program;
+    let is_crowded = plan.capacity().is_some_and(|room| key.lights > room);
+    let light_loop = (is_crowded || wanted != Renderer::Forward).then(|| variants::light_loop(program, plan));
+    let mut hindrance = None;
+    if let Some(found) = light_loop.as_ref().filter(|_| wanted != Renderer::Forward) {
+        hindrance = found.as_ref().err().cloned().or_else(|| variants::check_culling(plan).err());
+        if let (Ok(light_loop), None, Renderer::Deferred) = (found, &hindrance, wanted) {
+            let lights = Lights { light_loop, is_culled: true, count: key.lights };
+            hindrance = match deferred::hindrance(frame, lit) {
+                Some(reason) => Some(reason.to_owned()),
+                None => variants::deferred_hindrance(compiler, &frame.passes[lit], plan, lights, &key.object_values)?,
+            };
+        }
+    }
+    let view = if hindrance.is_some() && needs_culling { View::Lit } else { key.view };
+    let is_unlit = view.geometry_mode().is_some() && view != View::Clusters;
+    Ok(Technique {
+        renderer: if hindrance.is_some() || is_unlit { Renderer::Forward } else { wanted },
+        view,
+        forward_only: hindrance.map(|reason| {
+            format!("`{}` cannot run {}, so it runs forward: {reason}", program.source.name, wanted.name())
+        }),
+        light_loop: light_loop.and_then(Result::ok),
+        is_crowded,
+    })
+}
+
+fn summaries(frame: &Frame) -> Vec<PassSummary> {
+    let mut summaries: Vec<PassSummary> = Vec::new();
+    for pass in &frame.passes {
+        let index = summaries.iter().position(|known| known.name == pass.name).unwrap_or_else(|| {
+            summaries.push(PassSummary {
+                name: pass.name.clone(),
+                is_enabled: pass.is_on,
+                reads: Vec::new(),
+                writes: Vec::new(),
+            });
+            summaries.len() - 1
+        });
+        let PassSummary { reads, writes, .. } = &mut summaries[index];
+        let written = show::written_by(frame, pass);
+        let read: Vec<_> =
+            pass.bindings.iter().map(|binding| binding.part.resource).filter(|id| !written.contains(id)).collect();
+        for (names, ids) in [(reads, read), (writes, written)] {
+            for name in ids.into_iter().map(|id| &frame[id].name) {
+                names.extend((!names.contains(name)).then(|| name.clone()));
+            }
+        }
+    }
+    summaries
+}
+
+impl Compilation<'_> {
+    fn with_programs<T>(&mut self, work: impl FnOnce(&mut Programs) -> T) -> T {
+        work(&mut Programs {
+            cache: &mut self.builder.lab_programs,
+            compiler: self.compiler,
+            reader: &mut Reader::default(),
+        })
+    }
+
+    /// Rewrites the lit pass for the renderer and the view. Returns its new index, if it can have MSAA.
+    fn light(&mut self, mut frame: Frame, lit: Option<usize>) -> Result<(Frame, Option<usize>), Diagnostic> {
+        let (Some(mut lit), Technique { renderer, view, .. }) = (lit, &self.technique) else {
+            return Ok((frame, None));
+        };
+        let (renderer, view) = (*renderer, *view);
+        let shown_alone = view
+            .geometry_mode()
+            .map(|_| Variant::Geometry)
+            .or(matches!(view, View::Watch { .. }).then_some(Variant::Watch));
+        if let Some(variant) = shown_alone {
+            frame = inspect::view(&frame, lit, variant);
+            lit = frame.passes.len() - 1;
+            frame.passes[lit].states.wireframe = Some(view == View::Wireframe);
+        } else if renderer != Renderer::Forward {
+            frame.passes[lit].variant = Variant::Clustered;
+        } else if self.technique.is_crowded && self.technique.light_loop.is_some() {
+            frame.passes[lit].variant = Variant::AllLights;
+        }
+        if frame.passes[lit].name == Renderer::Forward.name() {
+            frame.passes[lit].name = renderer.name().to_owned();
+        }
+        if renderer != Renderer::Forward {
+            let lights = self.key.lights;
+            lit = self.with_programs(|programs| clusters::insert(&mut frame, lit, lights, programs))?;
+        }
+        if self.key.has_transparency && shown_alone.is_none() {
+            forward::split_transparent(&mut frame, lit);
+        }
+        if renderer == Renderer::Deferred {
+            let surface = deferred::split(&mut frame, lit);
+            if let Some(index) = view.surface() {
+                frame.passes.truncate(lit + 1);
+                frame.output = surface[index];
+            }
+        }
+        Ok((frame, (renderer != Renderer::Deferred).then_some(lit)))
+    }
+
+    /// Returns the samples per pixel that the lit pass then has.
+    fn multisample(&mut self, frame: &mut Frame, lit: usize) -> u32 {
+        let (wanted, gpu) = (self.key.msaa, &self.builder.gpu);
+        let format = frame.target(frame.passes[lit].colors[0].resource).map_or(Format::Rgba32F, |target| target.format);
+        let offered = gpu.sample_counts(states::format(format));
+        let samples = offered.iter().find(|count| **count >= wanted).or(offered.last()).copied().unwrap_or(1);
+        if samples != wanted {
+            self.warnings
+                .push(Diagnostic::warning(format!("this device has no {wanted}× MSAA, so it draws with {samples}×")));
+        }
+        let applied = if samples > 1 { multisample::apply(frame, lit, samples) } else { Ok(()) };
+        applied.map_err(|reason| self.warnings.push(Diagnostic::note(reason))).map_or(1, |()| samples)
+    }
+
+    fn inspection(&mut self, frame: &Frame, lit: usize) -> Result<Inspection, Diagnostic> {
+        let ((as_drawn, unshadowed), target) = (inspect::probe(frame, lit), frame.passes[lit].colors[0]);
+        let covers = |pass: &Pass| {
+            pass.is_on
+                && !matches!(pass.work, Work::Objects(_) | Work::Sky)
+                && pass.uses().iter().any(|used| used.writes && used.part.resource == frame.output)
+        };
+        Ok(Inspection {
+            as_drawn: self.graph(&as_drawn)?,
+            unshadowed: unshadowed.map(|frame| self.graph(&frame)).transpose()?,
+            target,
+            is_processed: target.resource != frame.output || frame.passes[lit + 1..].iter().any(covers),
+        })
+    }
+
+    fn graph(&mut self, frame: &Frame) -> Result<Graph, Diagnostic> {
+        // Targets come first, so that a format that the device lacks is blamed on its own line.
+        let bare = Graph::new(
+            Frame { passes: Vec::new(), ..frame.clone() }.try_map(|pass| self.program(frame, pass))?,
+            self.source,
+        );
+        resources::check_support(&self.builder.gpu, &bare)?;
+        Ok(Graph::new(frame.try_map(|pass| self.program(frame, pass))?, self.source))
+    }
+
+    fn program(&mut self, frame: &Frame, pass: &Pass) -> Result<CompiledProgram, Diagnostic> {
+        let (plan, gpu) = (self.builder.plan(&pass.program, self.key)?, self.builder.gpu.clone());
+        let (mut pipelines, mut ports) = (Vec::new(), Vec::new());
+        if let Some(step) = clusters::STEPS.iter().position(|(name, _)| *name == pass.name && pass.origin.is_none()) {
+            let words = self.compiler.compile_as_written(&clusters::text(step), Stage::Compute)?;
+            let buffer = |index: usize| BindingSource::Buffer(pass.bindings[index].part);
+            let sources = [
+                BindingSource::FrameConstants,
+                BindingSource::Import("lab_spheres".into()),
+                buffer(0),
+                buffer(1),
+                BindingSource::Import("lab_totals".into()),
+            ];
+            let kind = |binding| if binding == 0 { BindingKind::Uniform } else { BindingKind::Storage };
+            let descriptors = (0..).zip(sources).map(|(binding, source)| Descriptor {
+                stage: Stage::Compute,
+                set: 0,
+                binding,
+                count: 1,
+                kind: kind(binding),
+                source,
+            });
+            let pipeline = self
+                .builder
+                .pipelines
+                .compute(&gpu, &words, descriptors.collect(), [64, 1, 1])
+                .map_err(|error| pass.error(error))?;
+            let through = Some(crate::frame::PortKind::Buffer(crate::frame::Element::Raw));
+            let uses = pass.bindings.iter().map(|binding| Use { part: binding.part, writes: true, through }).collect();
+            return Ok(CompiledProgram {
+                program: pass.program.clone(),
+                plan,
+                pipelines: vec![pipeline],
+                uses,
+                shadow_light: 0,
+            });
+        }
+        let target = |part: crate::frame::Part| frame.target(part.resource);
+        let samples = pass.attachments().filter_map(target).map(|target| target.samples).max().unwrap_or(1);
+        let Technique { light_loop, is_crowded, view, .. } = &self.technique;
+        let lights = light_loop.as_ref().map(|light_loop| Lights {
+            light_loop,
+            is_culled: matches!(pass.variant, Variant::Clustered | Variant::Shade),
+            count: self.key.lights,
+        });
+        // The screen stands for a target of bytes, which clamps each colour before it is blended or averaged.
+        let blends = pass.program.passes.iter().any(|own| pass.states.over(own.states).blend.is_some());
+        let is_under_glass = matches!(pass.work, Work::Objects(Selection::Opaque | Selection::Transparent))
+            || pass.variant == Variant::Shade && self.key.has_transparency;
+        let clamps = view.look() == AS_IT_IS
+            && pass.colors.first() == Some(&SCREEN.into())
+            && (blends || is_under_glass || samples > 1);
+        let variant_key = match pass.variant {
+            Variant::AsWritten => VariantKey { clamps, ..VariantKey::default() },
+            Variant::AllLights | Variant::Clustered | Variant::Shade => VariantKey { lights, clamps, inspects: false },
+            Variant::Watch | Variant::Inspect => {
+                VariantKey { lights: lights.filter(|_| *is_crowded), clamps: false, inspects: true }
+            }
+            Variant::Describe | Variant::Geometry => VariantKey::default(),
+        };
+        let is_first_only =
+            matches!(pass.variant, Variant::Describe | Variant::Shade | Variant::Geometry | Variant::Watch);
+        for (index, written) in pass.program.passes.iter().enumerate().take(if is_first_only { 1 } else { usize::MAX })
+        {
+            let stages = variants::stages(self.compiler, written, pass.variant, variant_key)?;
+            let binder = Binder {
+                gpu: &gpu,
+                pass,
+                plan: &plan,
+                light_array: light_loop.as_ref().map(|light_loop| &light_loop.array),
+            };
+            let mut descriptors = Vec::new();
+            for stage in &stages {
+                descriptors.extend(binder.descriptors(stage, &mut self.warnings)?);
+                ports.extend(stage.shader.resources.iter().flat_map(|resource| Port::each(resource, &stage.unit)));
+            }
+            let output = Output {
+                colors: pass.colors.iter().copied().filter_map(target).map(|target| target.format).collect(),
+                depth: pass.depth.and_then(target).map(|target| target.format),
+                samples,
+                states: states_of(pass, written.states, index == 0),
+                has_mesh: !matches!(pass.work, Work::Vertices { .. }),
+                topology: if let Work::Vertices { topology, .. } = pass.work { topology } else { None },
+            };
+            let refused = |error| match pass.origin {
+                Some(_) => pass.error(format!("cannot run: {error}")),
+                None => Diagnostic::error(format!("{error}")).in_file(&written.last().unit.path),
+            };
+            pipelines.push(
+                self.builder
+                    .pipelines
+                    .get(&gpu, &stages, descriptors, &output, &mut self.warnings)?
+                    .map_err(refused)?,
+            );
+        }
+        let uses = pass.uses_through(ports.into_iter());
+        Ok(CompiledProgram {
+            program: pass.program.clone(),
+            plan,
+            pipelines,
+            shadow_light: shadow_light(&self.source.frame, pass),
+            uses,
+        })
+    }
+}
+
+/// `written` are the states of one of the program's own passes.
+fn states_of(pass: &Pass, written: RenderStates, is_first: bool) -> RenderStates {
+    let states = pass.states.over(written);
+    let solid = RenderStates { cull: states.cull, ..RenderStates::default() };
+    match (pass.variant, pass.work) {
+        (Variant::Geometry, _) => RenderStates { wireframe: pass.states.wireframe == Some(true), ..solid },
+        (Variant::Describe | Variant::Shade | Variant::Watch, _) => solid,
+        // The first pass gives what the shader returns, and later ones blend onto that.
+        (Variant::Inspect, _) => RenderStates { blend: states.blend.filter(|_| !is_first), stencil: None, ..states },
+        (_, Work::Objects(Selection::Transparent)) => {
+            RenderStates { blend: states.blend.or(Some(Blend::ALPHA)), depth_write: false, ..states }
+        }
+        _ => states,
+    }
+}
+
+/// The light that a pass looks from, or else the first that drew something on which its bindings depend.
+fn shadow_light(frame: &Frame, pass: &Pass) -> usize {
+    let light = |pass: &Pass| if let Eye::Light(light) = pass.eye { Some(light) } else { None };
+    let casters = || frame.passes.iter().any(|pass| light(pass).is_some());
+    let of_maps = || {
+        let needed = frame.needed_for(pass.bindings.iter().map(|binding| binding.part.resource), frame.passes.len());
+        frame.passes.iter().zip(needed).filter(|(_, is_needed)| *is_needed).find_map(|(pass, _)| light(pass))
+    };
+    light(pass).or_else(|| casters().then(of_maps)?).unwrap_or(0)
+}

@@ -1,0 +1,151 @@
+//! What goes in each descriptor of a stage.
+
+use std::sync::Arc;
+
+use crate::bind::{Plan, TexturePlan, sampler_states};
+use crate::compile::{Resource, ResourceKind};
+use crate::frame::{Element, Part, Pass, Port, PortKind};
+use crate::gpu::{BindingKind, Gpu};
+use crate::hlsl::lower::{LIGHT_BUFFER, table_bytes};
+use crate::hlsl::{Dimension, SamplerStates, Stage};
+use crate::layout::Shape;
+use crate::project::{Compiled, Program};
+use crate::scene::ImageSource;
+use crate::source::Diagnostic;
+
+/// Mesa 22's software driver corrupts its own memory when a stage branches on a cbuffer after its third.
+const SAFE_CBUFFERS: usize = 3;
+
+pub fn is_software(gpu: &Gpu) -> bool {
+    gpu.info().kind == "software"
+}
+
+/// Whether a stage's cbuffers must be bound as storage buffers.
+pub fn stores_cbuffers(gpu: &Gpu, stage: &Compiled) -> bool {
+    let cbuffers = stage.shader.resources.iter().filter(|resource| matches!(resource.kind, ResourceKind::Cbuffer(_)));
+    is_software(gpu) && cbuffers.count() > SAFE_CBUFFERS
+}
+
+pub enum TextureSource {
+    /// The pass's choice, if it has one, wins over the scene's.
+    Image(TexturePlan, Option<ImageSource>),
+    Target {
+        part: Part,
+        dimension: Dimension,
+        is_array: bool,
+    },
+}
+
+pub enum BindingSource {
+    /// One of the plan's buffers.
+    Cbuffer(usize),
+    /// A structured buffer, filled as the variable of this name.
+    List(Arc<str>, Shape),
+    /// A table of constants, or zeros.
+    Bytes(Vec<u8>),
+    Textures(Vec<TextureSource>),
+    Buffer(Part),
+    Sampler(SamplerStates),
+    FrameConstants,
+    /// A buffer or image that the renderer keeps outside the frame, by its name in the lab's HLSL.
+    Import(Arc<str>),
+}
+
+pub struct Descriptor {
+    pub stage: Stage,
+    pub set: u32,
+    pub binding: u32,
+    pub count: u32,
+    pub kind: BindingKind,
+    pub source: BindingSource,
+}
+
+pub struct Binder<'a> {
+    pub gpu: &'a Gpu,
+    pub pass: &'a Pass<Arc<Program>>,
+    pub plan: &'a Plan,
+    /// The array whose lights go in [`LIGHT_BUFFER`].
+    pub light_array: Option<&'a Arc<str>>,
+}
+
+impl Binder<'_> {
+    pub fn descriptors(&self, stage: &Compiled, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Descriptor>, Diagnostic> {
+        let describe = |resource: &Resource| {
+            let kind = match resource.kind {
+                ResourceKind::Cbuffer(_) if !stores_cbuffers(self.gpu, stage) => BindingKind::Uniform,
+                ResourceKind::Texture(_) => BindingKind::Image,
+                ResourceKind::Sampler => BindingKind::Sampler,
+                _ => BindingKind::Storage,
+            };
+            let (source, set) = (self.source(resource, stage, warnings)?, u32::from(stage.stage() == Stage::Pixel));
+            Ok(Descriptor { stage: stage.stage(), set, binding: resource.binding, count: resource.count, kind, source })
+        };
+        stage.shader.resources.iter().map(describe).collect()
+    }
+
+    fn source(
+        &self,
+        resource: &Resource,
+        stage: &Compiled,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<BindingSource, Diagnostic> {
+        let (name, unit) = (&resource.name, &stage.unit);
+        let unsupported = || {
+            let variable = unit.variable(name);
+            let kind = variable.map(|variable| format!(", a `{}`", variable.ty)).unwrap_or_default();
+            let error = Diagnostic::error(format!("the lab has nothing to put in `{name}`{kind}"));
+            let error = error.help("it fills cbuffers, structured buffers, samplers and textures of floats");
+            variable
+                .map_or(error.clone().in_file(&unit.path), |variable| error.at(unit.sources().locate(variable.span)))
+        };
+        let ports = Port::each(resource, unit);
+        let bound = ports.first().and_then(|port| Some((port.kind, self.pass.binding_of(port)?.part)));
+        let is_import = bound.is_none()
+            && name.starts_with("lab_")
+            && unit.variable(name).is_some_and(|variable| unit.is_from_lab(variable.span));
+        Ok(match (&resource.kind, bound, self.light_array) {
+            (_, Some((PortKind::Buffer(Element::Struct(_) | Element::Raw), part)), _) => BindingSource::Buffer(part),
+            (ResourceKind::Storage(Some(element)), _, Some(array)) if &**name == LIGHT_BUFFER => {
+                BindingSource::List(array.clone(), element.clone())
+            }
+            (ResourceKind::Cbuffer(_), ..) if &**name == "lab_frame" => BindingSource::FrameConstants,
+            (ResourceKind::Cbuffer(record), ..) => {
+                BindingSource::Cbuffer(self.plan.buffer_of(record).ok_or_else(unsupported)?)
+            }
+            _ if is_import => BindingSource::Import(name.clone()),
+            (ResourceKind::Storage(Some(element)), ..) => BindingSource::List(name.clone(), element.clone()),
+            (ResourceKind::Storage(None), ..) => BindingSource::Bytes(table_bytes(unit, name).unwrap_or(vec![0; 64])),
+            (ResourceKind::Texture(_), ..) => BindingSource::Textures(
+                ports
+                    .iter()
+                    .zip(TexturePlan::each(resource, stage))
+                    .map(|(port, plan)| self.texture(port, plan))
+                    .collect(),
+            ),
+            (ResourceKind::Sampler, ..) => {
+                let mut states = sampler_states(name, unit, warnings);
+                let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
+                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension.
+                if is_software(self.gpu) && stage.shader.resources.iter().any(is_1d) {
+                    states.anisotropy = 1;
+                }
+                BindingSource::Sampler(states)
+            }
+            (ResourceKind::Unsupported, ..) => return Err(unsupported()),
+        })
+    }
+
+    fn texture(&self, port: &Port, plan: TexturePlan) -> TextureSource {
+        match self.pass.binding_of(port) {
+            Some(binding) => TextureSource::Target {
+                part: binding.part,
+                dimension: plan.kind.dimension,
+                is_array: plan.kind.is_array,
+            },
+            None => TextureSource::Image(
+                plan,
+                self.pass.textures.iter().find(|(key, _)| port.is_called(key)).map(|(_, image)| image.clone()),
+            ),
+        }
+    }
+}
