@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::hlsl::{Options, Unit};
-pub use crate::layout::Field;
+pub use crate::host::Field;
 #[doc(hidden)]
-pub use crate::layout::FieldType;
-use crate::layout::{self, HostFile, HostStruct, Hosts, Layouts};
+pub use crate::host::FieldType;
+use crate::host::{self, HostFile, HostStruct, Hosts};
+use crate::layout::Layouts;
 use crate::source::{Diagnostic, Reader, SourceFile, absolute};
 
 /// Compares the cbuffers and structs of shaders with a program's own structs, as `hlsl-lab check` does.
@@ -91,11 +92,11 @@ impl LayoutCheck {
 
     /// Reads the files and compares. A file that cannot be read makes the report fail.
     pub fn run(&self) -> LayoutReport {
-        let failed = |error| layout::Report { diagnostics: vec![error], ..layout::Report::default() };
+        let failed = |error| host::Report { diagnostics: vec![error], ..host::Report::default() };
         LayoutReport(self.compare().unwrap_or_else(failed))
     }
 
-    fn compare(&self) -> Result<layout::Report, Diagnostic> {
+    fn compare(&self) -> Result<host::Report, Diagnostic> {
         if self.host_files.is_empty() && self.structs.is_empty() {
             return Err(Diagnostic::error("nothing was checked: add a `host_file` or a `host_struct`"));
         }
@@ -107,14 +108,14 @@ impl LayoutCheck {
         }
         let mut hosts = Hosts::read(&self.host_files, &mut reader)?;
         hosts.files.extend(self.structs.iter().map(|host| HostFile::of_struct(host.0.clone())));
-        Ok(layout::compare(&layouts, &hosts, &self.pairs))
+        Ok(host::compare(&layouts, &hosts, &self.pairs))
     }
 }
 
 /// What a [`LayoutCheck`] found. It displays as the text that `hlsl-lab check` prints.
 #[derive(Clone, Debug)]
 #[must_use = "a failed check goes unnoticed unless the report is looked at"]
-pub struct LayoutReport(layout::Report);
+pub struct LayoutReport(host::Report);
 
 impl LayoutReport {
     /// Whether something was compared, and nothing is wrong. Warnings do not count.
@@ -158,7 +159,7 @@ impl RustStruct {
         FieldType::nested(self.0)
     }
 
-    /// For `layout::compare_struct`.
+    /// For `host::compare_struct`.
     #[doc(hidden)]
     pub fn definition(&self) -> &HostStruct {
         &self.0

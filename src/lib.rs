@@ -17,6 +17,7 @@ mod internals {
     pub mod frame;
     pub mod gpu;
     pub mod hlsl;
+    pub mod host;
     pub mod layout;
     pub mod live;
     pub mod project;

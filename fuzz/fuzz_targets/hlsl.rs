@@ -4,7 +4,8 @@
 use hlsl_lab::bind::{Feed, Name, key_of, texture_role};
 use hlsl_lab::hlsl::lower::{Entry, Recipe, lower};
 use hlsl_lab::hlsl::{Stage, Unit};
-use hlsl_lab::layout::{Language, Layouts, emit};
+use hlsl_lab::host::{Language, emit};
+use hlsl_lab::layout::Layouts;
 use hlsl_lab::project::entry_points;
 use hlsl_lab::source::{Diagnostic, decode};
 

@@ -4,7 +4,8 @@
 use std::sync::LazyLock;
 
 use hlsl_lab::hlsl::Unit;
-use hlsl_lab::layout::{Hosts, Layouts, compare_struct};
+use hlsl_lab::host::{Hosts, compare_struct};
+use hlsl_lab::layout::Layouts;
 use hlsl_lab::source::decode;
 
 const SHADER: &str = "struct Light { int type; float3 direction; float range; };

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::{Outcome, SourceArgs, output};
-use crate::layout::{Language, Layouts, emit};
+use crate::host::{Language, emit};
+use crate::layout::Layouts;
 use crate::project::load_alone;
 
 #[derive(Debug, clap::Args)]

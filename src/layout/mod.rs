@@ -1,20 +1,15 @@
-//! Direct3D packing; host structs; comparing and emitting them.
+//! Direct3D's packing, and its picture.
+//!
+//! [`Layouts::of`] turns a shader's declarations into [`Record`]s, in which every member has its offset and every
+//! array and matrix its stride.
 
-mod check;
-mod emit;
-mod host;
 mod json;
-mod language;
 mod pack;
 mod picture;
 mod rows;
 mod shape;
-mod style;
+pub(crate) mod style;
 
-pub use check::{Report, compare, compare_struct};
-pub use emit::emit;
-pub use host::{Field, FieldType, HostFile, HostShape, HostStruct, HostType, Hosts};
-pub use language::Language;
 pub use pack::{GLOBALS, MAX_CBUFFER_BYTES};
 pub use rows::{Cell, Row, rows};
 pub use shape::*;

@@ -15,7 +15,7 @@ use super::programs::LiveFrame;
 use super::watch::Watcher;
 use crate::compile::Compiler;
 use crate::hlsl::Options;
-use crate::layout::Report;
+use crate::host::Report;
 use crate::project::{Catalog, Check, FrameRequest, Paths, ProgramSource, ProjectFrame, Survey};
 use crate::render::{PermutationKey, PipelineBuilder};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::gpu::Gpu;
-use crate::layout::Report;
+use crate::host::Report;
 use crate::project::{Catalog, ProjectFrame};
 use crate::render::{Assets, CompiledFrame, Mix, TargetView, View};
 use crate::scene::{LabFile, Renderer, Scene};

@@ -21,7 +21,7 @@ use crate::assets::mesh::is_mesh_file;
 use crate::compile::Compiler;
 use crate::gpu::{self, Gpu};
 use crate::hlsl::Options;
-use crate::layout::Report;
+use crate::host::Report;
 use crate::project::{Catalog, Paths};
 use crate::render::{self, CompiledFrame, TargetView, View};
 use crate::scene::{LabFile, Renderer, Settings, Values};

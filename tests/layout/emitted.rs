@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use hlsl_lab::layout::{HostShape, HostType, Language, Layouts, compare, emit};
+use hlsl_lab::host::{HostShape, HostType, Language, compare, emit};
+use hlsl_lab::layout::Layouts;
 
 use crate::{assert_clean, generated_cases, hosts, layouts};
 

@@ -1,6 +1,6 @@
 //! Each kind of mistake is found once and explained, and correct code is left alone.
 
-use hlsl_lab::layout::Report;
+use hlsl_lab::host::Report;
 
 use crate::{assert_clean, assert_finding, check};
 

@@ -1,7 +1,7 @@
 //! The public API, on structs of this very program.
 
 use glam::{Mat3, Vec3, Vec3A};
-use hlsl_lab::layout::{HostShape, compare_struct};
+use hlsl_lab::host::{HostShape, compare_struct};
 use hlsl_lab::{LayoutCheck, host_struct};
 
 use crate::layouts;

@@ -12,7 +12,8 @@ mod robustness;
 use std::path::{Path, PathBuf};
 
 use hlsl_lab::hlsl::Unit;
-use hlsl_lab::layout::{Hosts, Layouts, Report, compare};
+use hlsl_lab::host::{Hosts, Report, compare};
+use hlsl_lab::layout::Layouts;
 
 fn cases_folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")

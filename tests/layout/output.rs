@@ -1,6 +1,7 @@
 //! Pictures, rows, JSON and workflow annotations.
 
-use hlsl_lab::layout::{Report, Row, rows};
+use hlsl_lab::host::Report;
+use hlsl_lab::layout::{Row, rows};
 use hlsl_lab::source::{Diagnostic, Location};
 use serde_json::{Value, json};
 

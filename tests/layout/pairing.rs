@@ -1,7 +1,8 @@
 //! Which structs are compared, and that a check of nothing fails.
 
 use hlsl_lab::hlsl::{Options, Unit};
-use hlsl_lab::layout::{Hosts, Layouts, Report, compare};
+use hlsl_lab::host::{Hosts, Report, compare};
+use hlsl_lab::layout::Layouts;
 use hlsl_lab::source::{Reader, SourceFile};
 
 use crate::{assert_clean, assert_finding, check, hosts, layouts};

@@ -1,6 +1,6 @@
 //! Offsets and sizes as MSVC x64, rustc and .NET give them.
 
-use hlsl_lab::layout::Hosts;
+use hlsl_lab::host::Hosts;
 use hlsl_lab::source::Reader;
 
 use crate::hosts;

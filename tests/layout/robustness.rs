@@ -1,6 +1,6 @@
 //! No host file makes the readers or the comparison panic, and no changed host gets past the check.
 
-use hlsl_lab::layout::{Hosts, Language, compare, emit};
+use hlsl_lab::host::{Hosts, Language, compare, emit};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::Shape;
 use crate::hlsl::Scalar;
+use crate::layout::Shape;
 use crate::source::{Diagnostic, display_path, extension};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

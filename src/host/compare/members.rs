@@ -10,8 +10,8 @@ use std::sync::Arc;
 use super::bytes::{Fit, Probe};
 use super::findings::{Sides, list};
 use super::lineup::Lineup;
-use super::names::is_padding;
-use crate::layout::host::{HostField, HostShape, HostStruct, HostType};
+use crate::host::model::{HostField, HostShape, HostStruct, HostType};
+use crate::host::names::is_padding;
 use crate::layout::{Member, Record, Shape};
 use crate::source::{Diagnostic, fold_name};
 

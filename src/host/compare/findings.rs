@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::names::is_padding;
 use crate::hlsl::{Order, Scalar};
-use crate::layout::host::{HostField, HostStruct, Number};
+use crate::host::model::{HostField, HostStruct, Number};
+use crate::host::names::is_padding;
 use crate::layout::{Member, Packing, Placement, ROW, Record, Shape};
 use crate::source::{Diagnostic, Location};
 

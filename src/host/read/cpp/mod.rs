@@ -14,7 +14,7 @@ use super::library;
 use super::syntax::{FieldSyntax, MAX_DEPTH, Module, StructSyntax, Term, inside, too_deep};
 use super::tree::{self, child_of_kind, children, children_of_kind};
 use crate::hlsl::ForeignSource;
-use crate::layout::Language;
+use crate::host::Language;
 use crate::source::{Diagnostic, Location};
 
 /// A syntax error in one of these cannot change the layout of the struct around it.
@@ -182,7 +182,7 @@ impl<'a> Walker<'a> {
                 "friend_declaration" => {}
                 _ => self.search(member, &scope, depth)?,
             }
-            let is_data = |field: &FieldSyntax| !crate::layout::check::is_padding(&field.name);
+            let is_data = |field: &FieldSyntax| !crate::host::names::is_padding(&field.name);
             owner.has_private_data |= is_private && owner.fields[fields_before..].iter().any(is_data);
         }
         Ok(())

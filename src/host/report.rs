@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::Basis;
+use super::compare::Basis;
+use crate::host::model::HostStruct;
 use crate::layout::Record;
-use crate::layout::host::HostStruct;
 use crate::layout::style::{DIM, GREEN, RED, paint};
 use crate::source::{Diagnostic, Location, Severity, display_path, plain};
 

@@ -1,6 +1,6 @@
 //! Names that HLSL allows and a host language does not.
 
-use crate::layout::Language;
+use crate::host::Language;
 
 /// With the macros of `windows.h` and the standard headers that shaders like to use as names.
 const CPP: &str = "alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t \

@@ -1,7 +1,7 @@
 //! The types that hosts take from their language and from well-known libraries.
 
-use super::{HostType, Number};
-use crate::layout::Language;
+use crate::host::Language;
+use crate::host::model::{HostType, Number};
 
 /// Whether names in this namespace or crate are a library's, whatever else the hosts define.
 pub fn is_library(scope: &str) -> bool {

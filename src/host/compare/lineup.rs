@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::names::{is_padding, member_key, mentions_padding, twins};
-use crate::layout::host::{HostField, HostStruct};
+use crate::host::model::{HostField, HostStruct};
+use crate::host::names::{is_padding, member_key, mentions_padding, twins};
 use crate::layout::{Member, Record, Shape};
 
 pub struct Lineup<'a> {

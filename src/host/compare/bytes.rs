@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::names::is_padding;
 use crate::hlsl::Scalar;
+use crate::host::model::{HostShape, HostStruct, HostType, Number};
+use crate::host::names::is_padding;
 use crate::layout::Shape;
-use crate::layout::host::{HostShape, HostStruct, HostType, Number};
 
 /// How well the host's bytes suit a shape, best first.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::layout::Language;
+use crate::host::Language;
 use crate::source::{Diagnostic, Location};
 
 /// What the bytes of a host scalar mean.

@@ -4,9 +4,7 @@ mod bytes;
 mod findings;
 mod lineup;
 mod members;
-mod names;
 mod pairing;
-mod report;
 mod targets;
 
 use std::collections::{HashMap, HashSet};
@@ -16,13 +14,13 @@ use std::sync::Arc;
 
 use self::findings::{Sides, list};
 use self::members::{Comparer, Outcome};
-pub(super) use self::names::is_padding;
 pub use self::pairing::Basis;
 use self::pairing::Pairing;
-pub use self::report::{Pair, Report, Side};
 use self::targets::{Role, Target, identity};
-use super::host::{HostFile, HostStruct, Hosts};
-use super::{Layouts, Record};
+use super::names;
+use super::report::{Pair, Report, Side};
+use super::{HostFile, HostStruct, Hosts};
+use crate::layout::{Layouts, Record};
 use crate::source::{Diagnostic, display_path};
 
 /// Pairs and compares. `given` holds names in HLSL with the names of their host structs.

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::keywords::escape;
 use crate::hlsl::Scalar;
-use crate::layout::language::{Element, padded_counts};
-use crate::layout::{Language, Layouts, Member, Packing, ROW, Record, Shape};
+use crate::host::Language;
+use crate::host::language::{Element, padded_counts};
+use crate::layout::{Layouts, Member, Packing, ROW, Record, Shape};
 
 pub struct Plan {
     pub name: String,

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{HostField, HostShape, HostStruct, HostType, Number, library};
-use crate::layout::Language;
+use super::library;
+use crate::host::Language;
+use crate::host::model::{HostField, HostShape, HostStruct, HostType, Number};
 use crate::source::Location;
 
 /// A Rust type that may be a field in [`host_struct!`](crate::host_struct).

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::library;
 use super::resolve::{MAX_HOST_BYTES, Resolver, Site};
 use super::syntax::{FieldSyntax, StructSyntax, Term, inside};
-use super::{HostField, HostShape, HostStruct, HostType, library};
-use crate::layout::Language;
+use crate::host::Language;
+use crate::host::model::{HostField, HostShape, HostStruct, HostType};
 use crate::source::Diagnostic;
 
 /// Bases copy their fields into each heir, so a few lines can ask for very many.

@@ -6,8 +6,9 @@ mod plan;
 use std::collections::BTreeSet;
 
 use self::plan::{Plan, Slot};
+use super::Language;
 use super::language::{Element, inline_array};
-use super::{Language, Layouts};
+use crate::layout::Layouts;
 
 /// A whole source file, with explicit padding and, in C++ and Rust, assertions of each offset and size.
 pub fn emit(layouts: &Layouts, language: Language) -> String {

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use super::members::{Comparer, Outcome};
-use super::names::{is_padding, member_key, names_a_buffer, struct_keys};
 use super::targets::{Role, Target};
 use crate::hlsl::words;
+use crate::host::model::{HostShape, HostStruct, Number};
+use crate::host::names::{is_padding, member_key, names_a_buffer, struct_keys};
 use crate::layout::Shape;
-use crate::layout::host::{HostShape, HostStruct, Number};
 use crate::source::{Diagnostic, Location};
 
 /// How many partners are tried for a struct that is paired by its members.

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::rc::Rc;
 
+use super::library;
 use super::place::Placed;
 use super::syntax::{Definition, MAX_DEPTH, Module, StructSyntax, Term};
-use super::{HostType, library};
-use crate::layout::Language;
+use crate::host::Language;
+use crate::host::model::HostType;
 use crate::source::{Diagnostic, Location};
 
 /// The largest host type. It keeps every offset far from overflow.

@@ -3,7 +3,6 @@
 mod cpp;
 mod csharp;
 mod library;
-mod model;
 mod native;
 mod place;
 mod resolve;
@@ -15,11 +14,11 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use self::model::{HostField, HostShape, HostStruct, HostType, Number};
 pub use self::native::{Field, FieldType};
 use self::resolve::{Resolver, Site};
 use self::syntax::{Module, Term};
 use super::Language;
+use super::model::HostStruct;
 use crate::hlsl::ForeignSource;
 use crate::source::{Diagnostic, Location, Reader, SourceFile, absolute};
 

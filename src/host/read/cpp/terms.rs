@@ -3,8 +3,8 @@
 use tree_sitter::Node;
 
 use super::Walker;
-use crate::layout::host::syntax::{MAX_DEPTH, Term};
-use crate::layout::host::tree::children;
+use crate::host::read::syntax::{MAX_DEPTH, Term};
+use crate::host::read::tree::children;
 
 /// What one declarator makes of the type before it.
 pub enum Declared<'t> {
