@@ -8,7 +8,7 @@ use crate::hlsl::{Options, Unit};
 pub use crate::host::Field;
 #[doc(hidden)]
 pub use crate::host::FieldType;
-use crate::host::{self, HostFile, HostStruct, Hosts};
+use crate::host::{self, HostStruct, Hosts, Rules};
 use crate::layout::Layouts;
 use crate::source::{Diagnostic, Reader, SourceFile, absolute};
 
@@ -39,7 +39,7 @@ pub struct LayoutCheck {
     options: Options,
     host_files: Vec<PathBuf>,
     structs: Vec<RustStruct>,
-    pairs: Vec<(String, String)>,
+    rules: Rules,
 }
 
 impl LayoutCheck {
@@ -72,9 +72,20 @@ impl LayoutCheck {
         self
     }
 
-    /// Adds a C++, Rust or C# source file, like `--host`.
+    /// Adds a C++, Rust or C# source file, or a folder to search for them, like `--host`.
     pub fn host_file(mut self, path: impl AsRef<Path>) -> Self {
         self.host_files.push(path.as_ref().to_owned());
+        self
+    }
+
+    /// Adds a folder to search for C++, Rust and C# source files. Not every file in it needs a twin.
+    pub fn host_folder(self, path: impl AsRef<Path>) -> Self {
+        self.host_file(path)
+    }
+
+    /// Fails on a cbuffer that is unpaired or only likely paired, like `--strict`.
+    pub fn strict(mut self) -> Self {
+        self.rules.is_strict = true;
         self
     }
 
@@ -86,7 +97,7 @@ impl LayoutCheck {
 
     /// Pairs a cbuffer or struct with a host struct of another name, like `--pair`.
     pub fn pair(mut self, hlsl: &str, host: &str) -> Self {
-        self.pairs.push((hlsl.to_owned(), host.to_owned()));
+        self.rules.pairs.push((hlsl.to_owned(), host.to_owned()));
         self
     }
 
@@ -98,7 +109,9 @@ impl LayoutCheck {
 
     fn compare(&self) -> Result<host::Report, Diagnostic> {
         if self.host_files.is_empty() && self.structs.is_empty() {
-            return Err(Diagnostic::error("nothing was checked: add a `host_file` or a `host_struct`"));
+            return Err(Diagnostic::error(
+                "nothing was checked: add a `host_file`, a `host_folder` or a `host_struct`",
+            ));
         }
         let mut reader = Reader::default();
         let mut layouts = Vec::new();
@@ -107,8 +120,8 @@ impl LayoutCheck {
             layouts.push(Layouts::of(&Unit::from_file(file, &self.options, &mut reader)?)?);
         }
         let mut hosts = Hosts::read(&self.host_files, &mut reader)?;
-        hosts.files.extend(self.structs.iter().map(|host| HostFile::of_struct(host.0.clone())));
-        Ok(host::compare(&layouts, &hosts, &self.pairs))
+        self.structs.iter().for_each(|host| hosts.add_struct(host.0.clone()));
+        Ok(host::compare(&layouts, &hosts, &Rules { home: absolute(Path::new(".")), ..self.rules.clone() }))
     }
 }
 

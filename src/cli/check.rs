@@ -10,9 +10,10 @@ use crate::source::{Reader, absolute};
 
 const EXAMPLES: &str = "\
 Examples:
-  hlsl-lab check shaders
+  hlsl-lab check . --host .
+  hlsl-lab check . --host . --save-pairs
   hlsl-lab check shaders --host Lights.h --pair PerFrame=FrameData
-  hlsl-lab check --format github";
+  hlsl-lab check --strict --format github";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -20,12 +21,21 @@ pub struct Args {
     /// Folders, shaders, headers or a lab.toml [default: this folder]
     #[arg(value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A C++, Rust or C# file with the structs that fill the buffers
-    #[arg(long = "host", value_name = "FILE")]
+    /// A C++, Rust or C# file with the structs that fill the buffers, or a folder to search for them
+    #[arg(long = "host", value_name = "PATH")]
     hosts: Vec<PathBuf>,
-    /// Compare this cbuffer or struct with that host struct
+    /// Compare this cbuffer or struct with that host struct, or with none if HOST is -
     #[arg(long = "pair", value_name = "HLSL=HOST", value_parser = name_and_value)]
     pairs: Vec<(String, String)>,
+    /// Fail on a cbuffer that is unpaired, or only likely paired
+    #[arg(long)]
+    strict: bool,
+    /// Record the hosts and today's pairs in lab.toml, so that a later rename or drift fails
+    #[arg(long)]
+    save_pairs: bool,
+    /// List every pair and unpaired buffer, however many
+    #[arg(long, short)]
+    verbose: bool,
     /// How to write the report
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -55,9 +65,12 @@ pub fn run(args: &Args) -> Outcome {
         hosts: args.hosts.clone(),
         pairs: args.pairs.clone(),
         only: args.technique.name.clone(),
+        is_strict: args.strict,
+        saves_pairs: args.save_pairs,
     };
     let report = check.run(&paths, &mut compiler, &mut Reader::default()).map_err(Failure::usage)?;
     output::print(&match args.format {
+        Format::Text if args.verbose => report.full_text(output::is_styled()),
         Format::Text => report.text(output::is_styled()),
         Format::Json => report.json(),
         Format::Github => report.github(),

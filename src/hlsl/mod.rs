@@ -14,7 +14,7 @@ mod unit;
 
 pub use constant::Value;
 pub use declarations::*;
-pub use preprocess::{ForeignSource, Options};
+pub use preprocess::{Define, ForeignSource, Header, Options};
 pub use signature::*;
 pub use states::*;
 pub use token::Token;

@@ -26,9 +26,9 @@ impl Language {
             "rs" => Ok(Self::Rust),
             "cs" => Ok(Self::CSharp),
             "h" | "hh" | "hpp" | "hxx" | "h++" | "inl" | "inc" | "ipp" | "c" | "cc" | "cpp" | "cxx" | "c++" | "ixx"
-            | "cppm" | "hlsli" => Ok(Self::Cpp),
+            | "cppm" | "hlsli" | "fxh" | "hlsl" => Ok(Self::Cpp),
             _ => Err(Diagnostic::error(format!("cannot tell the language of the host {}", display_path(path)))
-                .help("a host is C++ (.h, .hpp, .cpp), Rust (.rs) or C# (.cs)")),
+                .help("a host is a folder, or C++ (.h, .hpp, .cpp), Rust (.rs) or C# (.cs)")),
         }
     }
 

@@ -1,5 +1,6 @@
 //! Host types with every size and offset worked out.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::host::Language;
@@ -150,5 +151,98 @@ impl HostStruct {
         let mut own = self.scope.iter().map(String::as_str).chain([&*self.name]).rev();
         let mut parts = written.rsplit([':', '.']).filter(|part| !part.is_empty()).peekable();
         parts.peek().is_some() && parts.all(|part| own.next() == Some(part))
+    }
+}
+
+/// What a host does with a struct, least telling first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purpose {
+    Vertices,
+    /// Copies it to a buffer of any kind.
+    Upload,
+    Structured,
+    Constants,
+    /// Creates a constant buffer of exactly its size.
+    ConstantsOfItsSize,
+}
+
+/// One place where a host hands a struct to the GPU.
+#[derive(Clone, Debug)]
+pub struct Usage {
+    pub purpose: Purpose,
+    /// Which of the hosts' files.
+    pub file: usize,
+    pub location: Location,
+}
+
+/// How a file came to be read, the most deliberate first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Origin {
+    Named,
+    /// In a folder that was named.
+    Found,
+    /// By another host, which may need its types. Its own structs are not paired.
+    Included,
+}
+
+#[derive(Clone, Debug)]
+pub struct HostFile {
+    pub path: PathBuf,
+    pub origin: Origin,
+    /// The files that include it, at any remove, in order.
+    pub includers: Vec<usize>,
+    /// The files that use its types, constants or macros, or whose structs it uploads.
+    pub served: Vec<usize>,
+    /// Its strings and includes that may name a shader, in lower case and with forward slashes.
+    pub shader_names: Vec<String>,
+    /// The first struct that the parser could not follow.
+    pub unreadable: Option<Location>,
+}
+
+/// A struct that may be a shader's twin.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub definition: Arc<HostStruct>,
+    /// Which of the hosts' files.
+    pub file: usize,
+    pub usages: Vec<Usage>,
+}
+
+/// All that was read of a program.
+#[derive(Clone, Debug, Default)]
+pub struct Hosts {
+    /// By path, so that files near each other in the tree are near each other here.
+    pub files: Vec<HostFile>,
+    /// By file. A struct is here under each name that it has.
+    pub candidates: Vec<Candidate>,
+    /// The folders that were searched.
+    pub folders: Vec<PathBuf>,
+    /// The folders of vendored libraries within those.
+    pub vendored: Vec<PathBuf>,
+    /// Why files that were found could not be read.
+    pub unread: Vec<Diagnostic>,
+}
+
+impl HostFile {
+    pub fn new(path: PathBuf, origin: Origin) -> Self {
+        let (includers, served, shader_names) = Default::default();
+        Self { path, origin, includers, served, shader_names, unreadable: None }
+    }
+}
+
+impl Hosts {
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.folders.is_empty()
+    }
+
+    pub fn structs(&self) -> impl Iterator<Item = &Arc<HostStruct>> {
+        self.candidates.iter().map(|candidate| &candidate.definition)
+    }
+
+    /// Adds a struct that no file was read for, as a host of its own.
+    pub fn add_struct(&mut self, definition: Arc<HostStruct>) {
+        let path = format!("{} ({})", definition.location.path.display(), definition.name).into();
+        self.candidates.push(Candidate { definition, file: self.files.len(), usages: Vec::new() });
+        self.files.push(HostFile::new(path, Origin::Named));
     }
 }

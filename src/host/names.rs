@@ -1,6 +1,7 @@
 //! What names say: which are padding, and which mean the same thing on both sides.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use crate::hlsl::words;
 use crate::source::fold_name;
@@ -9,7 +10,7 @@ const PADDING: [&str; 11] =
     ["pad", "pads", "unused", "reserved", "dummy", "filler", "spacer", "align", "alignment", "junk", "garbage"];
 
 /// Hungarian notation, as in `g_vLightDir` and `mWorld`.
-const MEMBER_PREFIXES: [&str; 9] = ["g", "m", "u", "c", "cb", "f", "v", "i", "b"];
+const MEMBER_PREFIXES: [&str; 11] = ["g", "m", "u", "c", "cb", "f", "v", "i", "b", "n", "s"];
 
 const SPELLINGS: [(&str, &str); 12] = [
     ("proj", "projection"),
@@ -27,11 +28,15 @@ const SPELLINGS: [(&str, &str); 12] = [
 ];
 
 /// Words around a struct's name that only say that it is one.
-const WEAK_AFFIXES: [&str; 13] =
-    ["type", "data", "struct", "t", "s", "c", "f", "g", "gpu", "cpu", "host", "hlsl", "element"];
+const WEAK_AFFIXES: [&str; 14] =
+    ["shader", "type", "data", "struct", "t", "s", "c", "f", "g", "gpu", "cpu", "host", "hlsl", "element"];
 
 /// Words that make another thing of a name: a `LightBuffer` may hold many a `Light`.
-const BUFFER_AFFIXES: [&str; 15] = [
+const BUFFER_AFFIXES: [&str; 19] = [
+    "per",
+    "vars",
+    "consts",
+    "param",
     "buffer",
     "cb",
     "cbuffer",
@@ -49,6 +54,12 @@ const BUFFER_AFFIXES: [&str; 15] = [
     "desc",
 ];
 
+/// Words that any buffer or file may have in its name.
+const IDLE_WORDS: [&str; 17] = [
+    "vs", "ps", "gs", "hs", "ds", "cs", "vertex", "pixel", "compute", "external", "globals", "class", "common",
+    "shaders", "root", "push", "my",
+];
+
 /// A name that says padding and nothing else, such as `_pad0` or `m_unused`.
 pub fn is_padding(name: &str) -> bool {
     let is_filler = |word: &String| word.len() == 1 || word.parse::<u32>().is_ok() || says_padding(word);
@@ -64,27 +75,48 @@ fn says_padding(word: &str) -> bool {
     PADDING.contains(&word) || word.starts_with("padd") && !word.starts_with("paddle")
 }
 
-/// The words of a member's name, spelled out, without Hungarian prefixes or any of `idle`.
-fn telling_words(name: &str, idle: &[&str]) -> String {
-    let words = words(name);
-    let is_prefix =
-        |pair: &&[String]| MEMBER_PREFIXES.contains(&pair[0].as_str()) && pair[1].starts_with(char::is_alphabetic);
-    let prefixes = words.windows(2).take(2).take_while(is_prefix).count();
-    let spelled = words[prefixes..]
-        .iter()
-        .map(|word| SPELLINGS.iter().find(|(short, _)| short == word).map_or(word.as_str(), |(_, long)| long));
-    let telling: String = spelled.clone().filter(|word| !idle.contains(word)).collect();
-    if telling.is_empty() { spelled.collect() } else { telling }
+/// The words of a member's name, spelled out, without Hungarian prefixes or words that only give its type.
+fn telling_words(name: &str, is_loose: bool) -> Vec<String> {
+    let idle = ["matrix", "mat", "mtx", "color", "light", "vector", "value", "amount", "factor"];
+    let idle = if is_loose { &idle[..] } else { &idle[..3] };
+    // Some engines start each member with its buffer's initials, as in `PL_Range`.
+    let is_initials = |(head, tail): &(&str, &str)| {
+        head.len() <= 3 && head.chars().all(|c| c.is_ascii_uppercase()) && tail.contains(char::is_lowercase)
+    };
+    let words =
+        words(name.split_once('_').filter(|split| is_loose && is_initials(split)).map_or(name, |(_, tail)| tail));
+    let is_word = |word: &String| word.starts_with(char::is_alphabetic);
+    let mut rest = &words[..];
+    for _ in 0..2 {
+        rest = match rest {
+            [prefix, next, ..] if MEMBER_PREFIXES.contains(&prefix.as_str()) && is_word(next) => &rest[1..],
+            // As in `g_f4Color`.
+            [prefix, count, next, ..] if matches!(prefix.as_str(), "f" | "v") && count.len() == 1 && next.len() > 1 => {
+                &rest[2..]
+            }
+            _ => rest,
+        };
+    }
+    let spell = |word: &String| {
+        SPELLINGS.iter().find(|(short, _)| short == word).map_or(word.clone(), |(_, long)| long.to_string())
+    };
+    let spelled: Vec<String> = rest.iter().map(spell).collect();
+    let telling: Vec<String> = spelled.iter().filter(|word| !idle.contains(&word.as_str())).cloned().collect();
+    if telling.is_empty() { spelled } else { telling }
 }
 
 /// The same for `g_mProj` and `projectionMatrix`.
+pub fn member_words(name: &str) -> Vec<String> {
+    telling_words(name, false)
+}
+
 pub fn member_key(name: &str) -> String {
-    telling_words(name, &["matrix", "mat", "mtx"])
+    member_words(name).concat()
 }
 
 /// The same for `diffuse` and `lightDiffuseColour` too.
-fn loose_member_key(name: &str) -> String {
-    telling_words(name, &["matrix", "mat", "mtx", "color", "light", "vector", "value", "amount", "factor"])
+pub fn loose_member_key(name: &str) -> String {
+    telling_words(name, true).concat()
 }
 
 /// A struct's name in three forms, each looser than the one before.
@@ -104,11 +136,40 @@ pub fn struct_keys(name: &str) -> [String; 3] {
     [fold_name(name), without(&is_weak), without(&|word| is_weak(word) || BUFFER_AFFIXES.contains(&word))]
 }
 
+/// The words that tell what a struct or file is about: `terrain` for `TerrainVSConstants`, and none for `CB0`.
+pub fn subject(name: &str) -> Vec<String> {
+    if name.len() == 1 && name != "_" {
+        return vec![name.to_lowercase()];
+    }
+    let is_idle =
+        |word: &str| [&WEAK_AFFIXES[..], &BUFFER_AFFIXES, &IDLE_WORDS].iter().any(|list| list.contains(&word));
+    words(name).into_iter().filter(|word| !word.starts_with(char::is_numeric) && !is_idle(word)).collect()
+}
+
+pub fn file_subject(path: &Path) -> Vec<String> {
+    subject(&path.file_stem().unwrap_or_default().to_string_lossy())
+}
+
+/// The stage that a name speaks of, as `VSConstants` and `sky_ps` do.
+pub fn stage_word(name: &str) -> Option<&'static str> {
+    words(name).iter().rev().find_map(|word| match word.as_str() {
+        "vs" | "vertex" => Some("vs"),
+        "ps" | "pixel" | "fragment" => Some("ps"),
+        other => ["gs", "hs", "ds", "cs"].into_iter().find(|stage| *stage == other),
+    })
+}
+
 /// Such as `SceneConstants` or `FrameData`, and not `VertexData`.
 pub fn names_a_buffer(name: &str) -> bool {
     let words = words(name);
-    words.iter().any(|word| BUFFER_AFFIXES.contains(&word.as_str()) || word == "data")
-        && !words.iter().any(|word| word == "vertex")
+    words.iter().any(|word| BUFFER_AFFIXES.contains(&word.as_str()) || word == "data") && !names_a_vertex(name)
+}
+
+/// Such as `VertexType`, and not `VertexShaderData`.
+pub fn names_a_vertex(name: &str) -> bool {
+    let words = words(name);
+    words.iter().any(|word| word == "vertex")
+        && !words.iter().any(|word| word == "shader" || BUFFER_AFFIXES.contains(&word.as_str()))
 }
 
 /// For each of `left`, the one of `right` with the same name. A looser likeness counts only where

@@ -19,7 +19,7 @@ const MAX_LAYOUT_BYTES: u32 = 64 << 20;
 impl Layouts {
     pub fn of(unit: &Unit) -> Result<Self, Diagnostic> {
         let mut packer = Packer { unit, structs: HashMap::new() };
-        let mut layouts = Self::default();
+        let mut layouts = Self { file: unit.path.clone(), ..Self::default() };
         let loose: Vec<&Variable> =
             unit.variables.iter().filter(|v| v.buffer.is_none() && v.is_uniform_data()).collect();
         if let Some(first) = loose.first() {
@@ -54,6 +54,43 @@ impl Layouts {
             }
         }
         Ok(layouts)
+    }
+}
+
+impl Record {
+    /// The same struct as a structured buffer would hold it.
+    pub fn packed_like_c(&self) -> Self {
+        repack(self, &mut HashMap::new())
+    }
+}
+
+fn repack(record: &Record, done: &mut HashMap<*const Record, Arc<Record>>) -> Record {
+    let (mut members, mut size) = (Vec::new(), 0);
+    for member in &record.members {
+        let shape = repack_shape(&member.shape, done);
+        let (offset, placement) = place(&shape, Packing::Structured, size);
+        size = offset + shape.size();
+        members.push(Member { offset, shape, placement, ..member.clone() });
+    }
+    let size = size.next_multiple_of(members.iter().map(|member| alignment(&member.shape)).max().unwrap_or(4));
+    Record { name: record.name.clone(), size, members, packing: Packing::Structured, location: record.location.clone() }
+}
+
+fn repack_shape(shape: &Shape, done: &mut HashMap<*const Record, Arc<Record>>) -> Shape {
+    match shape {
+        Shape::Vector { .. } => shape.clone(),
+        Shape::Matrix { matrix, .. } => {
+            Shape::Matrix { matrix: *matrix, stride: matrix.stored_vectors().1 * matrix.scalar.size() }
+        }
+        Shape::Array { element, count, .. } => {
+            let element = Box::new(repack_shape(element, done));
+            Shape::Array { stride: element.size(), count: *count, element }
+        }
+        Shape::Struct(inner) => {
+            let repacked = done.get(&Arc::as_ptr(inner)).cloned().unwrap_or_else(|| Arc::new(repack(inner, done)));
+            done.insert(Arc::as_ptr(inner), repacked.clone());
+            Shape::Struct(repacked)
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Where every byte of a buffer lies.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::hlsl::{Matrix, Order, Scalar};
@@ -86,6 +87,8 @@ pub struct StructuredBuffer {
 /// Every layout that one shader file declares, used or not.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layouts {
+    /// The shader. Its declarations may lie in the headers that it includes.
+    pub file: PathBuf,
     /// Loose globals form one called `$Globals`. A `ConstantBuffer<T> x` is one called `x` with the
     /// members of `T`.
     pub cbuffers: Vec<Arc<Record>>,

@@ -3,6 +3,7 @@
 pub const BOLD: &str = "1";
 pub const DIM: &str = "2";
 pub const RED: &str = "1;31";
+pub const YELLOW: &str = "1;33";
 pub const GREEN: &str = "1;32";
 
 pub fn paint(text: &str, code: &str, styled: bool) -> String {

@@ -7,7 +7,7 @@ use super::survey::{MAX_DEPTH, shader_files};
 use super::{Catalog, Paths, Program, ProgramSource, Survey};
 use crate::compile::Compiler;
 use crate::hlsl::{Options, Unit};
-use crate::host::{Hosts, Report, compare};
+use crate::host::{Hosts, Report, Rules, compare, pairs_to_save};
 use crate::layout::Layouts;
 use crate::scene::file::LAB_FILE_NAME;
 use crate::scene::{LabFile, Settings};
@@ -17,15 +17,20 @@ use crate::source::{Diagnostic, Reader, Severity, absolute};
 #[derive(Clone, Debug, Default)]
 pub struct Check {
     pub options: Options,
+    /// Files, and folders to search.
     pub hosts: Vec<PathBuf>,
     /// Names in HLSL, with the names of their host structs.
     pub pairs: Vec<(String, String)>,
     /// The name of the one program to check.
     pub only: Option<String>,
+    /// A cbuffer that is unpaired, or only likely paired, is an error.
+    pub is_strict: bool,
+    /// Records the hosts and the pairs in the `lab.toml`.
+    pub saves_pairs: bool,
 }
 
 impl Check {
-    /// Faults in the user's text go into the report. It fails only on what cannot be read or found.
+    /// Faults in the user's text go into the report. It fails only on what cannot be read, found or saved.
     ///
     /// Afterwards `reader` knows every file whose change would alter the report.
     pub fn run(&self, paths: &Paths, compiler: &mut Compiler, reader: &mut Reader) -> Result<Report, Diagnostic> {
@@ -37,25 +42,87 @@ impl Check {
         nested.sort();
         nested.dedup();
         let homes: Vec<&Path> = nested.iter().filter_map(|file| file.parent()).collect();
-        let mut run = Run { check: self, homes, compiler, reader, report: Report::default(), built: HashSet::new() };
+        let (report, built, vendored) = Default::default();
+        let mut run = Run { check: self, homes, compiler, reader, report, built, vendored, has_hosts: false };
 
-        let own = run.project(paths)?;
-        let mut others = Vec::new();
+        let mut outer = run.open(paths, &self.hosts)?;
+        let hosts = outer.as_ref().and_then(|project| project.hosts.as_ref());
+        let is_named =
+            |library: &&PathBuf| paths.folders.iter().chain(&paths.files).any(|path| path.starts_with(library));
+        run.vendored =
+            hosts.iter().flat_map(|hosts| &hosts.vendored).filter(|library| !is_named(library)).cloned().collect();
+        let reaches_inward = !self.hosts.is_empty()
+            || hosts.is_some_and(|hosts| !hosts.folders.is_empty())
+            || outer.as_ref().is_some_and(|project| !project.settings.unmatched.is_empty());
+        if let Some(project) = &mut outer {
+            project.layouts = run.build(paths, &project.settings)?;
+        }
         for lab_file in &nested {
             let folders = lab_file.parent().map(Path::to_owned).into_iter().collect();
             let paths = Paths { lab_file: lab_file.clone(), folders, ..Paths::default() };
-            if let Some((settings, layouts)) = run.project(&paths)? {
-                run.compare(&layouts, &settings, &Self::default())?;
-                others.extend(layouts.into_iter().filter(|_| !self.hosts.is_empty()));
+            let Some(mut inner) = run.open(&paths, &[])? else { continue };
+            inner.layouts = run.build(&paths, &inner.settings)?;
+            // A project that names its own hosts has said all that `--strict` asks.
+            let is_self_contained = !inner.settings.hosts.is_empty();
+            run.compare(
+                &inner,
+                &Rules {
+                    is_strict: self.is_strict && (is_self_contained || !reaches_inward),
+                    ..rules(&inner.settings, &paths)
+                },
+            );
+            let is_passed_on =
+                reaches_inward && !(is_self_contained && (self.is_strict || self.saves_pairs || self.hosts.is_empty()));
+            if let Some(outer) = outer.as_mut().filter(|_| is_passed_on) {
+                outer.layouts.append(&mut inner.layouts);
             }
         }
-        if let Some((settings, layouts)) = own {
-            run.compare(&[layouts, others].concat(), &settings, self)?;
+        if let Some(project) = &outer {
+            let is_partial = self.only.is_some() || !paths.folders.iter().any(|folder| folder == paths.home());
+            let mut rules = Rules { is_strict: self.is_strict, is_partial, ..rules(&project.settings, paths) };
+            let is_overruled = |name: &String| self.pairs.iter().any(|(given, _)| given == name);
+            rules.pairs.retain(|(name, _)| !is_overruled(name));
+            rules.unmatched.retain(|name, _| !is_overruled(name));
+            rules.pairs.extend(self.pairs.iter().cloned());
+            match &project.hosts {
+                Some(hosts) if self.saves_pairs => run.save_pairs(project, hosts, rules, paths)?,
+                _ => run.compare(project, &rules),
+            }
         }
-        let (mut report, mut seen) = (run.report, HashSet::new());
-        report.diagnostics.retain(|diagnostic| seen.insert(diagnostic.clone()));
+        let Run { mut report, has_hosts, .. } = run;
+        let (mut said, mut listed) = (HashSet::new(), HashSet::new());
+        report.diagnostics.retain(|diagnostic| said.insert(diagnostic.clone()));
+        report.pairs.retain(|pair| listed.insert((pair.hlsl.clone(), pair.host.clone())));
+        report.advice = (!has_hosts).then(|| advice(paths));
         Ok(report)
     }
+}
+
+fn rules(settings: &Settings, paths: &Paths) -> Rules {
+    let (pairs, unmatched) = (settings.pairs.clone().into_iter().collect(), settings.unmatched.clone());
+    Rules { pairs, unmatched, home: paths.home().to_owned(), ..Rules::default() }
+}
+
+/// The command that would compare these shaders with the program around them.
+fn advice(paths: &Paths) -> String {
+    let here = absolute(Path::new("."));
+    let root = paths.home().ancestors().find(|folder| folder.join(".git").exists());
+    let root = root.unwrap_or(if paths.home().starts_with(&here) { &here } else { paths.home() });
+    let shown = |path: &Path| {
+        let text = crate::source::display_path(path);
+        if text.contains(' ') { format!("\"{text}\"") } else { text }
+    };
+    let shaders: Vec<String> = paths.folders.iter().chain(&paths.files).map(|path| shown(path)).collect();
+    let command = format!("hlsl-lab check {} --host {}", shaders.join(" "), shown(root));
+    format!("no layout was compared, as no host was given; to compare them, run: {command}")
+}
+
+/// The shaders of one `lab.toml`, and what they are compared with.
+struct Project {
+    settings: Settings,
+    /// None if one that was named has a fault.
+    hosts: Option<Hosts>,
+    layouts: Vec<Layouts>,
 }
 
 struct Run<'a> {
@@ -67,6 +134,9 @@ struct Run<'a> {
     report: Report,
     /// The file and entry point of each shader that compiled.
     built: HashSet<(PathBuf, std::sync::Arc<str>)>,
+    /// The libraries that the search for hosts passed over. Their shaders are passed over too.
+    vendored: Vec<PathBuf>,
+    has_hosts: bool,
 }
 
 impl Run<'_> {
@@ -81,11 +151,26 @@ impl Run<'_> {
         }
     }
 
-    /// Builds one project's shaders. None if its `lab.toml` is wrong.
-    fn project(&mut self, paths: &Paths) -> Result<Option<(Settings, Vec<Layouts>)>, Diagnostic> {
+    /// Reads a project's settings and hosts. None if its `lab.toml` is wrong.
+    fn open(&mut self, paths: &Paths, added_hosts: &[PathBuf]) -> Result<Option<Project>, Diagnostic> {
         let settings = settings_in(&paths.lab_file, self.reader);
         let Some(settings) = self.noted(settings)? else { return Ok(None) };
-        let mut catalog = Catalog::find(paths, &settings, &self.check.options, &mut Survey::default(), self.reader)?;
+        let named = [settings.hosts.as_slice(), added_hosts].concat();
+        self.has_hosts |= !named.is_empty();
+        let hosts = Hosts::read(&named, self.reader);
+        Ok(Some(Project { hosts: self.noted(hosts)?, settings, layouts: Vec::new() }))
+    }
+
+    /// Whether a shader belongs to a vendored library, which the report then names.
+    fn passes_over(&mut self, file: &Path) -> bool {
+        let library = self.vendored.iter().find(|library| file.starts_with(library));
+        self.report.passed_over.extend(library.filter(|library| !self.report.passed_over.contains(library)).cloned());
+        library.is_some()
+    }
+
+    /// Builds one project's shaders, and gives their layouts.
+    fn build(&mut self, paths: &Paths, settings: &Settings) -> Result<Vec<Layouts>, Diagnostic> {
+        let mut catalog = Catalog::find(paths, settings, &self.check.options, &mut Survey::default(), self.reader)?;
         if let Some(name) = &self.check.only {
             let programs = vec![catalog.choose(Some(name), paths.home())?.clone()];
             catalog = Catalog { programs, options: catalog.options, ..Catalog::default() };
@@ -116,7 +201,9 @@ impl Run<'_> {
             }
         }
         for note in &catalog.skipped {
-            if let Some(place) = note.location.as_ref().filter(|place| is_own(&place.path)) {
+            if let Some(place) =
+                note.location.as_ref().filter(|place| is_own(&place.path) && !self.passes_over(&place.path))
+            {
                 self.report.diagnostics.push(note.clone());
                 let unit = Unit::load(&place.path, &catalog.options, self.reader);
                 unit.and_then(|unit| Layouts::of(&unit)).into_iter().for_each(|found| add(&mut layouts, found));
@@ -127,10 +214,13 @@ impl Run<'_> {
             let severity = if paths.files.contains(header) { Severity::Error } else { Severity::Warning };
             self.declarations(header, &catalog.options, severity, &mut layouts);
         }
-        Ok(Some((settings, layouts)))
+        Ok(layouts)
     }
 
     fn program(&mut self, source: &ProgramSource, layouts: &mut Vec<Layouts>) {
+        if source.files().last().is_some_and(|file| self.passes_over(file)) {
+            return;
+        }
         match Program::build(source, self.compiler, self.reader) {
             Ok(program) => {
                 for stage in program.stages().filter(|stage| source.files().contains(&&*stage.unit.path)) {
@@ -151,20 +241,46 @@ impl Run<'_> {
 
     /// Takes the layouts of a file without compiling it.
     fn declarations(&mut self, file: &Path, options: &Options, severity: Severity, layouts: &mut Vec<Layouts>) {
+        if self.passes_over(file) {
+            return;
+        }
         match Unit::load(file, options, self.reader).and_then(|unit| Layouts::of(&unit)) {
             Ok(found) => add(layouts, found),
             Err(fault) => self.report.diagnostics.push(Diagnostic { severity, ..fault }),
         }
     }
 
-    fn compare(&mut self, layouts: &[Layouts], settings: &Settings, added: &Check) -> Result<(), Diagnostic> {
-        let hosts = Hosts::read(&[settings.hosts.as_slice(), &added.hosts].concat(), self.reader);
-        let Some(hosts) = self.noted(hosts)? else { return Ok(()) };
-        let kept = settings.pairs.clone().into_iter().filter(|(name, _)| added.pairs.iter().all(|own| own.0 != *name));
-        let compared = compare(layouts, &hosts, &kept.chain(added.pairs.iter().cloned()).collect::<Vec<_>>());
+    fn compare(&mut self, project: &Project, rules: &Rules) {
+        let Some(hosts) = &project.hosts else { return };
+        let compared = compare(&project.layouts, hosts, rules);
         self.report.diagnostics.extend(compared.diagnostics);
         self.report.pairs.extend(compared.pairs);
         self.report.unpaired.extend(compared.unpaired);
+    }
+
+    /// Records today's pairs and hosts, and then checks by what was recorded.
+    fn save_pairs(
+        &mut self,
+        project: &Project,
+        hosts: &Hosts,
+        mut rules: Rules,
+        paths: &Paths,
+    ) -> Result<(), Diagnostic> {
+        if hosts.is_empty() {
+            return Err(Diagnostic::error("there are no pairs to save without a host").help("add --host ."));
+        }
+        let saved = pairs_to_save(&project.layouts, hosts, &rules);
+        let lab_file = &paths.lab_file;
+        let mut file = if lab_file.exists() { LabFile::load(lab_file, self.reader)? } else { LabFile::empty(lab_file) };
+        let mut settings = Settings { pairs: saved.pairs, unmatched: saved.unmatched, ..file.settings().clone() };
+        for host in self.check.hosts.iter().map(|host| absolute(host)) {
+            settings.hosts.extend((!settings.hosts.contains(&host)).then_some(host));
+        }
+        file.save(&settings)?;
+        let message = format!("saved {} of the pairs", settings.unmatched.len());
+        self.report.diagnostics.push(Diagnostic::note(message).in_file(lab_file));
+        (rules.pairs, rules.unmatched) = (settings.pairs.into_iter().collect(), settings.unmatched);
+        self.compare(project, &rules);
         Ok(())
     }
 }

@@ -178,6 +178,8 @@ pub struct Settings {
     pub hosts: Vec<PathBuf>,
     /// The host struct for each HLSL struct or cbuffer.
     pub pairs: BTreeMap<String, String>,
+    /// For each of `pairs` that `check --save-pairs` recorded, the members that only one side had then.
+    pub unmatched: BTreeMap<String, Vec<String>>,
     /// If empty, the lab finds the programs in the folder.
     pub programs: Vec<ProgramChoice>,
     /// The name of the program to start with.
@@ -203,6 +205,7 @@ impl Default for Settings {
             defines: BTreeMap::new(),
             hosts: Vec::new(),
             pairs: BTreeMap::new(),
+            unmatched: BTreeMap::new(),
             programs: Vec::new(),
             program: None,
             targets: BTreeMap::new(),

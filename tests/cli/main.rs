@@ -9,6 +9,7 @@ mod layouts;
 mod limits;
 mod properties;
 mod recipes;
+mod repositories;
 mod run;
 mod support;
 mod worker;

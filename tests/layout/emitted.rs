@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use hlsl_lab::host::{HostShape, HostType, Language, compare, emit};
+use hlsl_lab::host::{HostShape, HostType, Language, Rules, compare, emit};
 use hlsl_lab::layout::Layouts;
 
 use crate::{assert_clean, generated_cases, hosts, layouts};
@@ -42,7 +42,7 @@ fn passes_the_check(language: Language, file: &str) {
     for shader in shaders() {
         let code = emit(&shader, language);
         let hosts = hosts(file, &code);
-        let report = compare(std::slice::from_ref(&shader), &hosts, &[]);
+        let report = compare(std::slice::from_ref(&shader), &hosts, &Rules::default());
         if !report.diagnostics.is_empty() {
             println!("{code}");
         }

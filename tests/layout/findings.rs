@@ -43,6 +43,9 @@ fn correct_hosts_raise_no_alarm() {
         ("float a; float3 padding;", "float a;"),
         ("float4x4 gWorld; float4 g_vTint;", "XMFLOAT4X4 World; XMFLOAT4 m_tint;"),
         ("float b : packoffset(c1); float a : packoffset(c0);", "float a; float pad[3]; float b;"),
+        ("uint addressLo; uint addressHi;", "uint64_t address;"),
+        ("uint kind; uint3 data;", "UINT kind; union { XMFLOAT3 point; float radius; };"),
+        ("float2 scale; float textScale;", "XMFLOAT2 transform; float scale;"),
         ("int mode; float3 v;", "union { float f; int mode; }; union { int i[3]; float xyz[3]; };"),
     ] {
         assert_clean(&cbuffer(members, fields));
@@ -160,6 +163,33 @@ fn members_that_the_host_lacks() {
     assert!(
         report.passed() && report.text(false).contains("warning: `Frame.b` at byte 4 reads what `Frame` calls padding")
     );
+}
+
+#[test]
+fn a_short_vector_with_an_aligned_tail_is_only_a_warning() {
+    let report = cbuffer("float4 push; float4 gust;", "XMFLOAT2A push; XMFLOAT4A gust;");
+    assert!(report.passed() && report.text(false).contains("warning: `Frame.push` at byte 0 reads"));
+}
+
+#[test]
+fn an_array_as_padding_gets_a_warning() {
+    let warnings = |shader: &str| check(shader, "H.h", "struct Frame { XMFLOAT4 a; };").text(false);
+    let text = warnings("cbuffer Frame { float a; float padding[3]; };");
+    assert!(
+        text.contains("does not pad by 12 bytes: it lies from byte 16 to 52") && text.contains("`float3 padding;`")
+    );
+    assert!(warnings("struct L { float a; int pad[2]; }; cbuffer Frame { L l; };").contains("`int2 pad;`"));
+    for harmless in ["cbuffer Frame { float4 a; float4 pad[3]; };", "struct Frame { float a; float pad[3]; };"] {
+        assert!(!warnings(harmless).contains("does not pad"));
+    }
+}
+
+#[test]
+fn a_struct_in_no_buffer_may_pack_either_way() {
+    let shader = "struct Probe { float3 a; float3 b[2]; };";
+    assert_clean(&check(shader, "H.h", "struct Probe { XMFLOAT3 a, b[2]; };"));
+    assert_clean(&check(shader, "H.h", "struct Probe { XMFLOAT4 a, b[2]; };"));
+    assert_finding(&check(shader, "H.h", "struct Probe { XMFLOAT3 b[2], a; };"), &["swapped"]);
 }
 
 #[test]

@@ -7,12 +7,13 @@ mod library;
 mod output;
 mod pairing;
 mod readers;
+mod repositories;
 mod robustness;
 
 use std::path::{Path, PathBuf};
 
 use hlsl_lab::hlsl::Unit;
-use hlsl_lab::host::{Hosts, Report, compare};
+use hlsl_lab::host::{Hosts, Report, Rules, compare};
 use hlsl_lab::layout::Layouts;
 
 fn cases_folder() -> PathBuf {
@@ -39,19 +40,24 @@ fn hosts(name: &str, text: &str) -> Hosts {
 
 #[track_caller]
 fn check(hlsl: &str, host_name: &str, host: &str) -> Report {
-    compare(&[layouts(hlsl)], &hosts(host_name, host), &[])
+    compare(&[layouts(hlsl)], &hosts(host_name, host), &Rules::default())
 }
 
-/// Passes without so much as a warning.
+/// The findings, apart from the warning that most of these small hosts would get for their size.
+fn findings(report: &Report) -> usize {
+    report.diagnostics.iter().filter(|finding| !finding.message.contains("`CreateBuffer` refuses")).count()
+}
+
+/// Passes without so much as a warning about its members.
 #[track_caller]
 fn assert_clean(report: &Report) {
-    assert!(report.passed() && report.diagnostics.is_empty(), "{}", report.text(false));
+    assert!(report.passed() && findings(report) == 0, "{}", report.text(false));
 }
 
 /// Fails with exactly one finding, which says all of `words`.
 #[track_caller]
 fn assert_finding(report: &Report, words: &[&str]) {
     let text = report.text(false);
-    assert!(!report.passed() && report.diagnostics.len() == 1, "{text}");
+    assert!(!report.passed() && findings(report) == 1, "{text}");
     words.iter().for_each(|word| assert!(text.contains(word), "`{word}` is missing from:\n{text}"));
 }

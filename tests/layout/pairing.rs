@@ -1,7 +1,7 @@
 //! Which structs are compared, and that a check of nothing fails.
 
 use hlsl_lab::hlsl::{Options, Unit};
-use hlsl_lab::host::{Hosts, Report, compare};
+use hlsl_lab::host::{Hosts, Report, Rules, compare};
 use hlsl_lab::layout::Layouts;
 use hlsl_lab::source::{Reader, SourceFile};
 
@@ -16,8 +16,8 @@ fn check_files(shaders: &[(&str, &str)], hosts: &[(&str, &str)]) -> Report {
     let files: Vec<_> = hosts.iter().map(|(name, text)| SourceFile::new(name, text.to_string())).collect();
     compare(
         &shaders.iter().map(shader).collect::<Vec<_>>(),
-        &Hosts::from_files(&files, &mut Reader::default()).unwrap(),
-        &[],
+        &Hosts::from_files(files, &mut Reader::default()).unwrap(),
+        &Rules::default(),
     )
 }
 
@@ -90,7 +90,9 @@ fn a_stale_copy_on_either_side_is_not_hidden_by_a_good_one() {
 fn a_given_pair_wins_and_a_mistyped_one_fails() {
     let shaders = [layouts("cbuffer Fog { float density; };")];
     let hosts = hosts("H.h", "struct Fog { int wrong; }; namespace gfx { struct Haze { float x; }; }");
-    let given = |hlsl: &str, host: &str| compare(&shaders, &hosts, &[(hlsl.to_owned(), host.to_owned())]);
+    let given = |hlsl: &str, host: &str| {
+        compare(&shaders, &hosts, &Rules { pairs: vec![(hlsl.into(), host.into())], ..Rules::default() })
+    };
     assert_clean(&given("Fog", "gfx::Haze"));
     for (report, words) in
         [(given("Fogg", "Haze"), "did you mean `Fog`"), (given("Fog", "Hase"), "did you mean `Haze`")]
@@ -129,7 +131,7 @@ fn a_header_that_many_shaders_include_is_reported_once() {
         Layouts::of(&Unit::from_file(file, &Options::default(), &mut Reader::default()).unwrap()).unwrap()
     };
     let hosts = hosts("H.h", "struct Light { XMFLOAT3 a, b; float pad[2]; }; struct Frame { Light lights[2]; };");
-    assert_finding(&compare(&(0..5).map(shader).collect::<Vec<_>>(), &hosts, &[]), &["`Light.b`"]);
+    assert_finding(&compare(&(0..5).map(shader).collect::<Vec<_>>(), &hosts, &Rules::default()), &["`Light.b`"]);
 }
 
 #[test]
@@ -139,14 +141,15 @@ fn a_namesake_with_other_members_is_compared_only_if_it_is_a_near_copy_without_a
     let shadow = ("shadow.hlsl", "cbuffer Data { float4x4 world, view, proj; };");
     let host = |name: &str| format!("struct {name} {{ XMFLOAT4 tint; XMMATRIX world, view, proj; }};");
     assert_clean(&check_files(&[main, sky], &[("A.h", &host("Data"))]));
-    assert_clean(&check_files(&[main, sky, shadow], &[("A.h", &host("VertexConstants"))]));
+    let doubtful = check_files(&[main, sky, shadow], &[("A.h", &host("VertexConstants"))]);
+    assert!(doubtful.passed() && doubtful.text(false).contains("--pair shadow.hlsl:Data=VertexConstants"));
     assert_clean(&check_files(
         &[main, shadow],
         &[("A.h", &host("Data")), ("B.h", "struct Depth { XMMATRIX world, view, proj; };")],
     ));
     assert_clean(&check_files(&[main, shadow], &[("MainShader.h", &host("Data"))]));
     let stale = check_files(&[main, shadow], &[("A.h", &host("Data"))]);
-    assert!(!stale.passed() && stale.text(false).contains("suits another `Data` better"));
+    assert_finding(&stale, &["shadow.hlsl"]);
 }
 
 #[test]

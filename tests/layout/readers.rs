@@ -166,6 +166,34 @@ fn cpp_classes_as_courses_write_them() {
 }
 
 #[test]
+fn cpp_that_the_grammar_alone_would_refuse() {
+    let members = [
+        "inline friend bool operator==(S a, S b) { return true; }",
+        "static S S::Normalize(const S& v);",
+        "void Bind(Graphics& gfx) noxnd;",
+        "HRESULT STDMETHODCALLTYPE Draw(_In_reads_(n) const int* p, int n) MY_NOEXCEPT { __try { Go(); } __except (1) {} }",
+        "S(float x) : a{x}, b(x) {} INLINE explicit operator bool() const { return a > 0; }",
+        "template <class T, class = std::enable_if_t<(sizeof(T) > 4)>> T As() const requires Small<T> { return {}; }",
+        "auto operator<=>(const S&) const = default; S operator()(int i) const;",
+    ];
+    for member in members {
+        assert_layouts("Host.h", &[(&format!("struct S {{ float a; {member} float b; }};"), "a@0 b@4 =8")]);
+    }
+    assert_layouts(
+        "Host.h",
+        &[
+            ("struct B { enum { N = 2 }; }; struct C : B {}; using D = C; struct S { float a[D::N]; };", "a@0 =8"),
+            ("#define F(a) a\nint x = F(1, 2);\nstruct S { float a; };", "a@0 =4"),
+            ("#define F(a, b) a\nint x = F(1,\n#if X\n2\n#else\n3\n#endif\n);\nstruct S { float a; };", "a@0 =4"),
+            (
+                "namespace a { const int N = 1; } namespace b { const int N = 2; } using namespace b; struct S { float x[N]; };",
+                "x@0 =8",
+            ),
+        ],
+    );
+}
+
+#[test]
 fn cpp_that_cannot_be_laid_out_says_why() {
     assert_layouts(
         "Host.h",

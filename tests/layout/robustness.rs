@@ -1,6 +1,6 @@
 //! No host file makes the readers or the comparison panic, and no changed host gets past the check.
 
-use hlsl_lab::host::{Hosts, Language, compare, emit};
+use hlsl_lab::host::{Hosts, Language, Rules, compare, emit};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -32,7 +32,7 @@ const SAMPLES: [(&str, &str); 3] = [
 /// Reads, compares and prints. Says whether the check passed.
 fn survives(name: &str, text: &str) -> bool {
     Hosts::from_text(name, text).is_ok_and(|hosts| {
-        let report = compare(&[layouts(SHADER)], &hosts, &[]);
+        let report = compare(&[layouts(SHADER)], &hosts, &Rules::default());
         assert!(!(report.text(true) + &report.json() + &report.github()).is_empty());
         report.passed()
     })

@@ -131,6 +131,7 @@ fn format_1_opens_with_every_key() {
         defines: map([("QUALITY", "high"), ("COUNT", "4"), ("GAIN", "2.0"), ("SHADOWS", "1")]),
         hosts: vec![at("src/Lights.h")],
         pairs: map([("Light", "engine::Light")]),
+        unmatched: Default::default(),
         programs: vec![lit, spot],
         program: Some("Lit".into()),
         renderer: Renderer::Deferred,

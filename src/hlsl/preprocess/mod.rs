@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use self::foreign::ForeignSource;
+pub use self::foreign::{Define, ForeignSource, Header};
 use self::macros::Macros;
 use super::parse::{Names, Parser};
 use super::token::{Kind, Token, tokenize};

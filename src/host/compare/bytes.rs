@@ -133,7 +133,15 @@ fn collect(ty: &HostType, start: u32, name: &Arc<str>, at: u32, leaves: &mut Vec
             leaves.push(Leaf { offset: start, size: ty.size, number: *number, vector, name: name.clone() });
         }
         HostShape::Array(element, count) => {
-            let Some(index) = (at - start).checked_div(element.size).filter(|index| index < count) else { return };
+            let Some(index) = (at - start).checked_div(element.size) else { return };
+            if index >= *count {
+                // The tail that an alignment adds, as in `XMFLOAT3A`.
+                let (offset, size, vector) = (start + index * element.size, element.size, start..start + ty.size);
+                if let HostShape::Scalar(number) = element.shape {
+                    leaves.push(Leaf { offset, size, number, vector, name: "padding".into() });
+                }
+                return;
+            }
             collect(element, start + index * element.size, name, at, leaves, steps);
             if let (HostShape::Scalar(_), Some(leaf)) = (&element.shape, leaves.last_mut()) {
                 leaf.vector = start..start.saturating_add(count.saturating_mul(element.size));

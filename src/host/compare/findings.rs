@@ -211,6 +211,20 @@ impl Sides<'_> {
         })
     }
 
+    /// `creation` is where a constant buffer of just this size is made, if that is known.
+    pub fn refused_size(&self, creation: Option<&Location>) -> Diagnostic {
+        let (name, size) = (&self.host.name, self.host.size);
+        let finding = Diagnostic::warning(format!(
+            "`{name}` takes {size} bytes, which `CreateBuffer` refuses for a constant buffer"
+        ))
+        .at(self.host.location.clone())
+        .help("rule: a constant buffer's `ByteWidth` must be a multiple of 16")
+        .help(self.resize(self.host, size.next_multiple_of(ROW)) + ", or round the `ByteWidth` up");
+        creation
+            .into_iter()
+            .fold(finding, |finding, place| finding.also_at(place.clone(), "the buffer gets its size here"))
+    }
+
     pub fn unsizable(&self, problem: &Diagnostic) -> Diagnostic {
         let message = format!("cannot lay out `{}`: {}", self.host.name, problem.message);
         let paired = format!("it is paired with `{}`", self.record.name);

@@ -27,7 +27,8 @@ impl<'a> Lineup<'a> {
         let host = spread_fields(&members, host);
         let member_names: Vec<&str> = members.iter().map(|member| &*member.name).collect();
         let field_names: Vec<&str> = host.fields.iter().map(|field| &*field.name).collect();
-        let twins = twins(&member_names, &field_names);
+        let mut twins = twins(&member_names, &field_names);
+        part_chance_namesakes(&members, &host, &mut twins);
         let mut is_claimed = vec![false; field_names.len()];
         twins.iter().flatten().for_each(|field| is_claimed[*field] = true);
         let pads = |name: &str, has_twin: bool| !has_twin && (is_padding(name) || mentions_padding(name));
@@ -77,6 +78,19 @@ impl<'a> Lineup<'a> {
             }
         }
         is_reordered
+    }
+}
+
+/// Parts a member from a field of its name but of another size and place, if that field fits a member without a twin
+/// exactly. The shader's `float2 scale` and `float textScale` may be the host's `transform` and `scale`.
+fn part_chance_namesakes(members: &[Cow<Member>], host: &HostStruct, twins: &mut [Option<usize>]) {
+    for (index, member) in members.iter().enumerate() {
+        let Some(field) = twins[index].map(|field| &host.fields[field]) else { continue };
+        let Ok(other) = members.binary_search_by_key(&field.offset, |other| other.offset) else { continue };
+        let fits = |member: &Member| member.shape.size() == field.ty.size;
+        if twins[other].is_none() && !is_padding(&members[other].name) && fits(&members[other]) && !fits(member) {
+            twins[other] = twins[index].take();
+        }
     }
 }
 

@@ -3,14 +3,15 @@
 //! A member goes with the field of the same name. One without goes with whatever lies at its offset,
 //! or failing that with the next field in line.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::bytes::{Fit, Probe};
 use super::findings::{Sides, list};
 use super::lineup::Lineup;
-use crate::host::model::{HostField, HostShape, HostStruct, HostType};
+use crate::hlsl::{Scalar, words};
+use crate::host::model::{HostField, HostShape, HostStruct, HostType, Number};
 use crate::host::names::is_padding;
 use crate::layout::{Member, Record, Shape};
 use crate::source::{Diagnostic, fold_name};
@@ -30,6 +31,18 @@ pub struct Outcome {
     pub nested: Vec<Rc<Outcome>>,
     /// With those of the nested structs.
     pub errors: usize,
+}
+
+impl Outcome {
+    /// Itself and the comparisons under it, each once.
+    pub fn all(self: &Rc<Self>) -> Vec<Rc<Self>> {
+        let (mut all, mut seen, mut next) = (vec![self.clone()], HashSet::new(), 0);
+        while let Some(outcome) = all.get(next).cloned() {
+            all.extend(outcome.nested.iter().filter(|inner| seen.insert(Rc::as_ptr(inner))).cloned());
+            next += 1;
+        }
+        all
+    }
 }
 
 /// Remembers each comparison, so that a struct is compared once however often it is used.
@@ -131,9 +144,26 @@ impl<'a> Walk<'a> {
         Probe { host, is_usable, is_padding, steps: &mut self.steps }.fit(shape, at)
     }
 
+    /// Whether a member is raw words on purpose: one half of a 64-bit number, or a piece of a union.
+    fn is_reinterpreted(&self, member: &Member, at: u32) -> bool {
+        let under = &self.sides.host.fields[self.sides.host.around(at)];
+        let is_half =
+            || words(&member.name).last().is_some_and(|last| ["lo", "hi", "low", "high"].contains(&last.as_str()));
+        let holds_all = under.iter().any(|field| field.end() >= at.saturating_add(member.shape.size()));
+        let is_wide =
+            |field: &HostField| field.ty.size == 8 && matches!(field.ty.shape, HostShape::Scalar(Number::Integer));
+        matches!(member.shape, Shape::Vector { scalar: Scalar::Uint, .. })
+            && holds_all
+            && (under.len() > 1 || under.iter().all(is_wide) && is_half())
+    }
+
     /// Finds the bytes for a member that no field is named after.
     fn find(&mut self, member: &'a Member) {
         let (lineup, fields, at) = (self.lineup, &self.sides.host.fields, self.drifted(member));
+        if self.is_reinterpreted(member, at) {
+            self.used = at + member.shape.size();
+            return;
+        }
         let is_like = |field: &usize| resembles(&member.shape, &fields[*field].ty);
         let starting = |at: u32| lineup.free_field_from(at).filter(|field| fields[*field].offset == at).filter(is_like);
         let early = lineup.free_field_from(self.used.max(self.passed)).filter(|field| fields[*field].offset < at);

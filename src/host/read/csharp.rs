@@ -1,7 +1,7 @@
 //! Reads the structs, aliases and constants of a C# file.
 
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use tree_sitter::Node;
 
@@ -116,6 +116,8 @@ impl<'a> Walker<'a> {
         if node.child_by_field_name("name").is_some_and(|name| name != target) {
             let (name, location) = self.name(node);
             self.module.define(name, scope, self.term(target, 0), location);
+        } else {
+            self.module.usings.push(self.text(target).split('.').map(str::to_owned).collect());
         }
     }
 
@@ -164,7 +166,7 @@ impl<'a> Walker<'a> {
         {
             let message = format!("the fields of `{name}` are in several parts, whose order is not defined");
             syntax.refuse(message, syntax.location.clone());
-            self.module.definitions[first].term = Term::Struct(Rc::new(syntax));
+            self.module.definitions[first].term = Term::Struct(Arc::new(syntax));
             self.parts.insert(inside(scope, name), first);
             return Ok(());
         }

@@ -8,6 +8,12 @@ pub fn is_library(scope: &str) -> bool {
     matches!(scope, "DirectX" | "SimpleMath" | "glm" | "std" | "glam" | "core" | "System" | "SharpDX" | "Microsoft")
 }
 
+/// A name of the Windows SDK or the standard library, which means the same even if a repository has a copy of its header.
+pub fn is_reserved(name: &str) -> bool {
+    let is_scalar = name.ends_with("_t") || !name.contains(char::is_lowercase);
+    name.starts_with("D3D") && directx(name).is_some() || is_scalar && cpp_scalar(name).is_some()
+}
+
 /// `argument` is the first generic argument, if that is a type.
 pub fn find(language: Language, name: &[String], argument: Option<HostType>, aligns_glm: bool) -> Option<HostType> {
     let (last, qualifiers) = name.split_last()?;
@@ -125,6 +131,10 @@ fn directx(name: &str) -> Option<HostType> {
         ("XMMATRIX" | "D3DXMATRIXA16", _) => sized(float(), "4x4")?.aligned(16),
         ("D3DXMATRIX" | "D3DMATRIX", _) => sized(float(), "4x4")?,
         ("D3DXCOLOR" | "D3DCOLORVALUE" | "D3DXQUATERNION" | "D3DXPLANE", _) => float().array(4),
+        ("D3D12_DISPATCH_ARGUMENTS" | "D3D12_DISPATCH_MESH_ARGUMENTS", _) => integer(4).array(3),
+        ("D3D12_DRAW_ARGUMENTS" | "D3D11_DRAW_INSTANCED_INDIRECT_ARGS", _) => integer(4).array(4),
+        ("D3D12_DRAW_INDEXED_ARGUMENTS" | "D3D11_DRAW_INDEXED_INSTANCED_INDIRECT_ARGS", _) => integer(4).array(5),
+        ("D3D12_GPU_DESCRIPTOR_HANDLE", _) => integer(8),
         ("D3DVECTOR", _) => float().array(3),
         (_, ("D", size)) => sized(float(), size.strip_prefix("3DXVECTOR")?)?,
         (_, ("XMFLOAT", size)) => sized(float(), size)?,

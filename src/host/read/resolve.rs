@@ -1,12 +1,14 @@
-//! Looks names up across all hosts, and gives each term its type or value.
+//! Gives each term its type or value.
 
 use std::collections::{BTreeSet, HashMap};
-use std::path::Path;
-use std::rc::Rc;
+use std::sync::Arc;
 
+use super::files::File;
 use super::library;
+use super::lookup::{Entry, Lookup, Names};
 use super::place::Placed;
-use super::syntax::{Definition, MAX_DEPTH, Module, StructSyntax, Term};
+use super::syntax::{Definition, MAX_DEPTH, StructSyntax, Term, inside};
+use super::units::Unit;
 use crate::host::Language;
 use crate::host::model::HostType;
 use crate::source::{Diagnostic, Location};
@@ -16,6 +18,9 @@ pub const MAX_HOST_BYTES: u32 = 256 << 20;
 
 /// Generic structs are worked out at each use, so a few lines can ask for endless work.
 const MAX_GENERIC_FIELDS: usize = 200_000;
+
+/// How many bases of a class, and how many generations of them, are searched for a name.
+const MAX_BASES: u32 = 5;
 
 #[derive(Clone)]
 pub enum Meaning {
@@ -39,30 +44,25 @@ impl Site<'_> {
 }
 
 pub struct Resolver<'a> {
-    modules: &'a [(Language, Module)],
-    by_name: HashMap<&'a str, Vec<(usize, &'a Definition)>>,
+    files: &'a [File],
+    units: &'a [Unit],
+    names: Names<'a>,
     meanings: HashMap<*const Definition, Result<Meaning, Diagnostic>>,
-    structs: HashMap<*const StructSyntax, Rc<Placed>>,
+    structs: HashMap<*const StructSyntax, Arc<Placed>>,
     depth: u32,
     generic_fields: usize,
-    /// Each file that defines something, with a module that uses it.
-    pub loans: BTreeSet<(&'a Path, usize)>,
+    /// Each file that defines something, with one that uses it.
+    pub loans: BTreeSet<(usize, usize)>,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(modules: &'a [(Language, Module)]) -> Self {
-        let mut by_name: HashMap<&str, Vec<_>> = HashMap::new();
-        for (index, (_, module)) in modules.iter().enumerate() {
-            for definition in &module.definitions {
-                by_name.entry(&definition.name).or_default().push((index, definition));
-            }
-        }
+    pub fn new(files: &'a [File], units: &'a [Unit]) -> Self {
         let (meanings, structs, loans) = Default::default();
-        Self { modules, by_name, meanings, structs, depth: 0, generic_fields: 0, loans }
+        Self { files, units, names: Names::new(files, units), meanings, structs, depth: 0, generic_fields: 0, loans }
     }
 
     pub fn language(&self, site: Site) -> Language {
-        self.modules[site.module].0
+        self.files[site.module].language
     }
 
     pub fn ty(&mut self, term: &Term, site: Site) -> Result<HostType, Diagnostic> {
@@ -97,18 +97,21 @@ impl<'a> Resolver<'a> {
     }
 
     /// The layout of a struct that has no generic parameters of its own.
-    pub fn placed(&mut self, syntax: &Rc<StructSyntax>, site: Site) -> Rc<Placed> {
+    pub fn placed(&mut self, syntax: &Arc<StructSyntax>, site: Site) -> Arc<Placed> {
         if !site.arguments.is_empty() {
             self.generic_fields += syntax.fields.len() + syntax.bases.len();
-            return Rc::new(self.place(syntax, site));
+            return Arc::new(self.place(syntax, site));
         }
-        if let Some(known) = self.structs.get(&Rc::as_ptr(syntax)) {
+        if let Some(known) = self.structs.get(&Arc::as_ptr(syntax)) {
             return known.clone();
         }
+        if self.depth == 0 {
+            self.generic_fields = 0;
+        }
         let itself = Diagnostic::error(format!("`{}` contains itself", syntax.name)).at(syntax.location.clone());
-        self.structs.insert(Rc::as_ptr(syntax), Rc::new(Placed::unknown(syntax, self.language(site), itself)));
-        let placed = Rc::new(self.place(syntax, site));
-        self.structs.insert(Rc::as_ptr(syntax), placed.clone());
+        self.structs.insert(Arc::as_ptr(syntax), Arc::new(Placed::unknown(syntax, self.language(site), itself)));
+        let placed = Arc::new(self.place(syntax, site));
+        self.structs.insert(Arc::as_ptr(syntax), placed.clone());
         placed
     }
 
@@ -168,60 +171,63 @@ impl<'a> Resolver<'a> {
         if let Some((_, bound)) = site.arguments.iter().find(|(parameter, _)| parameter == last) {
             return Ok(bound.clone());
         }
-        if !qualifiers.first().is_some_and(|root| library::is_library(root))
-            && let Some((module, definition)) = self.look_up(name, site)?
-        {
-            return self.defined(module, definition, arguments, site);
+        let language = self.language(site);
+        let found = self.find(name, site.module, site.scope, 0);
+        let is_library = qualifiers.first().is_some_and(|root| library::is_library(root)) || library::is_reserved(last);
+        if let (Lookup::Visible((module, definition)), false) = (&found, is_library) {
+            return self.defined(*module, definition, arguments, site);
         }
         if let ("array", [element, count]) = (last.as_str(), arguments) {
             return self.array(element, count, site);
         }
         let argument = arguments.first().and_then(|argument| self.ty(argument, site).ok());
-        let (language, module) = &self.modules[site.module];
-        if let Some(ty) = library::find(*language, name, argument, module.aligns_glm) {
+        if let Some(ty) = library::find(language, name, argument, self.units[site.module].module.aligns_glm) {
             return Ok(Meaning::Type(ty));
         }
-        match self.look_up(name, site)? {
-            Some((module, definition)) => self.defined(module, definition, arguments, site),
-            None => Err(site
-                .error(format!("`{}` is unknown", name.join(if *language == Language::CSharp { "." } else { "::" })))
+        match found {
+            Lookup::Visible((module, definition)) => self.defined(module, definition, arguments, site),
+            // `std::vector` is not the `vector` of some other file.
+            Lookup::Remote((module, definition)) if !is_library => self.defined(module, definition, arguments, site),
+            Lookup::Ambiguous(first, other) => Err(site
+                .error(format!("`{last}` has more than one definition"))
+                .also_at(first.location.clone(), "this is one")
+                .also_at(other.location.clone(), "this is another")),
+            _ => Err(site
+                .error(format!("`{}` is unknown", name.join(if language == Language::CSharp { "." } else { "::" })))
                 .help("name the file that defines it as another host")),
         }
     }
 
-    /// The nearest definition in sight. One out of sight will do if it is the only one, since a
-    /// `using` or a base class may have brought it in.
-    fn look_up(&self, name: &[String], site: Site) -> Result<Option<(usize, &'a Definition)>, Diagnostic> {
-        let Some((last, qualifiers)) = name.split_last() else { return Ok(None) };
-        let language = self.language(site);
-        let rank = |(module, definition): &(usize, &Definition)| {
-            let is_own_import = matches!(&definition.term, Term::Named(target, _) if target == name);
-            if self.modules[*module].0 != language || is_own_import {
-                return None;
-            }
-            let outer = definition.scope.strip_suffix(qualifiers);
-            // In Rust, a qualifier may be the name of the file that holds the definition.
-            if outer.is_none() && language != Language::Rust && !qualifiers.is_empty() {
-                return None;
-            }
-            let in_file =
-                qualifiers.last().is_some_and(|file| definition.location.path.file_stem() == Some(file.as_ref()));
-            let sight = outer.filter(|outer| site.scope.starts_with(outer)).map(<[_]>::len);
-            // Nothing brings a function's own definitions into sight elsewhere.
-            let is_local = || definition.scope.iter().any(|part| part.starts_with('{'));
-            (sight.is_some() || !is_local()).then_some((sight, outer.is_some(), in_file, *module == site.module))
-        };
-        let candidates = self.by_name.get(last.as_str()).map_or(&[][..], Vec::as_slice);
-        let Some(best) = candidates.iter().filter_map(rank).max() else { return Ok(None) };
-        let mut nearest = candidates.iter().filter(|candidate| rank(candidate) == Some(best));
-        let Some(&(module, first)) = nearest.next() else { return Ok(None) };
-        match nearest.find(|(_, other)| other.location != first.location && other.term != first.term) {
-            Some((_, other)) => Err(site
-                .error(format!("`{last}` has more than one definition"))
-                .also_at(first.location.clone(), "this is one")
-                .also_at(other.location.clone(), "this is another")),
-            None => Ok(Some((module, first))),
+    /// Looks a name up, and then among what its qualifier, or the class around it, inherits.
+    fn find(&self, name: &[String], module: usize, scope: &[String], depth: u32) -> Lookup<'a> {
+        let found = self.names.look_up(name, module, scope);
+        let Some((last, qualifiers)) = name.split_last() else { return found };
+        if matches!(found, Lookup::Visible(_)) || depth >= MAX_BASES {
+            return found;
         }
+        let classes = if qualifiers.is_empty() { scope.chunks(1).rev().take(2).collect() } else { vec![qualifiers] };
+        let inherited = classes.into_iter().find_map(|class| {
+            let (Lookup::Visible(class) | Lookup::Remote(class)) = self.names.look_up(class, module, scope) else {
+                return None;
+            };
+            self.inherited(class, last, depth)
+        });
+        inherited.map_or(found, Lookup::Visible)
+    }
+
+    /// The member `name` of a class's bases, or of the class that an alias stands for.
+    fn inherited(&self, (module, class): Entry<'a>, name: &str, depth: u32) -> Option<Entry<'a>> {
+        let bases = match &class.term {
+            Term::Struct(syntax) => &syntax.bases[..],
+            alias => std::slice::from_ref(alias),
+        };
+        bases.iter().take(MAX_BASES as usize).find_map(|base| {
+            let Term::Named(base, _) = base else { return None };
+            match self.find(&inside(base, name), module, &class.scope, depth + 1) {
+                Lookup::Visible(entry) | Lookup::Remote(entry) => Some(entry),
+                _ => None,
+            }
+        })
     }
 
     fn defined(
@@ -231,7 +237,7 @@ impl<'a> Resolver<'a> {
         arguments: &[Term],
         user: Site,
     ) -> Result<Meaning, Diagnostic> {
-        self.loans.insert((&definition.location.path, user.module));
+        self.loans.insert((module, user.module));
         let site = Site { module, scope: &definition.scope, arguments: &[], location: &definition.location };
         if let Term::Struct(syntax) = &definition.term
             && !syntax.parameters.is_empty()

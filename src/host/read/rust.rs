@@ -21,8 +21,10 @@ pub fn read(file: &SourceFile) -> Result<Module, Diagnostic> {
     let tokens = file.text.parse::<TokenStream>().map_err(|failure| {
         Diagnostic::error("a bracket, string or comment is unbalanced here").at(walker.locate(failure.span()))
     })?;
-    walker.search(tokens, &[], 0)?;
-    Ok(walker.module)
+    let searched = walker.search(tokens, &[], 0);
+    // Frees the copy of the text that `proc_macro2` keeps for each thread.
+    proc_macro2::extra::invalidate_current_thread_spans();
+    searched.map(|()| walker.module)
 }
 
 struct Walker<'a> {

@@ -1,6 +1,6 @@
 //! Declarations as all three readers give them, before any name is looked up.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::source::{Diagnostic, Location};
 
@@ -25,7 +25,7 @@ pub enum Term {
     /// A type, and the alignments that a typedef asks for.
     Aligned(Box<Term>, Vec<Term>),
     /// A struct that is defined on the spot.
-    Struct(Rc<StructSyntax>),
+    Struct(Arc<StructSyntax>),
     Number(i64),
     SizeOf(Box<Term>),
     AlignOf(Box<Term>),
@@ -133,6 +133,8 @@ pub struct Definition {
 #[derive(Debug, Default)]
 pub struct Module {
     pub definitions: Vec<Definition>,
+    /// The namespaces that `using` brings into sight.
+    pub usings: Vec<Name>,
     /// It defines `GLM_FORCE_DEFAULT_ALIGNED_GENTYPES`.
     pub aligns_glm: bool,
     /// The first struct that the parser could not follow.
@@ -145,7 +147,7 @@ impl Module {
     }
 
     pub fn define_struct(&mut self, syntax: StructSyntax) -> Term {
-        let syntax = Rc::new(syntax);
+        let syntax = Arc::new(syntax);
         if !syntax.name.is_empty() {
             self.define(&syntax.name, &syntax.scope, Term::Struct(syntax.clone()), syntax.location.clone());
         }

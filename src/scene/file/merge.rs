@@ -21,7 +21,7 @@ impl Settings {
     pub fn merge(base: &Self, ours: &Self, theirs: &Self) -> Self {
         merged! { Self, base, ours, theirs;
             whole => title about include hosts program renderer msaa passes;
-            by_key => defines pairs targets buffers;
+            by_key => defines pairs unmatched targets buffers;
             by_element => programs;
             if_present => camera;
             scene => scene;

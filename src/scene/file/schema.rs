@@ -72,6 +72,7 @@ impl Record for Settings {
         keys.optional("ambient", &mut scene.ambient, Color);
         keys.key("defines", &mut self.defines, Map(Define));
         keys.key("pairs", &mut self.pairs, Map(Text));
+        keys.key("unmatched", &mut self.unmatched, Map(Many(Text)));
         keys.key("programs", &mut self.programs, list(MAX_PROGRAMS));
         keys.key("targets", &mut self.targets, named());
         keys.key("buffers", &mut self.buffers, named());

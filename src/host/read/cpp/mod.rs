@@ -1,5 +1,6 @@
 //! Reads the structs, aliases and constants of a C++ file.
 
+mod outline;
 mod prepare;
 mod terms;
 
@@ -8,12 +9,12 @@ use std::path::Path;
 use tree_sitter::Node;
 
 use self::prepare::Prepared;
-pub use self::prepare::preprocess;
+pub use self::prepare::{ALIGNS_GLM, include_guard, preprocess};
 use self::terms::Declared;
 use super::library;
-use super::syntax::{FieldSyntax, MAX_DEPTH, Module, StructSyntax, Term, inside, too_deep};
+use super::syntax::{Definition, FieldSyntax, MAX_DEPTH, Module, StructSyntax, Term, inside, too_deep};
 use super::tree::{self, child_of_kind, children, children_of_kind};
-use crate::hlsl::ForeignSource;
+use crate::hlsl::{Define, ForeignSource};
 use crate::host::Language;
 use crate::source::{Diagnostic, Location};
 
@@ -22,22 +23,38 @@ const HARMLESS: [&str; 5] =
     ["compound_statement", "parameter_list", "initializer_list", "argument_list", "field_initializer_list"];
 
 pub fn read(source: ForeignSource, path: &Path) -> Result<Module, Diagnostic> {
-    let aligns_glm = source.defines.iter().any(|define| define.name == "GLM_FORCE_DEFAULT_ALIGNED_GENTYPES");
+    let numbers = numbers(&source);
     let prepared = Prepared::new(source);
     let tree = tree::parse(&tree_sitter_cpp::LANGUAGE.into(), &prepared.text, path)?;
-    let mut walker = Walker { prepared: &prepared, path, module: Module { aligns_glm, ..Module::default() } };
+    let mut walker = Walker { prepared: &prepared, path, module: Module::default() };
     let lost = tree::lost_structs(tree.root_node())
         .into_iter()
         .map(|node| walker.locate(node))
         .find(|place| place.path == path);
     walker.module.unreadable = lost;
     walker.search(tree.root_node(), &[], 0)?;
+    walker.module.definitions.extend(numbers);
     // A library's own headers are full of templates, and its types are known already.
     walker.module.definitions.retain(|definition| {
         let is_known = || library::find(Language::Cpp, std::slice::from_ref(&definition.name), None, false).is_some();
         !(definition.scope.first().is_some_and(|root| library::is_library(root)) && is_known())
     });
     Ok(walker.module)
+}
+
+/// The macros that stand for one number, as constants for the headers that count on them.
+fn numbers(source: &ForeignSource) -> Vec<Definition> {
+    let constant = |define: &Define| {
+        let ([name, number] | [name, _, number, _]) = &define.0[..] else { return None };
+        let term = Some(Term::literal(&number.text, true)).filter(|term| matches!(term, Term::Number(1..=4096)))?;
+        Some(Definition {
+            name: name.text.to_string(),
+            scope: Vec::new(),
+            term,
+            location: source.sources.locate(name.span),
+        })
+    };
+    source.defines.values().filter_map(constant).collect()
 }
 
 struct Walker<'a> {
@@ -76,6 +93,10 @@ impl<'a> Walker<'a> {
                     if self.text(current).len() > 2 && depth < MAX_DEPTH / 2 {
                         self.search(current, &inside(scope, &format!("{{{}}}", current.start_byte())), depth + 1)?;
                     }
+                }
+                "using_declaration" if child_of_kind(current, "namespace").is_some() => {
+                    let name = children(current).pop().map_or("", |name| self.text(name));
+                    self.module.usings.push(name.split("::").map(|part| part.trim().to_owned()).collect());
                 }
                 "template_declaration" => self.template(current, scope, depth)?,
                 "declaration" | "type_definition" | "alias_declaration" => {

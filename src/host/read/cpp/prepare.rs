@@ -1,13 +1,15 @@
 //! Preprocesses C++, and rewrites Microsoft's extensions as the grammar knows them.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::hlsl::{ForeignSource, Options, Token};
+use super::outline;
+use crate::hlsl::{Define, ForeignSource, Header, Options, Token};
 use crate::source::{Diagnostic, Location, Reader, SourceFile, Sources, Span};
 
 /// What MSVC and the headers that are not read would define.
-const PREDEFINED: [(&str, &str); 12] = [
+const PREDEFINED: [(&str, &str); 15] = [
     ("__cplusplus", "202002"),
     ("_MSC_VER", "1940"),
     ("_WIN32", "1"),
@@ -17,6 +19,9 @@ const PREDEFINED: [(&str, &str); 12] = [
     ("XM_ALIGNED_DATA(n)", "alignas(n)"),
     ("XM_ALIGNED_STRUCT(n)", "struct alignas(n)"),
     ("XM_CONSTEXPR", "constexpr"),
+    ("XM_ALIGN(n)", "alignas(n)"),
+    ("__inline", "inline"),
+    ("FORCEINLINE", "inline"),
     ("_declspec", "__declspec"),
     ("__forceinline", "inline"),
     ("D3D12_CONSTANT_BUFFER_DATA_PLACEMENT_ALIGNMENT", "256"),
@@ -52,32 +57,48 @@ pub struct Prepared {
     packs: Vec<(usize, Option<i64>)>,
 }
 
-/// Follows the quoted includes that exist. If they cannot be read, the file is taken without them.
+/// The macro that makes glm align its types.
+pub const ALIGNS_GLM: &str = "GLM_FORCE_DEFAULT_ALIGNED_GENTYPES";
+
 pub fn preprocess(
     file: &SourceFile,
-    borrowed: &[(String, String)],
+    headers: &HashMap<String, Header>,
+    ambient: &[Define],
     reader: &mut Reader,
 ) -> Result<ForeignSource, Diagnostic> {
-    let predefined = PREDEFINED.iter().map(|(name, value)| (name.to_string(), value.to_string()));
-    let options = Options { defines: predefined.chain(borrowed.iter().cloned()).collect(), ..Options::default() };
-    let mut run = |follows_includes| {
-        ForeignSource::read(SourceFile::new(&file.path, file.text.clone()), &options, follows_includes, reader)
-    };
-    run(true).or_else(|_| run(false))
+    let defines = PREDEFINED.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect();
+    ForeignSource::read(file, &Options { defines, ..Options::default() }, headers, ambient, reader)
+}
+
+/// The macro of a leading `#ifndef X`, `#define X`. A copy of the header elsewhere has the same one.
+pub fn include_guard(text: &str) -> Option<&str> {
+    let directives = text.lines().filter_map(|line| line.trim_start().strip_prefix('#'));
+    let mut directives = directives.filter(|line| !line.contains("pragma")).map(str::split_whitespace);
+    match [directives.next()?.collect::<Vec<_>>(), directives.next()?.collect()].each_ref().map(Vec::as_slice) {
+        [["ifndef", tested, ..], ["define", defined]] if tested == defined => Some(tested),
+        _ => None,
+    }
 }
 
 impl Prepared {
     pub fn new(source: ForeignSource) -> Self {
         let ForeignSource { sources, tokens, pragmas, .. } = source;
         let mut prepared = Self { text: String::new(), sources, origins: Vec::new(), packs: Vec::new() };
-        let closers = closers(&tokens);
+        let closers = outline::closers(&tokens);
+        let cuts = outline::cuts(&tokens, &closers);
         let (mut pragmas, mut pack_stack) = (pragmas.iter().peekable(), Vec::new());
         let mut at = 0;
         while at < tokens.len() {
             while let Some((_, operands)) = pragmas.next_if(|(first, _)| *first <= at) {
                 prepared.pragma(operands, &mut pack_stack);
             }
-            at = prepared.rewrite(&tokens, &closers, at);
+            at = match cuts.get(&at) {
+                Some(&(next, text)) => {
+                    prepared.write(&tokens[at], text, true);
+                    next
+                }
+                None => prepared.rewrite(&tokens, &closers, at),
+            };
         }
         prepared
     }
@@ -179,17 +200,4 @@ impl Prepared {
         let origin = self.origins[..self.origins.partition_point(|(start, _)| *start <= bytes.start)].last();
         origin.map_or_else(|| Location::file(file), |(_, span)| self.sources.locate(*span))
     }
-}
-
-/// For each `(`, the index of its `)`; for one that is never closed, its own.
-fn closers(tokens: &[Token]) -> Vec<usize> {
-    let (mut closers, mut open): (Vec<usize>, _) = ((0..tokens.len()).collect(), Vec::new());
-    for (at, token) in tokens.iter().enumerate() {
-        if token.is("(") {
-            open.push(at);
-        } else if token.is(")") {
-            open.pop().into_iter().for_each(|opener| closers[opener] = at);
-        }
-    }
-    closers
 }

@@ -1,0 +1,166 @@
+//! Folders as hosts: what is searched, what each file can see, and which of many structs is the twin.
+
+use hlsl_lab::hlsl::{Options, Unit};
+use hlsl_lab::host::{Certainty, Hosts, Report, Rules, compare};
+use hlsl_lab::layout::Layouts;
+use hlsl_lab::source::Reader;
+
+use crate::{assert_clean, assert_finding};
+
+const FRAME: &str = "cbuffer Frame { float4 tint; float4 fog; };";
+const RIGHT: &str = "struct Frame { XMFLOAT4 tint; XMFLOAT4 fog; };";
+const WRONG: &str = "struct Frame { XMFLOAT4 fog; XMFLOAT4 tint; };";
+
+/// Checks the `.hlsl` files against the folder that holds all of `files`.
+fn check(files: &[(&str, &str)]) -> Report {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    let load = |name: &&str| Unit::load(&folder.path().join(name), &Options::default(), &mut Reader::default());
+    let shaders = files.iter().map(|(name, _)| name).filter(|name| name.ends_with(".hlsl"));
+    let shaders: Vec<Layouts> = shaders.map(|name| Layouts::of(&load(name).unwrap()).unwrap()).collect();
+    let hosts = Hosts::read(&[folder.path().to_owned()], &mut Reader::default()).unwrap();
+    compare(&shaders, &hosts, &Rules { home: folder.path().to_owned(), ..Rules::default() })
+}
+
+/// Each pair as `--pair` would take it.
+fn pairs(report: &Report) -> Vec<String> {
+    report.pairs.iter().flat_map(|pair| &pair.request).map(|(hlsl, host)| format!("{hlsl}={host}")).collect()
+}
+
+#[test]
+fn ignored_files_build_output_and_libraries_are_passed_over() {
+    let with_stale_copy =
+        |path| check(&[("a.hlsl", FRAME), ("src/Frame.h", RIGHT), (".gitignore", "old/\n*.gen.h"), (path, WRONG)]);
+    for path in [
+        "old/Frame.h",
+        "src/Frame.gen.h",
+        "build/Frame.h",
+        "x64/Debug/Frame.h",
+        "Third_Party/lib/Frame.h",
+        "src/imgui-1.90/Frame.h",
+    ] {
+        assert_clean(&with_stale_copy(path));
+    }
+    for path in ["src/bin/Frame.h", "src/Debug/Frame.cpp", "libs/Frame.h"] {
+        assert_finding(&with_stale_copy(path), &[path, "swapped"]);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_no_error() {
+    let report = check(&[("a.hlsl", FRAME), ("Frame.h", RIGHT), ("broken.rs", "struct ("), ("Open.h", "#if 1\n/*")]);
+    assert!(report.passed() && report.pairs.len() == 1 && report.text(false).contains("passed over, as were 1 more"));
+    let report = check(&[("a.hlsl", FRAME), ("Frame.h", "struct Frame { Tint tint; XMFLOAT4 fog; };")]);
+    assert!(
+        !report.diagnostics.iter().any(|finding| finding.is_error())
+            && report.unpaired.len() == 1
+            && report.text(false).contains("warning: cannot lay out")
+    );
+}
+
+#[test]
+fn a_file_sees_the_macros_and_types_of_what_it_includes() {
+    let host = "struct Frame { Color tint[COUNT]; XMFLOAT4 fog; };";
+    let shader = ("game/a.hlsl", "cbuffer Frame { float4 tint[2]; float4 fog; };");
+    let (types, others) =
+        ("#define COUNT (1 + 1)\nstruct Color { float r, g, b, a; };", "#define COUNT 3\ntypedef int Color;");
+    let including = |line: &str| format!("#include {line}\n{host}");
+    for (line, path) in [("\"../lib/Types.h\"", "lib/Types.h"), ("<math/types.h>", "External/x/include/math/Types.h")] {
+        assert_clean(&check(&[shader, ("game/Frame.h", &including(line)), (path, types), ("game/Other.h", others)]));
+    }
+    let source = ("game/Frame.cpp", "#include \"pch.h\"\n#include \"Frame.h\"");
+    assert_clean(&check(&[shader, ("game/Frame.h", host), source, ("game/pch.h", types), ("game/Other.h", others)]));
+    // With nothing to link the two, `Color` is the library's and not another file's.
+    assert_clean(&check(&[shader, ("game/Frame.h", &host.replace("COUNT", "2")), ("game/Other.h", others)]));
+}
+
+#[test]
+fn headers_that_include_each_other_or_share_a_guard_are_read() {
+    let guarded = |guard: &str, other: &str, text: &str| {
+        format!("#ifndef {guard}\n#define {guard}\n#include \"{other}\"\n{text}\n#endif")
+    };
+    let (first, second) = (guarded("A_H", "B.h", WRONG), guarded("A_H", "A.h", ""));
+    assert_finding(&check(&[("a.hlsl", FRAME), ("A.h", &first), ("B.h", &second)]), &["swapped"]);
+}
+
+#[test]
+fn a_header_that_both_languages_include_is_its_own_twin() {
+    let shared = ("Shared.hlsli", "cbuffer Frame { float3 eye; float3 sun; };");
+    let host = "#define cbuffer struct\ntypedef XMFLOAT3 float3;\n#include \"Shared.hlsli\"";
+    let report = check(&[shared, ("a.hlsl", "#include \"Shared.hlsli\""), ("One.cpp", host), ("Two.cpp", host)]);
+    assert_finding(&report, &["`Frame.sun`", "a header that both sides include"]);
+}
+
+#[test]
+fn a_tutorial_does_not_borrow_from_another() {
+    let report =
+        check(&[("1/a.hlsl", FRAME), ("1/Frame.h", RIGHT), ("2/a.hlsl", FRAME), ("2/main.cpp", "int main() {}")]);
+    assert_eq!((pairs(&report), report.unpaired.len()), (vec!["1/a.hlsl:Frame=Frame".to_owned()], 1));
+    let common = [("1/a.hlsl", FRAME), ("1/main.cpp", "#include \"../common/Frame.h\""), ("common/Frame.h", WRONG)];
+    assert_finding(&check(&[&common[..], &[("common/b.hlsl", "")]].concat()), &["swapped"]);
+    let parallel = check(&[
+        ("hlsl/sea/a.hlsl", FRAME),
+        ("hlsl/sky/a.hlsl", FRAME),
+        ("src/sea/F.h", RIGHT),
+        ("src/sky/F.h", WRONG),
+    ]);
+    assert_finding(&parallel, &["hlsl/sky/a.hlsl", "src/sky/F.h"]);
+    assert_eq!(parallel.pairs.len(), 2);
+}
+
+#[test]
+fn the_file_that_loads_a_shader_wins_whichever_layout_agrees() {
+    let class = |shader: &str, fields: &str| {
+        format!("struct Frame {{ {fields} }}; void Load() {{ Compile(L\"shaders\\\\{shader}\"); }}")
+    };
+    let (one, two) = (class("sea.hlsl", "XMFLOAT4 fog, tint;"), class("sky.cso", "XMFLOAT4 tint, fog;"));
+    let report =
+        check(&[("shaders/sea.hlsl", FRAME), ("shaders/sky.hlsl", FRAME), ("One.cpp", &one), ("Two.cpp", &two)]);
+    assert_eq!(pairs(&report), ["shaders/sea.hlsl:Frame=One.cpp:Frame", "shaders/sky.hlsl:Frame=Two.cpp:Frame"]);
+    assert_finding(&report, &["One.cpp naming the shader"]);
+}
+
+#[test]
+fn a_struct_that_is_uploaded_is_surer_than_one_that_only_looks_alike() {
+    let shader = ("a.hlsl", "cbuffer Scene { float4 tint; float4 fog; };");
+    let certainty = |name: &str, text: String| check(&[shader, (name, &text)]).pairs.first().map(|pair| pair.certainty);
+    let cpp =
+        |code: &str| certainty("a.cpp", format!("struct Look {{ XMFLOAT4 fog, tint; }}; void Draw() {{ {code} }}"));
+    assert_eq!(cpp(""), Some(Certainty::Likely));
+    for code in [
+        "desc.ByteWidth = sizeof(Look); desc.BindFlags = D3D11_BIND_CONSTANT_BUFFER;",
+        "ConstantBuffer<Look> buffer;",
+        "auto* data = reinterpret_cast<Look*>(mapped.pData);",
+        "Look look; context->UpdateSubresource(target, 0, nullptr, &look, 0, 0);",
+    ] {
+        assert_eq!(cpp(code), Some(Certainty::Sure), "{code}");
+    }
+    assert_eq!(cpp("desc.BindFlags = D3D11_BIND_VERTEX_BUFFER; desc.ByteWidth = sizeof(Look) * 3;"), None);
+    let csharp = "struct Look { Vector4 fog, tint; } class C { void F() { new Buffer(d, Utilities.SizeOf<Look>(), BindFlags.ConstantBuffer); } }";
+    let rust = "#[repr(C)] struct Look { fog: Vec4, tint: Vec4 } fn f() { create_constant_buffer(size_of::<Look>()); }";
+    assert_eq!([certainty("a.cs", csharp.into()), certainty("a.rs", rust.into())], [Some(Certainty::Sure); 2]);
+}
+
+#[test]
+fn a_size_that_create_buffer_refuses_gets_a_warning_unless_it_is_rounded_up() {
+    let warns = |code: &str| {
+        let host = format!("struct Frame {{ XMFLOAT3 eye; }}; void Make() {{ {code} }}");
+        check(&[("a.hlsl", "cbuffer Frame { float3 eye; };"), ("a.cpp", &host)])
+            .text(false)
+            .contains("takes 12 bytes, which `CreateBuffer` refuses")
+    };
+    let described =
+        |width: &str| format!("d.BindFlags = D3D11_BIND_CONSTANT_BUFFER; d.ByteWidth = {width}; CreateBuffer(&d);");
+    assert!(
+        warns("")
+            && warns(&described("sizeof(Frame)"))
+            && warns("CD3D11_BUFFER_DESC d(sizeof(Frame), D3D11_BIND_CONSTANT_BUFFER);")
+    );
+    for width in ["(sizeof(Frame) + 15) / 16 * 16", "Align(sizeof(Frame))", "sizeof(Frame) + 4", "4 + sizeof(Frame)"] {
+        assert!(!warns(&described(width)), "{width}");
+    }
+}
