@@ -8,6 +8,7 @@ mod checks;
 #[allow(dead_code, reason = "the window's tests use the rest")]
 mod display;
 mod floor;
+mod frames;
 mod lights;
 mod processes;
 mod reload;
@@ -22,9 +23,10 @@ fn main() {
     {
         return;
     }
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("reload", reload::saves),
         ("shared-header", reload::shared_header),
+        ("frames", frames::run),
         ("lights", lights::run),
         ("start", processes::start),
         ("window", window::run),

@@ -148,6 +148,20 @@ impl Catalog {
             });
             catalog.headers.extend(offers.iter().filter(|(_, offer)| is_header(offer)).map(|(path, _)| path.clone()));
             catalog.headers.retain(|header| !included.contains(header));
+            // A file that is wholly one pass's shader is no choice of program.
+            let is_of_pass = |path: &PathBuf| {
+                let whole = settings
+                    .passes
+                    .iter()
+                    .map(|pass| &pass.program)
+                    .filter(|choice| choice.technique.is_none() && choice.pixel_entry.is_none());
+                whole
+                    .flat_map(|choice| [&choice.pixel, &choice.compute, &choice.effect])
+                    .any(|file| file.as_ref() == Some(path))
+            };
+            if catalog.lists_passes && paths.files.is_empty() && !offers.iter().all(|(path, _)| is_of_pass(path)) {
+                offers.retain(|(path, _)| !is_of_pass(path));
+            }
             let partners = partners(paths, &offers, &options, survey, reader);
             ranks = catalog.add_offers(&offers, &partners, &options);
             ranks.retain(|_| !is_listed);

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::survey::{MAX_DEPTH, shader_files};
-use super::{Catalog, Paths, Program, ProgramSource, Survey};
+use super::{Catalog, FrameRequest, Paths, Program, ProgramCache, ProgramSource, Programs, ProjectFrame, Survey};
 use crate::compile::Compiler;
 use crate::hlsl::{Options, Unit};
 use crate::host::{Hosts, Report, Rules, compare, pairs_to_save};
@@ -133,7 +134,7 @@ struct Run<'a> {
     reader: &'a mut Reader,
     report: Report,
     /// The file and entry point of each shader that compiled.
-    built: HashSet<(PathBuf, std::sync::Arc<str>)>,
+    built: HashSet<(PathBuf, Arc<str>)>,
     /// The libraries that the search for hosts passed over. Their shaders are passed over too.
     vendored: Vec<PathBuf>,
     has_hosts: bool,
@@ -176,22 +177,32 @@ impl Run<'_> {
             catalog = Catalog { programs, options: catalog.options, ..Catalog::default() };
         }
         let inner: Vec<&Path> = self.homes.iter().copied().filter(|home| !paths.home().starts_with(home)).collect();
-        let is_listed = !settings.programs.is_empty() && paths.files.is_empty();
+        let is_closed = catalog.lists_passes && settings.passes.iter().all(|pass| pass.program.names_file());
+        let is_listed = (is_closed || !settings.programs.is_empty()) && paths.files.is_empty();
         let is_own = |file: &Path| {
             is_listed && paths.folders.len() < 2
                 || paths.files.iter().any(|own| own == file)
                 || !inner.iter().any(|home| file.starts_with(home))
         };
         let mut layouts = Vec::new();
-        for source in catalog.programs.iter().chain(&catalog.spare) {
+        let of_frame = if catalog.lists_passes { self.frame(paths, &catalog, &mut layouts)? } else { Vec::new() };
+        // The one program of a frame that names all its shaders was built with it.
+        for source in
+            catalog.programs.iter().chain(&catalog.spare).filter(|_| !(is_closed && settings.programs.is_empty()))
+        {
             if source.files().last().is_some_and(|file| is_own(file)) {
                 self.program(source, &mut layouts);
             }
         }
         if is_listed && self.check.only.is_none() {
             // A shader that the list leaves out is still under the paths.
-            let listed: HashSet<&Path> = catalog.programs.iter().flat_map(ProgramSource::files).collect();
-            let unlisted = Settings { programs: Vec::new(), ..settings.clone() };
+            let listed: HashSet<&Path> = catalog
+                .programs
+                .iter()
+                .flat_map(ProgramSource::files)
+                .chain(of_frame.iter().map(PathBuf::as_path))
+                .collect();
+            let unlisted = Settings { programs: Vec::new(), passes: Vec::new(), ..settings.clone() };
             let all = Catalog::find(paths, &unlisted, &self.check.options, &mut Survey::default(), self.reader)?;
             let is_new = |file: &&Path| !listed.contains(*file) && !inner.iter().any(|home| file.starts_with(home));
             for source in
@@ -222,14 +233,7 @@ impl Run<'_> {
             return;
         }
         match Program::build(source, self.compiler, self.reader) {
-            Ok(program) => {
-                for stage in program.stages().filter(|stage| source.files().contains(&&*stage.unit.path)) {
-                    self.built.insert((stage.unit.path.clone(), stage.shader.entry.name.clone()));
-                    add(layouts, Layouts::of(&stage.unit).unwrap_or_default());
-                }
-                self.report.programs = self.built.len();
-                self.report.diagnostics.extend(program.warnings);
-            }
+            Ok(program) => self.note_built(&program, layouts),
             Err(fault) => {
                 self.report.diagnostics.push(fault);
                 for file in source.files() {
@@ -237,6 +241,54 @@ impl Run<'_> {
                 }
             }
         }
+    }
+
+    fn note_built(&mut self, program: &Program, layouts: &mut Vec<Layouts>) {
+        for stage in program.stages().filter(|stage| program.source.files().contains(&&*stage.unit.path)) {
+            self.built.insert((stage.unit.path.clone(), stage.shader.entry.name.clone()));
+            add(layouts, Layouts::of(&stage.unit).unwrap_or_default());
+        }
+        self.report.programs = self.built.len();
+        self.report.diagnostics.extend(program.warnings.iter().cloned());
+    }
+
+    /// Builds and validates the frame that `lab.toml` lists. Returns the files that its passes name.
+    fn frame(
+        &mut self,
+        paths: &Paths,
+        catalog: &Catalog,
+        layouts: &mut Vec<Layouts>,
+    ) -> Result<Vec<PathBuf>, Diagnostic> {
+        let lab_file = Arc::new(LabFile::load(&paths.lab_file, self.reader)?);
+        let choices = lab_file.settings().passes.iter().map(|pass| &pass.program);
+        let files =
+            choices.flat_map(|choice| choice.stages().map(|(_, file, _)| file).into_iter().chain([&choice.effect]));
+        let files: Vec<PathBuf> = files.flatten().cloned().collect();
+        let name =
+            lab_file.settings().program.as_deref().filter(|_| self.check.only.is_none() && paths.files.is_empty());
+        let built =
+            catalog.choose(name, paths.home()).map_err(|missing| missing.in_file(&lab_file.path)).and_then(|chosen| {
+                let (catalog, options) = (Arc::new(catalog.clone()), self.check.options.clone());
+                let request = FrameRequest { chosen: chosen.clone(), catalog, lab_file: lab_file.clone(), options };
+                ProjectFrame::build(
+                    &request,
+                    &mut Programs { cache: &mut ProgramCache::default(), compiler: self.compiler, reader: self.reader },
+                )
+            });
+        match built {
+            Ok(built) => {
+                built.programs().for_each(|program| self.note_built(program, layouts));
+                self.report.diagnostics.extend(built.warnings);
+            }
+            Err(fault) => {
+                self.report.diagnostics.push(fault);
+                files
+                    .iter()
+                    .filter(|file| file.exists())
+                    .for_each(|file| self.declarations(file, &catalog.options, Severity::Warning, layouts));
+            }
+        }
+        Ok(files)
     }
 
     /// Takes the layouts of a file without compiling it.

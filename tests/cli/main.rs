@@ -5,6 +5,7 @@ mod commands;
 mod dialects;
 mod discovery;
 mod errors;
+mod frames;
 mod layouts;
 mod limits;
 mod properties;

@@ -6,6 +6,7 @@ mod binding;
 mod cases;
 mod commands;
 mod examples;
+mod frames;
 mod light_record;
 mod models;
 mod packing;

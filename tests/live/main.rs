@@ -3,6 +3,7 @@
 mod commands;
 mod device;
 mod files;
+mod frames;
 mod lab_toml;
 mod saves;
 mod soak;

@@ -1,4 +1,4 @@
-//! Many mixed saves, with resizes among them. `HLSL_LAB_SOAK` says how many.
+//! Many mixed saves, with resizes and edits to passes and targets among them. `HLSL_LAB_SOAK` says how many.
 
 use std::time::Duration;
 
@@ -7,6 +7,7 @@ use crate::support::*;
 /// Enough to fill the caches of pipelines and SPIR-V, which grow until then.
 const WARM_UP: u32 = 70;
 const SHORT_SOAK: u32 = 120;
+const MOST_PASSES: u32 = 5;
 
 /// What the allocators may keep for themselves.
 const SLACK_KIB: usize = 16 << 10;
@@ -55,27 +56,47 @@ fn numbered(number: u32) -> String {
     pixel(&cbuffer, &format!("added + Shade() * {number}e-9"))
 }
 
+/// A chain of other passes and targets, which may be wrong.
+fn edited_frame(random: &mut fastrand::Rng) -> String {
+    let format = random.choice(["rgba8", "rgba16f", "r32f", "rgba32ui", "depth"]).unwrap();
+    let edits = [
+        ("format =", "scale = 0.5\nformat ="),
+        ("format =", "keep = true\nformat ="),
+        ("format =", "size = 64\nmips = 3\nformat ="),
+        ("write = 't0'", "write = 't0'\nfrom = 'light[0]'"),
+        ("draw =", "blend = 'add'\ndraw ="),
+        ("Source = 't0'", "Source = 't1'"),
+    ];
+    let (old, new) = random.choice(edits).unwrap();
+    chain_toml(random.u32(2..=MOST_PASSES), format).replace(old, new)
+}
+
 #[test]
 fn mixed_saves_end_right_and_leak_nothing() {
     alone(|| {
         let saves = std::env::var("HLSL_LAB_SOAK").map_or(SHORT_SOAK, |count| count.parse().unwrap());
-        let (project, mut random) = (Project::new(&[]), fastrand::Rng::with_seed(7));
+        let (project, mut random) = (Project::chain(MOST_PASSES), fastrand::Rng::with_seed(7));
         let mut lab = project.open();
         let finish = |lab: &mut Lab, number: u32| {
             project.write(HEADER, header(1));
             project.write("Main_ps.hlsl", numbered(number));
-            lab.shows(number as u8);
+            project.write("lab.toml", chain_toml(3, "rgba32f"));
+            (1..MOST_PASSES).for_each(|pass| project.write(&format!("Add{pass}.hlsl"), adder(pass, 1)));
+            lab.shows((number as u8).saturating_add(2));
         };
         (0..WARM_UP).for_each(|number| finish(&mut lab, number));
         let before = footprint(&mut lab);
         for number in WARM_UP..WARM_UP + saves {
             let text = numbered(number);
-            match random.u8(..8) {
+            match random.u8(..12) {
                 0 => project.write("Main_ps.hlsl", text.replace("return", "retrun")),
                 1 => project.write("Main_ps.hlsl", &text[..random.usize(..text.len())]),
                 2 => project.write(HEADER, &header(2)[..random.usize(..20)]),
                 3 => project.write("lab.toml", format!("background = 0.{number}")),
                 4 => project.replace("Main_ps.hlsl", text),
+                5 | 6 => project.write("lab.toml", edited_frame(&mut random)),
+                7 => project.write(&format!("Add{}.hlsl", random.u32(1..MOST_PASSES)), adder(number, 3)),
+                8 => project.write("Add1.hlsl", adder(number, 3).replace("Source;", "Other;")),
                 _ => finish(&mut lab, number),
             }
             std::thread::sleep(Duration::from_millis(random.u64(..12)));

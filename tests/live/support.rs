@@ -35,6 +35,28 @@ pub fn header(shade: u8) -> String {
     format!("float Shade() {{ return {shade}; }}\n")
 }
 
+/// A fullscreen pass that adds to the red of `Source`. `number` keeps its pipeline apart from those of others.
+pub fn adder(number: u32, added: u32) -> String {
+    let body = format!("return Source.Load(int3(p.xy, 0)) + float4({added} / 255.0, {number} / 999.0, 0, 0);");
+    format!("Texture2D Source;\nfloat4 main(float4 p : SV_POSITION) : SV_TARGET {{ {body} }}\n")
+}
+
+/// A frame of the chosen program and then `Add1.hlsl`, `Add2.hlsl` and so on, through targets of this format.
+pub fn chain_toml(passes: u32, format: &str) -> String {
+    let adds = (1..passes).map(|number| {
+        let (source, target) =
+            (number - 1, if number + 1 < passes { format!("t{number}") } else { "screen".to_owned() });
+        format!(
+            "[targets.t{source}]\nformat = '{format}'\n[[passes]]\npixel = 'Add{number}.hlsl'\ndraw = 'fullscreen'\n\
+             textures = {{ Source = 't{source}' }}\nwrite = '{target}'\n"
+        )
+    });
+    format!(
+        "[[programs]]\nvertex = 'Main_vs.hlsl'\npixel = 'Main_ps.hlsl'\n[[passes]]\nwrite = 't0'\n{}",
+        adds.collect::<String>()
+    )
+}
+
 /// Points all of a process's own folders into `home`, and turns validation on.
 pub fn housed<'a>(command: &'a mut Command, home: &std::path::Path) -> &'a mut Command {
     let folders = ["HLSL_LAB_CACHE", "XDG_CACHE_HOME", "XDG_DATA_HOME", "XDG_CONFIG_HOME"];
@@ -87,6 +109,13 @@ impl Project {
         let project = Self(tempfile::tempdir().unwrap());
         project.write_shaders(10);
         files.iter().for_each(|(name, text)| project.write(name, text));
+        project
+    }
+
+    /// Each pass after the first adds 1 to the red.
+    pub fn chain(passes: u32) -> Self {
+        let project = Self::new(&[("lab.toml", &chain_toml(passes, "rgba32f"))]);
+        (1..passes).for_each(|number| project.write(&format!("Add{number}.hlsl"), adder(number, 1)));
         project
     }
 
