@@ -15,11 +15,15 @@
 
 mod eye;
 mod model;
+mod pass;
 mod ports;
+mod resource;
 mod validate;
 
 pub use eye::{CUBE_FACES, LightEye, face_viewpoint, light_viewpoint};
-pub use model::*;
+pub use model::Frame;
+pub use pass::*;
 pub use ports::{Element, Port, PortKind, Shaders, Use, resource_names};
+pub use resource::*;
 
 pub use crate::scene::{Eye, Format, Topology, limits};

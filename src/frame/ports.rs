@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::model::{Binding, Frame, Part, Pass, ResourceId};
+use super::model::Frame;
+use super::pass::{Binding, Pass};
+use super::resource::{Part, ResourceId};
 use crate::compile::{self, ResourceKind, Shader};
 use crate::hlsl::{Dimension, Scalar, Unit};
 use crate::scene::Format;
@@ -32,8 +34,16 @@ pub enum Element {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PortKind {
-    Texture { dimension: Dimension, is_array: bool, scalar: Scalar, is_compared: bool, is_multisampled: bool },
+    Texture {
+        dimension: Dimension,
+        is_array: bool,
+        scalar: Scalar,
+        is_compared: bool,
+        is_multisampled: bool,
+    },
     Buffer(Element),
+    /// The hidden count of the structured buffer of the same name.
+    Counter,
 }
 
 /// A texture or buffer that a shader uses, or an element of an array of them.
@@ -45,6 +55,8 @@ pub struct Port {
     pub element: Option<u32>,
     pub kind: PortKind,
     pub is_writable: bool,
+    /// The numbers in a texel of an `RW` texture.
+    pub channels: u32,
 }
 
 /// The variable that the shader reads, and the texture behind it if that is a Direct3D 9 sampler, else itself again.
@@ -73,8 +85,13 @@ impl Port {
             _ => return Vec::new(),
         };
         let names = resource_names(resource, unit);
-        let port =
-            |index| Self { names: names.clone(), element: (resource.count > 1).then_some(index), kind, is_writable };
+        let port = |index| Self {
+            names: names.clone(),
+            element: (resource.count > 1).then_some(index),
+            kind,
+            is_writable,
+            channels: 4,
+        };
         (0..resource.count).map(port).collect()
     }
 

@@ -1,9 +1,9 @@
 //! Checks that a frame's passes, resources and shaders fit together, without a device.
 
-use super::model::{
-    Binding, Buffer, Frame, Groups, Life, Part, Pass, ResourceId, ResourceKind, Shape, Size, Target, Work,
-};
+use super::model::Frame;
+use super::pass::{Binding, Groups, Pass, Work};
 use super::ports::{Element, Port, PortKind, Shaders, Use};
+use super::resource::{Buffer, Life, Part, ResourceId, ResourceKind, Shape, Size, Target};
 use crate::hlsl::{Dimension, Scalar, Stage};
 use crate::scene::limits;
 use crate::source::{Diagnostic, Location};
@@ -108,7 +108,9 @@ impl<P: Shaders> Frame<P> {
                 }
                 (_, true) if !target.format.is_depth() => Some("needs `format = \"depth\"` to serve as its depth"),
                 (Shape::Volume(_), _) => Some("is a volume, which only an `RWTexture3D` can write"),
-                (Shape::Array(_), _) if part.layer.is_none() => Some("has layers: name one, as in `name[0]`"),
+                (Shape::Array(_), _) if part.layer.is_none() && !pass.is_layered => {
+                    Some("has layers: name one, as in `name[0]`")
+                }
                 _ if pass.attachments().take(index).any(|earlier| earlier.written().overlaps(part.written())) => {
                     Some("it names twice")
                 }
@@ -119,7 +121,7 @@ impl<P: Shaders> Frame<P> {
                 Size::Scale(share) => Size::Scale(share / 2_f32.powi(part.mip.unwrap_or(0) as i32)),
                 Size::Pixels(_) => Size::Pixels(self.size_of(part, [1, 1]).unwrap_or_default()),
             };
-            let extent = (size, part.layer.is_none() && target.shape == Shape::Cube);
+            let extent = (size, if part.layer.is_none() { target.shape.layers() } else { 1 });
             let (first_name, first_extent) = first.get_or_insert((name.clone(), extent));
             if *first_extent != extent {
                 let error = pass.error(format!("draws to `{first_name}` and `{name}`, which differ in size"));
@@ -206,8 +208,11 @@ impl<P: Shaders> Frame<P> {
                     _ => Ok(()),
                 }
             }
-            (PortKind::Texture { .. }, _) => misfit("that is a buffer, and the variable a texture".to_owned()),
-            (PortKind::Buffer(_), _) => misfit("that is a target, and the variable a buffer".to_owned()),
+            (PortKind::Counter, ResourceKind::Buffer(_)) => Ok(()),
+            (PortKind::Texture { .. }, ResourceKind::Buffer(_)) => {
+                misfit("that is a buffer, and the variable a texture".to_owned())
+            }
+            (_, ResourceKind::Target(_)) => misfit("that is a target, and the variable a buffer".to_owned()),
         }
     }
 

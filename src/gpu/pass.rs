@@ -9,7 +9,7 @@ use super::error::ensure;
 use super::frames::Slot;
 use super::layout::MAX_SETS;
 use super::pipeline::TargetFormats;
-use super::{BufferSlice, Frame, GpuError, GraphicsPipeline, Image, Resource, Result, format};
+use super::{BufferSlice, Frame, GpuError, GraphicsPipeline, Image, ImageKind, Resource, Result, format};
 
 const COLOR: Layout = Layout::COLOR_ATTACHMENT_OPTIMAL;
 const DEPTH: Layout = Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
@@ -93,8 +93,14 @@ impl PassDesc<'_> {
         let agree = images.all(|image| (image.size(), image.samples()) == (size, samples));
         ensure!(agree, Misuse, "the targets of the pass `{name}` differ in size or samples");
         let mut images = self.colors.iter().map(|color| color.image).chain(self.depth.map(|depth| depth.image));
-        let are_flat = images.all(|image| image.desc().kind == super::ImageKind::D2 && image.desc().mips == 1);
-        ensure!(are_flat, Misuse, "a target of the pass `{name}` is not one mip of one layer");
+        let kind = first.desc().kind;
+        let are_alike = images.all(|image| image.desc().kind == kind && image.desc().mips == 1);
+        let is_flat = matches!(kind, ImageKind::D2 | ImageKind::D2Array { .. });
+        ensure!(
+            are_alike && is_flat,
+            Misuse,
+            "the targets of the pass `{name}` are not one mip of equally many layers"
+        );
         for color in self.colors {
             let fits = |to: &Arc<Image>| (to.size(), to.format(), to.samples()) == (size, color.image.format(), 1);
             let resolves = color.resolve.is_none_or(|to| samples > 1 && fits(to));
@@ -161,7 +167,10 @@ impl Frame<'_> {
         let images: Vec<_> = colors.map(|image| (image, COLOR)).chain(desc.depth.map(|d| (d.image, DEPTH))).collect();
         let colors: Vec<_> = desc.colors.iter().map(ColorTarget::attachment).collect();
         let depth = desc.depth.as_ref().map(DepthTarget::attachment);
-        let mut info = vk::RenderingInfo::default().render_area(area.raw()).layer_count(1).color_attachments(&colors);
+        let mut info = vk::RenderingInfo::default()
+            .render_area(area.raw())
+            .layer_count(images[0].0.desc().kind.layers())
+            .color_attachments(&colors);
         if let Some(depth) = &depth {
             info = info.depth_attachment(depth);
             if targets.depth.is_some_and(format::has_stencil) {

@@ -224,7 +224,7 @@ impl Listing<'_> {
             {
                 continue;
             }
-            let table = if matches!(port.kind, PortKind::Buffer(_)) { "buffers" } else { "textures" };
+            let table = if matches!(port.kind, PortKind::Texture { .. }) { "textures" } else { "buffers" };
             let advice = format!("add `{table} = {{ {} = \"name\" }}` to the pass", port.names[1]);
             if let Some(namesake) = self.frame.find(&port.names[1]).filter(|id| self.frame[*id].origin.is_some()) {
                 pass.bindings.push(Binding { origin: pass.origin.clone(), ..Binding::new(variable, namesake) });

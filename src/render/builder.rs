@@ -10,6 +10,7 @@ use super::descriptors::{Binder, BindingSource, Descriptor};
 use super::key::PermutationKey;
 use super::passes::{self, Frame, Pass, clusters, deferred, forward, inspect, multisample, present, show};
 use super::pipeline::{Output, PipelineCache};
+use super::technique::{Technique, choose_technique};
 use super::variants::{self, Lights, VariantKey};
 use super::view::View;
 use super::{resources, states};
@@ -17,7 +18,6 @@ use crate::bind::Plan;
 use crate::compile::Compiler;
 use crate::frame::{Eye, Format, Port, SCREEN, Selection, Use, Variant, Work};
 use crate::gpu::{BindingKind, Gpu};
-use crate::hlsl::lower::LightLoop;
 use crate::hlsl::{Blend, RenderStates, Stage};
 use crate::project::{Program, ProgramCache, Programs, ProjectFrame};
 use crate::scene::Renderer;
@@ -28,18 +28,10 @@ pub struct PipelineBuilder {
     pipelines: PipelineCache,
     /// The lab's own, of which there are few enough to keep all.
     lab_programs: ProgramCache,
-    /// For each program that is still alive, with the `[bindings]` that it was made for.
-    plans: Vec<(Weak<Program>, BTreeMap<String, String>, Arc<Plan>)>,
-}
-
-/// How the lit pass gets its lights.
-struct Technique {
-    renderer: Renderer,
-    view: View,
-    forward_only: Option<String>,
-    light_loop: Option<LightLoop>,
-    /// There are more lights than its array holds.
-    is_crowded: bool,
+    /// For each program that is still alive.
+    plans: Vec<(Weak<Program>, Arc<Plan>)>,
+    /// Those that the plans were made for.
+    bindings: BTreeMap<String, String>,
 }
 
 /// The state of compiling one frame.
@@ -59,6 +51,7 @@ impl PipelineBuilder {
             pipelines: PipelineCache::default(),
             lab_programs: ProgramCache::default(),
             plans: Vec::new(),
+            bindings: BTreeMap::new(),
         }
     }
 
@@ -82,9 +75,11 @@ impl PipelineBuilder {
         let plans: Vec<_> =
             source.frame.passes.iter().map(|pass| self.plan(&pass.program, key)).collect::<Result<_, _>>()?;
         let (mut base, lit) = (source.frame.clone(), source.lit());
+        let mut warnings = Vec::new();
         passes::defaults::apply(&mut base);
+        passes::scratch::add(&mut base, &mut warnings);
         let technique = choose_technique(compiler, &base, lit.map(|lit| (lit, &*plans[lit])), key)?;
-        let mut compilation = Compilation { builder: self, compiler, source, key, technique, warnings: Vec::new() };
+        let mut compilation = Compilation { builder: self, compiler, source, key, technique, warnings };
         let (mut frame, lit_now) = compilation.light(base.clone(), lit)?;
         let (passes, drawn) = (summaries(&frame), frame.passes.len());
         compilation.with_programs(|programs| show::as_output(&mut frame, key.shown.as_ref(), programs))?;
@@ -126,69 +121,15 @@ impl PipelineBuilder {
     }
 
     fn plan(&mut self, program: &Arc<Program>, key: &PermutationKey) -> Result<Arc<Plan>, Diagnostic> {
-        self.plans.retain(|(known, bindings, _)| known.strong_count() > 0 && *bindings == key.bindings);
+        self.plans.retain(|(known, _)| known.strong_count() > 0 && self.bindings == key.bindings);
+        self.bindings.clone_from(&key.bindings);
         if let Some((.., plan)) = self.plans.iter().find(|(known, ..)| known.as_ptr() == Arc::as_ptr(program)) {
             return Ok(plan.clone());
         }
         let plan = Arc::new(Plan::new(program, &key.bindings)?);
-        self.plans.push((Arc::downgrade(program), key.bindings.clone(), plan.clone()));
+        self.plans.push((Arc::downgrade(program), plan.clone()));
         Ok(plan)
     }
-}
-
-/// The renderer and the view that were asked for, as far as the lit pass and its plan allow them.
-fn choose_technique(
-    compiler: &mut Compiler,
-    frame: &Frame,
-    lit: Option<(usize, &Plan)>,
-    key: &PermutationKey,
-) -> Result<Technique, Diagnostic> {
-    let wanted = match (key.view, key.renderer) {
-        (view, _) if view.surface().is_some() => Renderer::Deferred,
-        (View::Clusters, _) => Renderer::Clustered,
-        // A cluster lists its lights in no fixed order, so its turns would not be the probe's.
-        (View::Watch { .. }, _) => Renderer::Forward,
-        (_, renderer) => renderer,
-    };
-    let needs_culling = key.view.surface().is_some() || key.view == View::Clusters;
-    let Some((lit, plan)) = lit else {
-        let needs_objects =
-            needs_culling || key.view.geometry_mode().is_some() || matches!(key.view, View::Watch { .. });
-        let unmet = if needs_objects {
-            Some(format!("the view `{}`", key.view))
-        } else {
-            (wanted != Renderer::Forward).then(|| format!("the {} renderer", wanted.name()))
-        };
-        let forward_only =
-            unmet.map(|what| format!("{what} has no effect, because no pass draws the objects from the camera"));
-        let view = if needs_objects { View::Lit } else { key.view };
-        return Ok(Technique { renderer: Renderer::Forward, view, forward_only, light_loop: None, is_crowded: false });
-    };
-    let program = &frame.passes[lit].program;
-    let is_crowded = plan.capacity().is_some_and(|room| key.lights > room);
-    let light_loop = (is_crowded || wanted != Renderer::Forward).then(|| variants::light_loop(program, plan));
-    let mut hindrance = None;
-    if let Some(found) = light_loop.as_ref().filter(|_| wanted != Renderer::Forward) {
-        hindrance = found.as_ref().err().cloned().or_else(|| variants::check_culling(plan).err());
-        if let (Ok(light_loop), None, Renderer::Deferred) = (found, &hindrance, wanted) {
-            let lights = Lights { light_loop, is_culled: true, count: key.lights };
-            hindrance = match deferred::hindrance(frame, lit) {
-                Some(reason) => Some(reason.to_owned()),
-                None => variants::deferred_hindrance(compiler, &frame.passes[lit], plan, lights, &key.object_values)?,
-            };
-        }
-    }
-    let view = if hindrance.is_some() && needs_culling { View::Lit } else { key.view };
-    let is_unlit = view.geometry_mode().is_some() && view != View::Clusters;
-    Ok(Technique {
-        renderer: if hindrance.is_some() || is_unlit { Renderer::Forward } else { wanted },
-        view,
-        forward_only: hindrance.map(|reason| {
-            format!("`{}` cannot run {}, so it runs forward: {reason}", program.source.name, wanted.name())
-        }),
-        light_loop: light_loop.and_then(Result::ok),
-        is_crowded,
-    })
 }
 
 fn summaries(frame: &Frame) -> Vec<PassSummary> {
@@ -370,6 +311,7 @@ impl Compilation<'_> {
             let stages = variants::stages(self.compiler, written, pass.variant, variant_key)?;
             let binder = Binder {
                 gpu: &gpu,
+                frame,
                 pass,
                 plan: &plan,
                 light_array: light_loop.as_ref().map(|light_loop| &light_loop.array),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::bind::{Plan, TexturePlan, sampler_states};
 use crate::compile::{Resource, ResourceKind};
-use crate::frame::{Element, Part, Pass, Port, PortKind};
+use crate::frame::{self, Element, Format, Frame, Part, Pass, Port, PortKind};
 use crate::gpu::{BindingKind, Gpu};
 use crate::hlsl::lower::{LIGHT_BUFFER, table_bytes};
 use crate::hlsl::{Dimension, SamplerStates, Stage};
@@ -45,6 +45,9 @@ pub enum BindingSource {
     Bytes(Vec<u8>),
     Textures(Vec<TextureSource>),
     Buffer(Part),
+    Counter(Part),
+    /// One for each element of an array of `Buffer<T>`.
+    Texels(Vec<(Part, Format)>),
     Sampler(SamplerStates),
     FrameConstants,
     /// A buffer or image that the renderer keeps outside the frame, by its name in the lab's HLSL.
@@ -62,6 +65,7 @@ pub struct Descriptor {
 
 pub struct Binder<'a> {
     pub gpu: &'a Gpu,
+    pub frame: &'a Frame<Arc<Program>>,
     pub pass: &'a Pass<Arc<Program>>,
     pub plan: &'a Plan,
     /// The array whose lights go in [`LIGHT_BUFFER`].
@@ -105,6 +109,15 @@ impl Binder<'_> {
             && unit.variable(name).is_some_and(|variable| unit.is_from_lab(variable.span));
         Ok(match (&resource.kind, bound, self.light_array) {
             (_, Some((PortKind::Buffer(Element::Struct(_) | Element::Raw), part)), _) => BindingSource::Buffer(part),
+            (_, Some((PortKind::Counter, part)), _) => BindingSource::Counter(part),
+            (_, Some((PortKind::Buffer(Element::Texel(_)), _)), _) => BindingSource::Texels(
+                ports.iter().map(|port| self.stored(port)).collect::<Option<_>>().ok_or_else(unsupported)?,
+            ),
+            (_, Some((PortKind::Texture { dimension, is_array, .. }, _)), _) if ports[0].is_writable => {
+                let target =
+                    |port| Some(TextureSource::Target { part: self.stored(port)?.0.written(), dimension, is_array });
+                BindingSource::Textures(ports.iter().map(target).collect::<Option<_>>().ok_or_else(unsupported)?)
+            }
             (ResourceKind::Storage(Some(element)), _, Some(array)) if &**name == LIGHT_BUFFER => {
                 BindingSource::List(array.clone(), element.clone())
             }
@@ -133,6 +146,18 @@ impl Binder<'_> {
             }
             (ResourceKind::Unsupported, ..) => return Err(unsupported()),
         })
+    }
+
+    /// What is bound to a `Buffer<T>` or an `RW` texture, with the format of its texels.
+    pub fn stored(&self, port: &Port) -> Option<(Part, Format)> {
+        let part = self.pass.binding_of(port)?.part;
+        match (self.frame[part.resource].kind, port.kind) {
+            (frame::ResourceKind::Buffer(buffer), PortKind::Buffer(Element::Texel(natural))) => {
+                Some((part, buffer.format.unwrap_or(natural)))
+            }
+            (frame::ResourceKind::Target(target), _) if port.is_writable => Some((part, target.format)),
+            _ => None,
+        }
     }
 
     fn texture(&self, port: &Port, plan: TexturePlan) -> TextureSource {

@@ -14,12 +14,15 @@ use super::descriptors::{BindingSource, Descriptor, TextureSource};
 use super::inputs::FrameInputs;
 use super::pipeline::{Pipeline, RawPipeline};
 use super::resources::Allocations;
+use super::states;
 use super::uploads::{Geometry, Patches, Uploads};
 use crate::assets::material::ModelMaterial;
 use crate::assets::mesh::{Primitive, QuadOrder};
 use crate::bind::{BindContext, ConstantWriter};
-use crate::frame::{Selection, Work};
-use crate::gpu::{self, BufferSlice, DispatchDesc, GpuError, Image, Resource, Result, Sampler};
+use crate::frame::{Part, Selection, Work};
+use crate::gpu::{
+    self, BindingKind, BufferSlice, DispatchDesc, GpuError, Image, Resource, Result, Sampler, TexelBuffer,
+};
 use crate::hlsl::Stage;
 use crate::scene::{Handedness, ImageSource, MeshSource, Object, Viewpoint};
 
@@ -28,6 +31,7 @@ pub enum Bound {
     Slice(BufferSlice),
     Images(Vec<Arc<Image>>),
     Samplers(Vec<Arc<Sampler>>),
+    Texels(Vec<Arc<TexelBuffer>>),
 }
 
 /// The lab's own buffers and images, by their names in its HLSL.
@@ -61,6 +65,7 @@ impl Draw<'_> {
                     Bound::Slice(slice) => Resource::Slice(slice),
                     Bound::Images(images) => Resource::Images(images),
                     Bound::Samplers(samplers) => Resource::Samplers(samplers),
+                    Bound::Texels(buffers) => Resource::Texels(buffers),
                 },
             ));
         }
@@ -311,6 +316,18 @@ impl<'a> DrawListBuilder<'a> {
                 None => store(&[0; 64], false)?,
             },
             BindingSource::Buffer(part) => self.allocations.get(part.resource)?.buffer()?.whole(),
+            BindingSource::Counter(part) => self.allocations.get(part.resource)?.counter()?.whole(),
+            BindingSource::Texels(buffers) => {
+                let is_writable = descriptor.kind == BindingKind::StorageTexelBuffer;
+                let view = |(part, format): &(Part, _)| {
+                    TexelBuffer::new(
+                        self.allocations.get(part.resource)?.buffer()?,
+                        states::format(*format),
+                        is_writable,
+                    )
+                };
+                return buffers.iter().map(view).collect::<Result<_>>().map(Bound::Texels);
+            }
             BindingSource::Textures(textures) => {
                 let images: Vec<_> = textures
                     .iter()

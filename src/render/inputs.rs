@@ -50,7 +50,10 @@ impl<'a> FrameInputs<'a> {
     }
 
     pub(super) fn is_on<P>(&self, pass: &Pass<P>) -> bool {
-        pass.is_on && (pass.name.is_empty() || pass.name == "present" || !self.switched_off.contains(&pass.name))
+        pass.is_on
+            && (pass.name.is_empty()
+                || !self.switched_off.contains(&pass.name)
+                || (pass.name == "present" && pass.origin.is_none()))
     }
 
     /// The program's values, under the pass's, under the command line's.

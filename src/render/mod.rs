@@ -24,6 +24,7 @@ mod renderer;
 mod resources;
 mod schedule;
 mod states;
+mod technique;
 mod uploads;
 mod variants;
 mod view;

@@ -24,7 +24,7 @@ pub enum Scope {
 
 enum Storage {
     Image(Arc<Image>),
-    Buffer(Arc<Buffer>),
+    Buffer { elements: Arc<Buffer>, counter: Arc<Buffer> },
 }
 
 /// All that an allocation is made from.
@@ -132,10 +132,9 @@ impl RenderResources {
                     ResourceKind::Buffer(buffer) => {
                         let size =
                             (u64::from(buffer.count) * u64::from(key.usage.stride.unwrap_or(4))).next_multiple_of(4);
-                        Storage::Buffer(Buffer::new(
-                            &self.gpu,
-                            &BufferDesc { name, size, memory: BufferMemory::Device },
-                        )?)
+                        let buffer =
+                            |size| Buffer::new(&self.gpu, &BufferDesc { name, size, memory: BufferMemory::Device });
+                        Storage::Buffer { elements: buffer(size)?, counter: buffer(4)? }
                     }
                 };
                 let (views, is_initialized, content, is_used) = Default::default();
@@ -206,7 +205,11 @@ impl Allocation {
     }
 
     pub fn buffer(&self) -> Result<&Arc<Buffer>> {
-        if let Storage::Buffer(buffer) = &self.storage { Ok(buffer) } else { Err(misused()) }
+        if let Storage::Buffer { elements, .. } = &self.storage { Ok(elements) } else { Err(misused()) }
+    }
+
+    pub fn counter(&self) -> Result<&Arc<Buffer>> {
+        if let Storage::Buffer { counter, .. } = &self.storage { Ok(counter) } else { Err(misused()) }
     }
 
     /// A part, as a shader that declares this kind of texture sees it. A mip that a small picture lacks is the last.
@@ -233,16 +236,23 @@ impl Allocation {
         Ok(views.entry((kind, first_mip, mips, first_layer)).or_insert(view).clone())
     }
 
-    /// A part as a target. `face` stands for the layer of a part that names none.
+    /// A part as a target. `face` stands for the layer of a part that names none. Without either, it is all layers.
     pub fn attachment(&self, part: Part, face: Option<u32>) -> Result<Arc<Image>> {
-        self.view(Part { layer: part.layer.or(face), ..part.written() }, Dimension::D2, false)
+        let layer = part.layer.or(face);
+        self.view(
+            Part { layer, ..part.written() },
+            Dimension::D2,
+            layer.is_none() && self.image()?.desc().kind.layers() > 1,
+        )
     }
 
     /// `value` is for a target. A buffer becomes zeros.
     pub fn clear(&self, commands: &mut gpu::Frame, value: [f32; 4]) -> Result<()> {
         match &self.storage {
             Storage::Image(image) => commands.clear(image, value),
-            Storage::Buffer(buffer) => commands.fill_buffer(buffer, 0),
+            Storage::Buffer { elements, counter } => {
+                [elements, counter].into_iter().try_for_each(|buffer| commands.fill_buffer(buffer, 0))
+            }
         }
     }
 }

@@ -30,10 +30,13 @@ pub struct Patches {
     pub order: QuadOrder,
 }
 
+/// The mesh's address, whether it is faceted, and how it is mirrored and grouped.
+type MeshKey = (usize, bool, Handedness, Patches);
+
 /// Copies go by the address of their original, and hold on to it so that no other takes that address.
 #[derive(Default)]
 pub struct Uploads {
-    meshes: HashMap<(usize, bool, Handedness, Patches), (Arc<Mesh>, Geometry)>,
+    meshes: HashMap<MeshKey, (Arc<Mesh>, Geometry)>,
     images: HashMap<(usize, TextureKind), (Arc<Image>, Arc<gpu::Image>)>,
     samplers: HashMap<SamplerStates, Arc<Sampler>>,
     constants: Option<BufferSlice>,

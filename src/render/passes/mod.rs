@@ -7,6 +7,7 @@ pub mod forward;
 pub mod inspect;
 pub mod multisample;
 pub mod present;
+pub mod scratch;
 pub mod show;
 
 use std::sync::Arc;
