@@ -205,8 +205,9 @@ pub fn sampler_states(name: &str, unit: &Unit, warnings: &mut Vec<Diagnostic>) -
     }
     let Some(variable) = unit.variable(name) else { return states };
     if variable.ty.object().is_some_and(|object| &*object.keyword == "SamplerComparisonState") {
-        // What lies outside a shadow map is lit.
-        let (comparison, address) = (Some(Comparison::LessEqual), [Address::Border; 3]);
+        // What lies outside a shadow map is lit. A block of states starts from Direct3D's default instead.
+        let address = if variable.states.is_empty() { Address::Border } else { Address::Clamp };
+        let (comparison, address) = (Some(Comparison::LessEqual), [address; 3]);
         states = SamplerStates { comparison, address, white_border: true, anisotropy: 1, ..states };
     }
     states.read(&variable.states, unit.sources(), warnings)
