@@ -6,7 +6,7 @@ use hlsl_lab::compile::Compiler;
 use hlsl_lab::compile::worker::Shaderc;
 use hlsl_lab::gpu::Gpu;
 use hlsl_lab::hlsl::Stage;
-use hlsl_lab::hlsl::lower::{ENTRY, Recipe, lower};
+use hlsl_lab::hlsl::lower::{ENTRY, LowerOptions, lower};
 use hlsl_lab::project::{Program, ProgramSource, ProjectFrame};
 use hlsl_lab::render::{Assets, FrameInputs, PermutationKey, PipelineBuilder, Renderer};
 use hlsl_lab::scene::{self, Handedness, Scene, Values, Viewpoint};
@@ -54,7 +54,7 @@ impl Floor {
         self.project.set_gain(fresh_gain());
         let program = Arc::new(Program::build(&self.source, &mut self.compiler, &mut Reader::default()).unwrap());
         let pixel = program.passes[0].last();
-        let text = lower(&pixel.unit, &pixel.shader.entry, &Recipe::default()).unwrap().listing.text;
+        let text = lower(&pixel.unit, &pixel.shader.entry, &LowerOptions::default()).unwrap().text;
         let compile = milliseconds(|| drop(self.shaderc.compile(&text, Stage::Pixel, ENTRY).unwrap()));
 
         let (name, before) = (&self.source.name, self.pipelines.driver_time());

@@ -9,6 +9,7 @@ mod checks;
 mod display;
 mod floor;
 mod frames;
+mod front_end;
 mod lights;
 mod processes;
 mod reload;
@@ -23,7 +24,8 @@ fn main() {
     {
         return;
     }
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
+        ("front-end", front_end::run),
         ("reload", reload::saves),
         ("shared-header", reload::shared_header),
         ("frames", frames::run),

@@ -1,8 +1,8 @@
-//! HLSL: preprocessing, parsing, layout and lowering, and the reading of variables' names.
+//! HLSL: preprocessing, parsing, typing, layout, lints, rewrites and printing for every stage, and the reading of variables' names.
 #![no_main]
 
 use hlsl_lab::bind::{Feed, Name, key_of, texture_role};
-use hlsl_lab::hlsl::lower::{Entry, Recipe, lower};
+use hlsl_lab::hlsl::lower::{Entry, LowerOptions, lower};
 use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::host::{Language, emit};
 use hlsl_lab::layout::Layouts;
@@ -23,12 +23,12 @@ fn translate(text: &str) -> Result<(), Diagnostic> {
     for language in [Language::Cpp, Language::Rust] {
         emit(&layouts, language);
     }
-    for stage in [Stage::Vertex, Stage::Pixel] {
-        let plain = entry_points(&unit, stage).first().map(|own| Entry { name: own.name.clone(), stage, pass: None });
+    for stage in Stage::ALL {
+        let plain = entry_points(&unit, stage).first().map(|function| Entry { name: function.name.clone(), stage, pass: None });
         let call = unit.techniques.first().and_then(|technique| technique.passes.first()?.shader(stage));
         let of_pass = call.map(|call| Entry { name: call.entry.clone(), stage, pass: Some((0, 0)) });
         if let Some(entry) = of_pass.or(plain) {
-            lower(&unit, &entry, &Recipe { records_watches: true, ..Recipe::default() })?;
+            lower(&unit, &entry, &LowerOptions { records_watches: true, ..LowerOptions::default() })?;
         }
     }
     Ok(())

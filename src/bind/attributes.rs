@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use crate::assets::mesh::Vertex;
-use crate::hlsl::Port;
+use crate::hlsl::SignatureElement;
 use crate::project::Compiled;
 use crate::source::{Diagnostic, fold_name};
 
@@ -33,19 +33,19 @@ impl Attribute {
     pub const ZERO: Self = Self::Constant(4 * 16);
 
     /// For what meshes lack: no instancing, and all weight on the first bone.
-    pub fn of(port: &Port) -> Self {
-        let (semantic, name) = (fold_name(&port.semantic.name), fold_name(&port.name));
+    pub fn of(element: &SignatureElement) -> Self {
+        let (semantic, name) = (fold_name(&element.semantic.name), fold_name(&element.name));
         let has = |part: &str| semantic.contains(part) || name.contains(part);
         let member = |text: &str| {
             MEMBERS.iter().find(|(parts, _)| parts.iter().any(|part| text.contains(part))).map(|own| own.1)
         };
         // Engines with fixed semantics pass tangents and the like as further texture coordinates.
-        let found = if semantic == "texcoord" && port.semantic.index > 0 {
+        let found = if semantic == "texcoord" && element.semantic.index > 0 {
             member(&name).or(member(&semantic))
         } else {
             member(&semantic).or(member(&name))
         };
-        let row = match (port.matrix_row, found) {
+        let row = match (element.matrix_row, found) {
             (Some(row), _) => row,
             _ if has("weight") => 0,
             _ if has("scale") || has("size") || has("instance") && has("col") => 5,
@@ -56,13 +56,15 @@ impl Attribute {
     }
 
     pub(super) fn warnings(vertex: &Compiled) -> impl Iterator<Item = Diagnostic> {
-        let ports = vertex.shader.interface.inputs.iter().map(|slot| &slot.port);
-        ports.filter(|port| matches!(Self::of(port), Self::Constant(_)) && port.matrix_row.unwrap_or(0) == 0).map(
-            |port| {
-                let message =
-                    format!("meshes have no `{}`, so `{}` is the same for every vertex", port.semantic, port.name);
-                vertex.unit.sources().warning(port.span, message)
-            },
-        )
+        let elements = vertex.shader.interface.inputs.iter().map(|slot| &slot.element);
+        elements
+            .filter(|element| matches!(Self::of(element), Self::Constant(_)) && element.matrix_row.unwrap_or(0) == 0)
+            .map(|element| {
+                let message = format!(
+                    "meshes have no `{}`, so `{}` is the same for every vertex",
+                    element.semantic, element.name
+                );
+                vertex.unit.sources().warning(element.span, message)
+            })
     }
 }

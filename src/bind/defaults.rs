@@ -1,7 +1,7 @@
 //! The first value and the widget of a variable that nothing feeds.
 
+use super::usage::{Role, Usage};
 use super::{LightProperty, Source, Variable, Widget};
-use crate::compile::{Role, Usage};
 use crate::hlsl::{self, Annotation, Scalar, words};
 use crate::layout::Shape;
 use crate::source::fold_name;

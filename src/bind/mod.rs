@@ -3,6 +3,7 @@
 mod attributes;
 mod company;
 mod defaults;
+mod dimming;
 mod evaluate;
 mod feed;
 mod fill;
@@ -12,6 +13,7 @@ mod plan;
 mod rig;
 mod slots;
 mod textures;
+mod usage;
 mod variable;
 mod vocabulary;
 
@@ -23,4 +25,5 @@ pub use lighting::{ActiveLight, Lighting};
 pub use meaning::Name;
 pub use plan::Plan;
 pub use textures::{SKY, TexturePlan, map_kind, sampler_states, texture_role};
+pub use usage::Usage;
 pub use variable::{Variable, Widget, key_of};

@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::company;
 use super::defaults::suit_role;
+use super::dimming::Dimming;
 use super::meaning::Name;
 use super::slots::{self, Slot};
 use super::variable::Flattener;
-use super::{Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget, key_of};
+use super::{
+    Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Usage, Variable, Widget, key_of,
+};
 use crate::assets::image::StandIn;
-use crate::compile::{Dimming, Usage};
 use crate::hlsl::{Stage, Unit};
 use crate::layout::{Layouts, Record, Shape};
 use crate::project::Program;
@@ -62,7 +64,7 @@ impl Plan {
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
-        let usage = Usage::of(program.passes.iter().map(|pass| (&*pass.first().shader, &*pass.last().shader)));
+        let usage = Usage::of(program.passes.iter().map(|pass| pass.stages.as_slice()));
         plan.warnings
             .extend(program.stages().filter(|stage| stage.stage() == Stage::Vertex).flat_map(Attribute::warnings));
         let listed = plan.lists.iter_mut().flat_map(|list| &mut list.variables);

@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
+use super::usage::{Term, Usage};
 use super::variable::LightKey;
 use super::vocabulary::ONE_ANGLE;
 use super::{Feed, LightProperty, Source, Variable};
-use crate::compile::{Term, Usage};
 use crate::scene::{Light, LightKind};
 
 /// Room for one light in the shader.

@@ -96,7 +96,8 @@ pub struct TexturePlan {
 impl TexturePlan {
     /// One for a texture, and one for each element of an array of them.
     pub fn each(resource: &Resource, stage: &Compiled) -> Vec<Self> {
-        let ResourceKind::Texture(kind) = resource.kind else { return Vec::new() };
+        let (ResourceKind::Texture(kind), false) = (&resource.kind, resource.is_writable) else { return Vec::new() };
+        let kind = *kind;
         // A texture that is both compared and sampled is two resources.
         let is_compared = |own: &Resource| {
             own.name == resource.name && matches!(own.kind, ResourceKind::Texture(kind) if kind.is_depth)
@@ -119,8 +120,8 @@ impl TexturePlan {
             };
             let name = if resource.count > 1 { format!("{name}[{index}]").into() } else { name.into() };
             // A vertex shader reads heights, in units that may be far larger than the scene.
-            let displaces =
-                stage.shader.entry.stage == Stage::Vertex && matches!(role, StandIn::Checker | StandIn::Grey);
+            let displaces = matches!(stage.stage(), Stage::Vertex | Stage::Domain)
+                && matches!(role, StandIn::Checker | StandIn::Grey);
             let stand_in = if displaces { StandIn::Black } else { role };
             let map = map_kind(&both_names, role)
                 .filter(|map| kind.dimension == Dimension::D2 && !is_depth && !(displaces && *map == MapKind::Color));
@@ -194,7 +195,7 @@ impl Plan {
 }
 
 /// A sampler's states: those that the effect gives, over what its name suggests.
-pub fn sampler_states(name: &str, unit: &Unit, warnings: &mut Vec<Diagnostic>) -> SamplerStates {
+pub fn sampler_states(name: &str, compares: bool, unit: &Unit, warnings: &mut Vec<Diagnostic>) -> SamplerStates {
     let (mut states, folded) = (SamplerStates::default(), fold_name(name));
     if folded.contains("clamp") || folded.contains("shadow") {
         states.address = [Address::Clamp; 3];
@@ -204,11 +205,12 @@ pub fn sampler_states(name: &str, unit: &Unit, warnings: &mut Vec<Diagnostic>) -
             SamplerStates { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..states };
     }
     let Some(variable) = unit.variable(name) else { return states };
-    if variable.ty.object().is_some_and(|object| &*object.keyword == "SamplerComparisonState") {
+    if compares {
         // What lies outside a shadow map is lit. A block of states starts from Direct3D's default instead.
         let address = if variable.states.is_empty() { Address::Border } else { Address::Clamp };
         let (comparison, address) = (Some(Comparison::LessEqual), [address; 3]);
         states = SamplerStates { comparison, address, white_border: true, anisotropy: 1, ..states };
     }
-    states.read(&variable.states, unit.sources(), warnings)
+    let states = states.read(&variable.states, unit.sources(), warnings);
+    SamplerStates { comparison: states.comparison.filter(|_| compares), ..states }
 }

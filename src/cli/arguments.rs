@@ -32,12 +32,15 @@ pub struct SourceArgs {
     /// Define a macro, as 1 if no value is given
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = definition)]
     defines: Vec<(String, String)>,
+    /// Leave out the warnings with this code, such as X3206
+    #[arg(long = "allow", value_name = "CODE", value_delimiter = ',')]
+    allowed: Vec<String>,
 }
 
 impl SourceArgs {
     pub fn options(&self) -> Options {
         let include_folders = self.include_folders.iter().map(|folder| absolute(folder)).collect();
-        Options { include_folders, defines: self.defines.clone() }
+        Options { include_folders, defines: self.defines.clone(), allowed: self.allowed.clone() }
     }
 }
 

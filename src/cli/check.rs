@@ -54,6 +54,8 @@ enum Format {
     Json,
     /// Workflow annotations
     Github,
+    /// As Microsoft's compilers print, for Visual Studio and VS Code
+    Msvc,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -74,6 +76,7 @@ pub fn run(args: &Args) -> Outcome {
         Format::Text => report.text(output::is_styled()),
         Format::Json => report.json(),
         Format::Github => report.github(),
+        Format::Msvc => report.msvc(),
     })?;
     if report.passed() { Ok(()) } else { Err(Failure::reported()) }
 }

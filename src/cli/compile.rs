@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Failure, Outcome, SourceArgs, TechniqueArgs, output};
 use crate::compile::Compiler;
-use crate::hlsl::lower::{Entry, Recipe};
+use crate::hlsl::lower::{Entry, LowerOptions};
 use crate::hlsl::{Stage, Unit};
 use crate::project::{entry_points, load_alone, stage_in_name, technique_index, with_entry};
 use crate::source::{Diagnostic, display_path};
@@ -28,18 +28,23 @@ pub struct Args {
     entry: Option<String>,
     /// [default: the entry point's; pixel in a file with both]
     #[arg(long)]
-    stage: Option<RunStage>,
+    stage: Option<StageName>,
     #[command(flatten)]
     source: SourceArgs,
     #[command(flatten)]
     technique: TechniqueArgs,
 }
 
+/// In the order of [`Stage::ALL`].
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
-enum RunStage {
+enum StageName {
     Vertex,
     #[value(alias = "fragment")]
     Pixel,
+    Geometry,
+    Hull,
+    Domain,
+    Compute,
 }
 
 pub fn run(args: &Args) -> Outcome {
@@ -49,9 +54,9 @@ pub fn run(args: &Args) -> Outcome {
         let message = format!("{} is the shader's own text; choose another output", display_path(&args.output));
         return Err(Failure::usage(Diagnostic::error(message)));
     }
-    let recipe = Recipe { keeps_tables: true, ..Recipe::default() };
-    let shader = compiler.compile(&unit, &entry(args, &unit)?, &recipe).map_err(Failure::wrong)?;
-    unit.warnings.iter().chain(&shader.warnings).for_each(output::tell);
+    let options = LowerOptions { is_standalone: true, ..LowerOptions::default() };
+    let shader = compiler.compile(&unit, &entry(args, &unit)?, &options).map_err(Failure::wrong)?;
+    shader.warnings.iter().for_each(output::tell);
     output::write_file(&args.output, bytemuck::cast_slice(&shader.words()))
 }
 
@@ -61,12 +66,8 @@ fn is_source(unit: &Unit, path: &std::path::Path) -> bool {
 
 fn entry(args: &Args, unit: &Arc<Unit>) -> Outcome<Entry> {
     let name = args.entry.as_deref();
-    let stages: &[Stage] = match (args.stage, stage_in_name(&unit.path)) {
-        (Some(RunStage::Vertex), _) => &[Stage::Vertex],
-        (Some(RunStage::Pixel), _) => &[Stage::Pixel],
-        (None, Some(Stage::Vertex)) => &[Stage::Vertex, Stage::Pixel],
-        (None, _) => &[Stage::Pixel, Stage::Vertex],
-    };
+    let by_name = stage_in_name(&unit.path).into_iter().chain([Stage::Pixel]).chain(Stage::ALL);
+    let stages: Vec<Stage> = args.stage.map_or_else(|| by_name.collect(), |stage| vec![Stage::ALL[stage as usize]]);
     let techniques = match &args.technique.name {
         Some(technique) => vec![technique_index(unit, technique).map_err(Failure::usage)?],
         None => (0..unit.techniques.len()).collect(),
@@ -86,12 +87,7 @@ fn entry(args: &Args, unit: &Arc<Unit>) -> Outcome<Entry> {
         Some(name) => unit.staged_functions().any(|(function, own)| &*function.name == name && own == *stage),
         None => !entry_points(unit, *stage).is_empty(),
     };
-    let others = Stage::ALL.into_iter().filter(|stage| !stage.is_run());
-    let stage = stages.iter().copied().chain(others).find(has).unwrap_or(stages[0]);
-    if !stage.is_run() {
-        let message = format!("this is a {stage} shader, a stage that the lab does not run");
-        return Err(Failure::usage(Diagnostic::error(message).in_file(&unit.path)));
-    }
+    let stage = stages.iter().copied().find(has).unwrap_or(stages[0]);
     let entry = with_entry(unit.clone(), name.map(Arc::from), stage)?.1;
     let candidates: Vec<&str> = entry_points(unit, stage).iter().map(|function| &*function.name).collect();
     if name.is_none() && candidates.len() > 1 {

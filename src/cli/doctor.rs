@@ -6,8 +6,8 @@ use std::path::Path;
 use super::{DeviceArgs, Failure, Outcome, output};
 use crate::compile::Compiler;
 use crate::gpu::{self, Gpu, GpuDesc};
-use crate::hlsl::Stage;
-use crate::hlsl::lower::ENTRY;
+use crate::hlsl::lower::LowerOptions;
+use crate::hlsl::{Entry, Stage, Unit};
 use crate::source::{Diagnostic, cache_folder, plain};
 
 #[derive(Debug, clap::Args)]
@@ -21,8 +21,11 @@ pub fn run(args: &Args) -> Outcome {
     let mut line = |topic: &str, finding: &str| {
         let _ = writeln!(text, "{topic:<12}{}", plain(finding));
     };
-    let compiled = Compiler::of_this_program(None)
-        .compile_as_written(&format!("float4 {ENTRY}() : SV_TARGET {{ return 1; }}"), Stage::Pixel);
+    let (trial, entry) = (
+        Unit::of_lab("float4 main() : SV_TARGET { return 1; }")?,
+        Entry { name: "main".into(), stage: Stage::Pixel, pass: None },
+    );
+    let compiled = Compiler::of_this_program(None).compile(&trial, &entry, &LowerOptions::default());
     line("compiler", compiled.as_ref().map_or("does not work", |_| "shaderc, built in; its worker process answers"));
     let adapters = gpu::adapters().unwrap_or_default();
     for adapter in &adapters {

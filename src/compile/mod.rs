@@ -1,17 +1,14 @@
-//! The only caller of shaderc, in a worker process; SPIR-V corrections; reflection.
+//! From a lowered entry point to SPIR-V: shaderc in a worker process, Direct3D's layouts, and the links between stages.
 
 mod cache;
 mod compiler;
-mod dimming;
 mod link;
-mod messages;
+mod resource;
 mod shader;
 mod spirv;
-mod usage;
 pub mod worker;
 
 pub use compiler::Compiler;
-pub use dimming::Dimming;
-pub use link::link;
-pub use shader::{Resource, ResourceKind, Shader, TextureKind};
-pub use usage::{Role, Term, Usage};
+pub use link::{LinkOptions, link, placements};
+pub use resource::{Resource, ResourceKind, TextureKind};
+pub use shader::Shader;

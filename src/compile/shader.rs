@@ -2,113 +2,89 @@
 
 use std::sync::Arc;
 
-use super::Compiler;
 use super::compiler::Failure;
-use super::messages::first_error;
 use super::spirv::Spirv;
-use crate::hlsl::lower::{Entry, Interface, Recipe, Watch, lower};
-use crate::hlsl::{Dimension, Stage, Unit};
-use crate::layout::{Layouts, MAX_CBUFFER_BYTES, Record, Shape};
+use super::{Compiler, Resource};
+use crate::hlsl::flow::Graph;
+use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Watch, lower};
+use crate::hlsl::{Signature, Stage, Unit};
+use crate::layout::{Layouts, MAX_CBUFFER_BYTES};
 use crate::source::Diagnostic;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TextureKind {
-    pub dimension: Dimension,
-    pub is_array: bool,
-    /// It is read with `SampleCmp`.
-    pub is_depth: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum ResourceKind {
-    Cbuffer(Arc<Record>),
-    /// With the shape of one element; none for raw bytes.
-    Storage(Option<Shape>),
-    Texture(TextureKind),
-    Sampler,
-    /// Something that the lab has nothing to put in, such as a `RWTexture2D`.
-    Unsupported,
-}
-
-/// A descriptor that the shader reads. A vertex shader's are in set 0, and a pixel shader's in set 1.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Resource {
-    /// For the texture behind a Direct3D 9 sampler, the sampler's name.
-    pub name: Arc<str>,
-    pub binding: u32,
-    /// The length of an array of them, else 1.
-    pub count: u32,
-    pub kind: ResourceKind,
-    /// The elements of a texture whose colours the shader unpacks to -1..1, as it would a normal map's.
-    pub holds_directions: Vec<u32>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Shader {
     pub entry: Entry,
     /// Only the inputs that it reads.
     pub interface: Interface,
+    /// As it is written, if Direct3D 11 would link it by register.
+    pub registers: Option<Signature>,
+    pub execution: Execution,
+    /// Only those that it uses.
     pub resources: Vec<Resource>,
+    /// Every binding is below this.
+    pub(super) bindings: u32,
     pub watches: Vec<Watch>,
     pub guards_loops: bool,
     /// The length of the longest array outside a buffer that is indexed by a variable.
     pub longest_indexed: u32,
-    /// The `ConstantBuffer<T>` variables among the cbuffers, whose members go by `variable.member`.
-    pub templates: Vec<Arc<str>>,
+    pub graph: Arc<Graph>,
     pub warnings: Vec<Diagnostic>,
     pub(super) spirv: Spirv,
 }
 
 impl Shader {
-    /// Its entry point has the name of the user's function.
+    /// Its entry point has the name of the user's function. A pixel shader's descriptors are in set 1, and those of
+    /// any other stage in set 0.
     pub fn words(&self) -> Vec<u32> {
         self.spirv.words()
+    }
+
+    /// In one group of a compute shader.
+    pub fn threads(&self) -> [u32; 3] {
+        if let Execution::Compute { threads } = self.execution { threads } else { [1; 3] }
     }
 }
 
 impl Compiler {
-    pub fn compile(&mut self, unit: &Unit, entry: &Entry, recipe: &Recipe) -> Result<Shader, Diagnostic> {
-        let layouts = Layouts::of(unit)?;
+    pub fn compile(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Shader, Diagnostic> {
+        let (lowered, layouts) = (lower(unit, entry, options)?, Layouts::of(unit)?);
         if let Some(large) = layouts.cbuffers.iter().find(|cbuffer| cbuffer.size > MAX_CBUFFER_BYTES) {
             let message =
                 format!("the cbuffer `{}` has {} bytes; Direct3D allows {MAX_CBUFFER_BYTES}", large.name, large.size);
-            return Err(Diagnostic::error(message).at(large.location.clone()).help("a StructuredBuffer can hold more"));
+            return Err(Diagnostic::error(message)
+                .code("X4601")
+                .at(large.location.clone())
+                .help("a StructuredBuffer can hold more"));
         }
-        let lowered = lower(unit, entry, recipe)?;
         let broken = |cause: String| Diagnostic::error(cause).in_file(&unit.path);
-        let words = self.spirv(&lowered.listing.text, entry.stage).map_err(|failure| match failure {
-            Failure::Refused(messages) => first_error(&messages, &lowered, unit),
+        let words = self.spirv(&lowered.text, entry.stage).map_err(|failure| match failure {
+            // The program types, so this is not the user's mistake.
+            Failure::Refused(messages) => {
+                let said = messages.lines().map(str::trim).take(3).collect::<Vec<_>>().join(" ");
+                broken(format!("the lab cannot translate `{}`, which is a fault in the lab", entry.name))
+                    .help(format!("shaderc says: {said}"))
+            }
             Failure::Broke(cause) => broken(cause),
         })?;
         let mut spirv = Spirv::parse(&words).map_err(broken)?;
-        if spirv.has_unknown_handle() {
-            let message = format!("`{}` uses a texture or sampler that is unset, or chosen while it runs", entry.name);
-            let error = match unit.function(&entry.name) {
-                Some(function) => unit.sources().error(function.span, message),
-                None => broken(message),
-            };
-            return Err(error.help("sample each texture in a branch of its own"));
-        }
-        let longest_indexed = spirv.correct(&entry.name);
-        let resources = spirv.lay_out(unit, &layouts, u32::from(entry.stage == Stage::Pixel));
+        let mut resources = Resource::all(&lowered.bindings, unit, &layouts, &lowered.graph);
+        let used = spirv.lay_out(&resources, &lowered.bindings, u32::from(entry.stage == Stage::Pixel));
+        resources.retain(|resource| used.contains(&resource.binding));
         let mut interface = lowered.interface;
-        let read = spirv.drop_unread_inputs();
-        interface.inputs.retain(|slot| read.contains(&slot.location));
+        spirv.set_interface(&entry.name, &mut interface);
         Ok(Shader {
             entry: entry.clone(),
             interface,
+            registers: lowered.registers,
+            execution: lowered.execution,
             resources,
+            bindings: lowered.bindings.len() as u32,
             watches: lowered.watches,
             guards_loops: lowered.guards_loops,
-            longest_indexed,
-            templates: layouts.templates.into_iter().map(|(variable, _)| variable).collect(),
+            longest_indexed: lowered.longest_indexed,
+            graph: lowered.graph,
             warnings: lowered.warnings,
             spirv,
         })
-    }
-
-    /// Compiles the lab's own HLSL as it stands, for stages that users' shaders never take.
-    pub fn compile_as_written(&mut self, text: &str, stage: Stage) -> Result<Arc<[u32]>, Diagnostic> {
-        self.spirv(text, stage).map_err(|(Failure::Refused(cause) | Failure::Broke(cause))| Diagnostic::error(cause))
     }
 }

@@ -15,7 +15,7 @@ pub const ARGUMENT: &str = "--compile-worker";
 pub const MEMORY_LIMIT: u64 = 1 << 30;
 
 /// The file name in the compiler's messages.
-pub const SOURCE_NAME: &str = "lab";
+const SOURCE_NAME: &str = "lab";
 
 /// The compiler recurses over expressions, and a long sum is a deep one.
 const STACK_BYTES: usize = 64 << 20;
@@ -64,7 +64,10 @@ impl Shaderc {
         let kind = match stage {
             Stage::Vertex => shaderc::ShaderKind::Vertex,
             Stage::Compute => shaderc::ShaderKind::Compute,
-            _ => shaderc::ShaderKind::Fragment,
+            Stage::Pixel => shaderc::ShaderKind::Fragment,
+            Stage::Geometry => shaderc::ShaderKind::Geometry,
+            Stage::Hull => shaderc::ShaderKind::TessControl,
+            Stage::Domain => shaderc::ShaderKind::TessEvaluation,
         };
         match self.compiler.compile_into_spirv(text, kind, SOURCE_NAME, entry, Some(&self.options)) {
             Ok(artifact) => Ok(artifact.as_binary().to_vec()),

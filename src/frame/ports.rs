@@ -69,19 +69,21 @@ pub fn resource_names(resource: &compile::Resource, unit: &Unit) -> [Arc<str>; 2
 impl Port {
     /// One for each element of a resource. None for a cbuffer or a sampler.
     pub fn each(resource: &compile::Resource, unit: &Unit) -> Vec<Self> {
-        let declared = || unit.variable(&resource.name).and_then(|variable| variable.ty.object());
-        let is_writable = declared().is_some_and(|object| object.keyword.starts_with("RW"));
         let kind = match &resource.kind {
             ResourceKind::Texture(kind) => PortKind::Texture {
                 dimension: kind.dimension,
                 is_array: kind.is_array,
-                scalar: Scalar::Float,
+                scalar: kind.scalar,
                 is_compared: kind.is_depth,
-                is_multisampled: false,
+                is_multisampled: kind.is_multisampled,
             },
             ResourceKind::Storage(element) => {
                 PortKind::Buffer(element.as_ref().map_or(Element::Raw, |element| Element::Struct(element.size())))
             }
+            ResourceKind::Texels(scalar) => {
+                PortKind::Buffer(Element::Texel(Format::holding(*scalar, resource.channels)))
+            }
+            ResourceKind::Counter => PortKind::Counter,
             _ => return Vec::new(),
         };
         let names = resource_names(resource, unit);
@@ -89,8 +91,8 @@ impl Port {
             names: names.clone(),
             element: (resource.count > 1).then_some(index),
             kind,
-            is_writable,
-            channels: 4,
+            is_writable: resource.is_writable,
+            channels: resource.channels,
         };
         (0..resource.count).map(port).collect()
     }

@@ -66,7 +66,7 @@ impl<P: Shaders> Frame<P> {
                 .error("writes no target or buffer")
                 .help("name one for an `RW` variable, in `textures` or `buffers`")),
             Work::Dispatch(Groups::Count(groups)) => {
-                let per_group = pass.program.shaders().map(|(shader, _)| threads_of(shader)).max().unwrap_or([1; 3]);
+                let per_group = pass.program.shaders().map(|(shader, _)| shader.threads()).max().unwrap_or([1; 3]);
                 let threads = groups.into_iter().chain(per_group).map(u64::from).fold(1, u64::saturating_mul);
                 let error =
                     || pass.error(format!("runs {threads} threads, more than the limit of {}", limits::THREADS));
@@ -131,9 +131,9 @@ impl<P: Shaders> Frame<P> {
         let pixels = pass.program.shaders().filter(|(shader, _)| shader.entry.stage == Stage::Pixel);
         for output in pixels.flat_map(|(shader, _)| &shader.interface.outputs) {
             let Some(part) = pass.colors.get(output.location as usize) else { continue };
-            let (format, given) = (self.target_with(pass, *part)?.format, family(output.port.scalar));
+            let (format, given) = (self.target_with(pass, *part)?.format, family(output.element.scalar));
             if given != format.scalar() && pass.origin.is_some() {
-                let (name, semantic) = (self.name_of(*part), &output.port.semantic);
+                let (name, semantic) = (self.name_of(*part), &output.element.semantic);
                 let message =
                     format!("returns {} in `{semantic}`, but `{name}` holds {}", given.name(), format.scalar().name());
                 return Err(pass.error(message).help("change the shader's type, or the target's `format`"));
@@ -179,6 +179,11 @@ impl<P: Shaders> Frame<P> {
                     _ if port.is_writable && (format.is_depth() || matches!(format.name(), "rgba8-srgb" | "bgra8")) => {
                         misfit(format!("an `RW` texture cannot hold `{}`", format.name()))
                     }
+                    _ if port.is_writable && port.channels == 1 && format.channels() > 1 => misfit(format!(
+                        "the shader writes one number to each texel, but `{}` holds {}",
+                        format.name(),
+                        format.channels()
+                    )),
                     _ => Ok(()),
                 }
             }
@@ -285,8 +290,4 @@ impl<P> Frame<P> {
         }
         Ok(())
     }
-}
-
-fn threads_of(_: &crate::compile::Shader) -> [u32; 3] {
-    [1; 3]
 }

@@ -93,7 +93,11 @@ pub struct GraphicsPipelineDesc<'a> {
     pub polygon_mode: vk::PolygonMode,
     /// As seen in the picture.
     pub clockwise_front: bool,
+    /// In place of clipping at the near and far planes.
+    pub depth_clamp: bool,
     pub colors: &'a [ColorDesc],
+    pub blend_constants: [f32; 4],
+    pub alpha_to_coverage: bool,
     /// Needed exactly when the pass has a depth target.
     pub depth: Option<DepthDesc>,
     pub depth_bias: DepthBias,
@@ -116,7 +120,10 @@ impl Default for GraphicsPipelineDesc<'_> {
             cull: vk::CullModeFlags::NONE,
             polygon_mode: vk::PolygonMode::FILL,
             clockwise_front: true,
+            depth_clamp: false,
             colors: &[],
+            blend_constants: [1.0; 4],
+            alpha_to_coverage: false,
             depth: None,
             depth_bias: DepthBias::default(),
             stencil: None,
@@ -134,6 +141,7 @@ impl GraphicsPipelineDesc<'_> {
             (self.tessellation.is_some(), core.tessellation_shader, "run hull and domain shaders"),
             (self.geometry.is_some(), core.geometry_shader, "run geometry shaders"),
             (self.depth_bias.clamp != 0.0, core.depth_bias_clamp, "clamp a depth bias"),
+            (self.depth_clamp, core.depth_clamp, "draw without clipping at the near and far planes"),
         ] {
             ensure!(!is_needed || feature == vk::TRUE, Unsupported, "{device} cannot {what}");
         }
@@ -216,13 +224,15 @@ impl GraphicsPipeline {
             .polygon_mode(desc.polygon_mode)
             .cull_mode(desc.cull)
             .front_face(if desc.clockwise_front { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE })
+            .depth_clamp_enable(desc.depth_clamp)
             .depth_bias_enable(desc.depth_bias != DepthBias::default())
             .depth_bias_constant_factor(desc.depth_bias.constant)
             .depth_bias_slope_factor(desc.depth_bias.slope)
             .depth_bias_clamp(desc.depth_bias.clamp)
             .line_width(1.0);
         let multisample = vk::PipelineMultisampleStateCreateInfo::default()
-            .rasterization_samples(vk::SampleCountFlags::from_raw(desc.samples));
+            .rasterization_samples(vk::SampleCountFlags::from_raw(desc.samples))
+            .alpha_to_coverage_enable(desc.alpha_to_coverage);
         let depth = desc.depth.map_or_else(Default::default, |depth| {
             vk::PipelineDepthStencilStateCreateInfo::default()
                 .depth_test_enable(depth.test)
@@ -233,8 +243,8 @@ impl GraphicsPipeline {
                 .back(desc.stencil.unwrap_or_default()[1])
         });
         let blends: Vec<_> = desc.colors.iter().map(ColorDesc::state).collect();
-        // Direct3D's default blend factor.
-        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends).blend_constants([1.0; 4]);
+        let blend =
+            vk::PipelineColorBlendStateCreateInfo::default().attachments(&blends).blend_constants(desc.blend_constants);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
         let mut rendering = vk::PipelineRenderingCreateInfo::default()

@@ -1,41 +1,50 @@
-//! Tokens and declarations; older dialects and effects lowered to what the compiler takes.
+//! HLSL as Direct3D's compiler, fxc, understands it.
+//!
+//! ```text
+//! text -> preprocess -> parse -> check -> flow, lint -> rewrite -> print -> plain HLSL for shaderc
+//!         tokens        syntax   typed tree
+//! ```
+//!
+//! A [`Unit`] is one file as a typed program. [`lower::lower`] takes one of its entry points the rest of the way.
 
-mod constant;
-mod declarations;
-mod expression;
+mod check;
+mod counted;
+mod entry;
+mod findings;
+pub mod flow;
+mod intrinsics;
+mod keywords;
+mod lint;
 pub mod lower;
+mod methods;
+mod module;
+pub mod operator;
 mod parse;
 mod preprocess;
+mod print;
+mod rewrite;
 mod signature;
+mod stage;
 mod states;
+mod syntax;
 mod token;
+pub mod tree;
 mod types;
 mod unit;
+mod value;
+mod words;
 
-pub use constant::Value;
-pub use declarations::*;
+pub use entry::Entry;
+pub use intrinsics::Intrinsic;
+pub use lint::register_mismatch;
+pub use methods::Method;
+pub use module::*;
 pub use preprocess::{Define, ForeignSource, Header, Options};
 pub use signature::*;
+pub use stage::Stage;
 pub use states::*;
 pub use token::Token;
 pub use types::*;
 pub use unit::Unit;
-
-/// Splits a name into lower-case words and numbers: `g_dirLight2WVP` gives `g dir light 2 wvp`.
-pub fn words(name: &str) -> Vec<String> {
-    let letters: Vec<char> = name.chars().collect();
-    let mut words: Vec<String> = Vec::new();
-    for (i, &letter) in letters.iter().enumerate().filter(|(_, letter)| letter.is_alphanumeric()) {
-        let before = i.checked_sub(1).map(|i| letters[i]).filter(|before| before.is_alphanumeric());
-        let starts_word = before.is_none_or(|before| {
-            let ends_capitals = letters.get(i + 1).is_some_and(|after| after.is_lowercase());
-            before.is_numeric() != letter.is_numeric()
-                || letter.is_uppercase() && (before.is_lowercase() || ends_capitals)
-        });
-        match words.last_mut() {
-            Some(word) if !starts_word => word.extend(letter.to_lowercase()),
-            _ => words.push(letter.to_lowercase().collect()),
-        }
-    }
-    words
-}
+pub use value::Value;
+pub use words::words;

@@ -1,68 +1,56 @@
 //! Entry points: which stage a function is for, and what goes in and out of it.
 
-use std::fmt;
 use std::sync::Arc;
 
-use super::{Declarations, Field, Flow, Function, Scalar, Semantic, Type};
+use super::{Field, Function, Module, ObjectKind, Order, ParamDirection, Parameter, Scalar, Semantic, Stage, Type};
 use crate::source::Span;
 
-/// Far more than Direct3D's 32; it only keeps a huge array from being walked.
-const MAX_PORTS: usize = 128;
+/// Direct3D has 32 registers of four numbers each.
+const MAX_ELEMENTS: usize = 128;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
-pub enum Stage {
-    Vertex,
-    Pixel,
-    Geometry,
-    Hull,
-    Domain,
-    Compute,
-}
-
-impl Stage {
-    pub const ALL: [Self; 6] = [Self::Vertex, Self::Pixel, Self::Geometry, Self::Hull, Self::Domain, Self::Compute];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Vertex => "vertex",
-            Self::Pixel => "pixel",
-            Self::Geometry => "geometry",
-            Self::Hull => "hull",
-            Self::Domain => "domain",
-            Self::Compute => "compute",
-        }
-    }
-
-    /// Whether the lab draws with users' shaders of this stage.
-    pub fn is_run(self) -> bool {
-        matches!(self, Self::Vertex | Self::Pixel)
-    }
-}
-
-impl fmt::Display for Stage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
-/// One scalar or vector that enters or leaves a stage. Each row of a matrix is one.
+/// One scalar or vector that enters or leaves a stage. A matrix has one for each column, or if it is `row_major`, for
+/// each row.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Port {
+pub struct SignatureElement {
     pub semantic: Semantic,
     /// The member or parameter, as the user named it.
     pub name: Arc<str>,
     pub scalar: Scalar,
     pub length: u32,
+    /// Which row or column of a matrix it is.
     pub matrix_row: Option<u32>,
+    pub is_column: bool,
+    /// It is one of an array or a matrix, whose elements take a register each.
+    pub is_in_array: bool,
+    /// There is one for each vertex of a primitive or patch.
+    pub is_per_vertex: bool,
     pub interpolation: Vec<Arc<str>>,
     pub span: Span,
     /// Which parameter holds it; none for the return value.
     pub(super) parameter: Option<usize>,
-    /// How to reach it from there, such as `.tbn[1]`.
-    pub(super) access: String,
+    /// Which components of that it is; of one vertex, where the parameter holds or takes several.
+    pub(super) components: Vec<usize>,
 }
 
-impl Port {
+impl SignatureElement {
+    /// One float that belongs to no parameter.
+    pub(super) fn single(semantic: Semantic) -> Self {
+        Self {
+            name: semantic.name.as_str().into(),
+            semantic,
+            scalar: Scalar::Float,
+            length: 1,
+            matrix_row: None,
+            is_column: false,
+            is_in_array: false,
+            is_per_vertex: false,
+            interpolation: Vec::new(),
+            span: Span::default(),
+            parameter: None,
+            components: vec![0],
+        }
+    }
+
     pub fn is_system_value(&self) -> bool {
         self.semantic.name.starts_with("SV_")
     }
@@ -70,34 +58,52 @@ impl Port {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Signature {
-    pub inputs: Vec<Port>,
-    pub outputs: Vec<Port>,
+    pub inputs: Vec<SignatureElement>,
+    pub outputs: Vec<SignatureElement>,
 }
 
 /// Why a function cannot be an entry point.
 pub struct NoSignature {
     pub span: Span,
     pub message: String,
+    pub code: &'static str,
+}
+
+impl Parameter {
+    /// The type and number of the vertices, if it is a patch or a geometry shader's primitive.
+    pub fn vertices(&self) -> Option<(Type, u32)> {
+        let is_patch = matches!(&self.field.ty, Type::Object(object) if object.kind == ObjectKind::Patch);
+        self.field
+            .ty
+            .element()
+            .filter(|_| is_patch || self.primitive.is_some() && matches!(self.field.ty, Type::Array(..)))
+    }
+
+    /// The type of the vertices, if it is a geometry shader's output.
+    pub fn stream(&self) -> Option<Type> {
+        self.field.ty.object().filter(|object| object.kind == ObjectKind::Stream).map(super::Object::texel)
+    }
 }
 
 impl Function {
     pub fn signature(&self) -> Result<Signature, NoSignature> {
         let mut signature = Signature::default();
-        for (index, parameter) in self.parameters.iter().enumerate() {
-            if parameter.is_bound() {
-                continue;
+        for (index, parameter) in self.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.is_bound()) {
+            let (vertex, stream) = (parameter.vertices().map(|(vertex, _)| vertex), parameter.stream());
+            let ty = vertex.as_ref().or(stream.as_ref()).unwrap_or(&parameter.field.ty);
+            if parameter.direction != ParamDirection::Out && stream.is_none() {
+                let first = signature.inputs.len();
+                collect(&parameter.field, ty, Some(index), "X3502", &mut signature.inputs)?;
+                signature.inputs[first..].iter_mut().for_each(|element| element.is_per_vertex = vertex.is_some());
             }
-            if parameter.flow != Flow::Out {
-                collect_ports(&parameter.field, Some(index), &mut signature.inputs)?;
-            }
-            if parameter.flow != Flow::In {
-                collect_ports(&parameter.field, Some(index), &mut signature.outputs)?;
+            if parameter.direction != ParamDirection::In && vertex.is_none() || stream.is_some() {
+                collect(&parameter.field, ty, Some(index), "X3503", &mut signature.outputs)?;
             }
         }
         if self.returns != Type::Void {
             let (name, ty, semantic) = (self.name.clone(), self.returns.clone(), self.semantic.clone());
             let result = Field { name, ty, semantic, interpolation: Vec::new(), span: self.span };
-            collect_ports(&result, None, &mut signature.outputs)?;
+            collect(&result, &self.returns, None, "X3503", &mut signature.outputs)?;
         }
         Ok(signature)
     }
@@ -111,17 +117,19 @@ impl Function {
             ("patchconstantfunc", Stage::Hull),
             ("domain", Stage::Domain),
         ];
-        if let Some((_, stage)) = marks.iter().find(|(mark, _)| self.attributes.iter().any(|own| own == mark)) {
+        if let Some((_, stage)) = marks.iter().find(|(mark, _)| self.attribute(mark).is_some()) {
             return Some(*stage);
         }
+        if self.parameters.iter().any(|parameter| parameter.vertices().is_some() || parameter.stream().is_some()) {
+            return None;
+        }
         let outputs = self.signature().ok()?.outputs;
-        let has = |names: &[&str]| outputs.iter().any(|port| names.contains(&port.semantic.name.as_str()));
-        if has(&["SV_TESSFACTOR"]) {
-            Some(Stage::Hull)
-        } else if has(&["SV_POSITION", "POSITION"]) && !has(&["SV_TARGET"]) {
+        let has = |names: &[&str]| outputs.iter().any(|element| names.contains(&element.semantic.name.as_str()));
+        if has(&["SV_POSITION", "POSITION"]) && !has(&["SV_TARGET"]) {
             Some(Stage::Vertex)
         } else if has(&["SV_TARGET", "SV_DEPTH"])
-            || has(&["COLOR"]) && outputs.iter().all(|port| matches!(port.semantic.name.as_str(), "COLOR" | "DEPTH"))
+            || has(&["COLOR"])
+                && outputs.iter().all(|element| matches!(element.semantic.name.as_str(), "COLOR" | "DEPTH"))
         {
             Some(Stage::Pixel)
         } else {
@@ -130,77 +138,102 @@ impl Function {
     }
 }
 
-impl Declarations {
+impl Module {
     /// The functions that could be entry points, with their stages.
     pub fn staged_functions(&self) -> impl Iterator<Item = (&Function, Stage)> {
         self.functions.iter().filter_map(|function| Some((function, function.stage()?)))
     }
 }
 
-fn collect_ports(root: &Field, parameter: Option<usize>, ports: &mut Vec<Port>) -> Result<(), NoSignature> {
-    let mut walk =
-        PortWalk { parameter, ports, next: root.semantic.clone(), interpolation: root.interpolation.clone() };
-    walk.visit(root, &root.ty, String::new())
+/// `code` is fxc's for a missing semantic.
+fn collect(
+    root: &Field,
+    ty: &Type,
+    parameter: Option<usize>,
+    code: &'static str,
+    elements: &mut Vec<SignatureElement>,
+) -> Result<(), NoSignature> {
+    let (next, interpolation) = (root.semantic.clone(), root.interpolation.clone());
+    Walk { parameter, code, elements, next, interpolation, component: 0 }.visit(root, ty, false)
 }
 
-struct PortWalk<'a> {
+struct Walk<'a> {
     parameter: Option<usize>,
-    ports: &'a mut Vec<Port>,
+    code: &'static str,
+    elements: &'a mut Vec<SignatureElement>,
     /// A semantic on a struct, array or matrix counts up through all that it holds.
     next: Option<Semantic>,
     interpolation: Vec<Arc<str>>,
+    component: usize,
 }
 
-impl PortWalk<'_> {
-    fn visit(&mut self, field: &Field, ty: &Type, access: String) -> Result<(), NoSignature> {
+impl Walk<'_> {
+    fn visit(&mut self, field: &Field, ty: &Type, is_in_array: bool) -> Result<(), NoSignature> {
+        let first = self.component;
         match ty {
+            _ if ty.components() == 0 => {}
             Type::Struct(definition) => {
                 let inherits = self.next.is_some();
                 for member in &definition.fields {
                     if !inherits {
                         self.next.clone_from(&member.semantic);
                     }
-                    self.visit(member, &member.ty, format!("{access}.{}", member.name))?;
+                    self.visit(member, &member.ty, is_in_array)?;
                 }
-                if !inherits {
-                    self.next = None;
+                self.next = self.next.take().filter(|_| inherits);
+            }
+            Type::Array(element, count) => (0..*count).try_for_each(|_| self.visit(field, element, true))?,
+            Type::Matrix(matrix) => {
+                let ((count, length), columns) = (matrix.stored_vectors(), matrix.columns as usize);
+                let is_column = matrix.order == Order::ColumnMajor;
+                let (stride, step) = if is_column { (1, columns) } else { (columns, 1) };
+                for vector in 0..count {
+                    let components = (0..length as usize).map(|i| first + vector as usize * stride + i * step);
+                    let element = self.add(field, matrix.scalar, components.collect())?;
+                    (element.matrix_row, element.is_column, element.is_in_array) = (Some(vector), is_column, true);
                 }
-                Ok(())
             }
-            Type::Array(element, count) => {
-                (0..*count).try_for_each(|i| self.visit(field, element, format!("{access}[{i}]")))
+            Type::Scalar(scalar) | Type::Vector(scalar, _) => {
+                self.add(field, *scalar, (first..first + ty.components() as usize).collect())?.is_in_array =
+                    is_in_array;
             }
-            Type::Matrix(matrix) if !matrix.is_thin() => (0..matrix.rows).try_for_each(|row| {
-                self.add(field, matrix.scalar, matrix.columns, Some(row), format!("{access}[{row}]"))
-            }),
-            _ => match ty.scalar() {
-                Some(scalar) => self.add(field, scalar, ty.components() as u32, None, access),
-                None => Err(NoSignature { span: field.span, message: format!("`{ty}` cannot pass between stages") }),
-            },
+            _ => {
+                let message = format!("`{ty}` cannot pass between stages");
+                return Err(NoSignature { span: field.span, message, code: self.code });
+            }
         }
+        self.component = first + ty.components() as usize;
+        Ok(())
     }
 
     fn add(
         &mut self,
         field: &Field,
         scalar: Scalar,
-        length: u32,
-        matrix_row: Option<u32>,
-        access: String,
-    ) -> Result<(), NoSignature> {
-        let failure = |message: String| Err(NoSignature { span: field.span, message });
+        components: Vec<usize>,
+    ) -> Result<&mut SignatureElement, NoSignature> {
+        let failure = |code, message: String| Err(NoSignature { span: field.span, message, code });
         let Some(next) = &mut self.next else {
-            return failure(format!("`{}` needs a semantic, such as `: TEXCOORD0` or `: SV_TARGET`", field.name));
+            return failure(
+                self.code,
+                format!("`{}` needs a semantic, such as `: TEXCOORD0` or `: SV_TARGET`", field.name),
+            );
         };
-        if self.ports.len() == MAX_PORTS {
-            return failure(format!("more than {MAX_PORTS} values pass between the stages"));
+        if self.elements.len() == MAX_ELEMENTS {
+            return failure("X4571", format!("more than {MAX_ELEMENTS} values pass between the stages"));
         }
         let semantic = next.clone();
         next.index = next.index.saturating_add(1);
-        let interpolation =
-            if field.interpolation.is_empty() { &self.interpolation } else { &field.interpolation }.clone();
-        let (name, span, parameter) = (field.name.clone(), field.span, self.parameter);
-        self.ports.push(Port { semantic, name, scalar, length, matrix_row, interpolation, span, parameter, access });
-        Ok(())
+        Ok(self.elements.push_mut(SignatureElement {
+            name: field.name.clone(),
+            scalar,
+            length: components.len() as u32,
+            interpolation: if field.interpolation.is_empty() { &self.interpolation } else { &field.interpolation }
+                .clone(),
+            span: field.span,
+            parameter: self.parameter,
+            components,
+            ..SignatureElement::single(semantic)
+        }))
     }
 }

@@ -5,6 +5,15 @@ use std::sync::Arc;
 
 use crate::source::Span;
 
+/// How deeply brackets, blocks, structs and macro calls may nest.
+pub const MAX_NESTING: u32 = 100;
+
+/// Runs one level of a recursive walk, on a new stack if this one is nearly full. A long sum or chain of calls is a
+/// deep tree, and the walk may be on a thread with a small stack.
+pub(super) fn with_stack<T>(walk: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, walk)
+}
+
 /// The type of one component. `half` and the `min16` types take 4 bytes in Direct3D 11.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Scalar {
@@ -35,6 +44,26 @@ impl Scalar {
     pub fn is_float(self) -> bool {
         matches!(self, Self::Half | Self::Float | Self::Double)
     }
+
+    /// The nearest number that it can hold. Integers wrap round.
+    pub fn round(self, number: f64) -> f64 {
+        match self {
+            Self::Bool => f64::from(number != 0.0),
+            Self::Int => f64::from(number as i64 as i32),
+            Self::Uint => f64::from(number as i64 as u32),
+            Self::Half | Self::Float => f64::from(number as f32),
+            Self::Double => number,
+        }
+    }
+
+    /// A number of type `from`, cast. A float that is out of an integer's range becomes the nearest end of it.
+    pub fn convert(self, from: Self, number: f64) -> f64 {
+        match self {
+            Self::Int if from.is_float() => f64::from(number as i32),
+            Self::Uint if from.is_float() => f64::from(number as u32),
+            _ => self.round(number),
+        }
+    }
 }
 
 /// Which vectors of a matrix are stored together.
@@ -61,7 +90,7 @@ impl Matrix {
         }
     }
 
-    /// `float1x3` and `float3x1`, which SPIR-V has no matrix type for.
+    /// Like `float1x3` and `float3x1`.
     pub fn is_thin(self) -> bool {
         self.rows == 1 || self.columns == 1
     }
@@ -76,6 +105,17 @@ pub enum Dimension {
     Cube,
 }
 
+impl Dimension {
+    /// How many numbers name a place in it.
+    pub fn coordinates(self) -> u32 {
+        match self {
+            Self::D1 => 1,
+            Self::D2 => 2,
+            Self::D3 | Self::Cube => 3,
+        }
+    }
+}
+
 /// A resource or other handle: anything that is not data.
 #[derive(Clone, Debug, PartialEq)]
 pub enum ObjectKind {
@@ -87,23 +127,73 @@ pub enum ObjectKind {
     ConstantBuffer,
     /// An effect's `BlendState`, `VertexShader` or `string`: nothing that a shader computes with.
     EffectState,
-    /// Streams, patches and other buffers, which are passed on to the compiler as written.
-    Other,
+    /// `Buffer<T>` and `RWBuffer<T>`.
+    TypedBuffer,
+    ByteBuffer,
+    /// A geometry shader's output.
+    Stream,
+    /// `InputPatch` and `OutputPatch`.
+    Patch,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Object {
     pub kind: ObjectKind,
-    /// The keyword as the compiler takes it, such as `Texture2DArray`.
+    /// Direct3D 11's keyword, such as `Texture2DArray`.
     pub keyword: Arc<str>,
     /// The type in angle brackets.
     pub element: Option<Type>,
+    /// The control points of a patch, else 0.
+    pub count: u32,
+}
+
+impl Object {
+    /// An unordered access view.
+    pub fn is_writable(&self) -> bool {
+        ["RW", "Append", "Consume"].iter().any(|start| self.keyword.starts_with(start))
+    }
+
+    pub fn is_layered(&self) -> bool {
+        self.keyword.ends_with("Array")
+    }
+
+    pub fn is_multisampled(&self) -> bool {
+        self.keyword.contains("MS")
+    }
+
+    /// A `SamplerComparisonState`.
+    pub fn compares(&self) -> bool {
+        self.keyword.contains("Comparison")
+    }
+
+    /// The shape of a texture. An effect's plain `texture` is flat.
+    pub fn dimension(&self) -> Option<Dimension> {
+        if let ObjectKind::Texture(dimension) = self.kind { Some(dimension.unwrap_or(Dimension::D2)) } else { None }
+    }
+
+    /// What a texture or buffer holds.
+    pub fn texel(&self) -> Type {
+        self.element.clone().unwrap_or(Type::Vector(Scalar::Float, 4))
+    }
+
+    /// Whether the application binds it to a register.
+    pub fn is_resource(&self) -> bool {
+        !matches!(self.kind, ObjectKind::EffectState | ObjectKind::Stream | ObjectKind::Patch)
+    }
+
+    /// Whether one can stand for the other.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.keyword == other.keyword && self.count == other.count && self.texel().is_same(&other.texel())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
+    /// The type of what is wrong and has been reported. It fits everywhere, so that one mistake gives one error.
+    Error,
     Void,
     Scalar(Scalar),
+    /// Of length 1 only where the shader says `float1`.
     Vector(Scalar, u32),
     Matrix(Matrix),
     Array(Arc<Type>, u32),
@@ -152,12 +242,13 @@ pub struct Struct {
     pub components: u64,
     pub depth: u32,
     pub is_data: bool,
+    pub has_errors: bool,
 }
 
 impl Struct {
     pub fn new(name: Arc<str>, fields: Vec<Field>, base: Option<Arc<Struct>>, span: Span) -> Self {
         Self {
-            components: fields.iter().fold(0, |sum, field| sum.saturating_add(field.ty.components().max(1))),
+            components: fields.iter().fold(0, |sum, field| sum.saturating_add(field.ty.components())),
             depth: 1 + fields
                 .iter()
                 .map(|field| field.ty.depth())
@@ -165,6 +256,7 @@ impl Struct {
                 .max()
                 .unwrap_or(0),
             is_data: fields.iter().all(|field| field.ty.is_data()),
+            has_errors: fields.iter().any(|field| field.ty.has_errors()),
             name,
             fields,
             base,
@@ -174,18 +266,30 @@ impl Struct {
 
     /// Itself, then its bases.
     pub fn lineage(&self) -> impl Iterator<Item = &Self> {
-        std::iter::successors(Some(self), |own| own.base.as_deref())
+        std::iter::successors(Some(self), |derived| derived.base.as_deref())
+    }
+
+    /// How many components lie before a member.
+    pub fn offset_of(&self, member: usize) -> usize {
+        self.fields[..member].iter().map(|field| field.ty.components() as usize).sum()
     }
 }
 
 impl PartialEq for Struct {
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
+        self.name == other.name && self.span == other.span
     }
 }
 
 impl Type {
+    pub const BOOL: Self = Self::Scalar(Scalar::Bool);
+    pub const INT: Self = Self::Scalar(Scalar::Int);
+    pub const UINT: Self = Self::Scalar(Scalar::Uint);
     pub const FLOAT: Self = Self::Scalar(Scalar::Float);
+
+    pub fn matrix(scalar: Scalar, rows: u32, columns: u32) -> Self {
+        Self::Matrix(Matrix { scalar, rows, columns, order: Order::ColumnMajor })
+    }
 
     /// A scalar for length 1, else a vector.
     pub fn vector(scalar: Scalar, length: u32) -> Self {
@@ -210,15 +314,74 @@ impl Type {
         }
     }
 
-    /// How many scalars it holds.
+    /// How many scalars and objects it holds.
     pub fn components(&self) -> u64 {
         match self {
-            Self::Void | Self::Object(_) => 0,
-            Self::Scalar(_) => 1,
+            Self::Void | Self::Error => 0,
+            Self::Scalar(_) | Self::Object(_) => 1,
             Self::Vector(_, length) => u64::from(*length),
             Self::Matrix(matrix) => u64::from(matrix.rows * matrix.columns),
             Self::Array(element, count) => element.components().saturating_mul(u64::from(*count)),
             Self::Struct(definition) => definition.components,
+        }
+    }
+
+    /// The type of each component, in the order of an initialiser list: a matrix goes row by row.
+    pub fn leaves(&self) -> Vec<Self> {
+        fn gather(ty: &Type, leaves: &mut Vec<Type>) {
+            match ty {
+                _ if ty.components() == 0 => {}
+                Type::Array(element, count) => (0..*count).for_each(|_| gather(element, leaves)),
+                Type::Struct(definition) => definition.fields.iter().for_each(|field| gather(&field.ty, leaves)),
+                _ => leaves.extend(std::iter::repeat_n(
+                    ty.scalar().map_or(ty.clone(), Type::Scalar),
+                    ty.components() as usize,
+                )),
+            }
+        }
+        let mut leaves = Vec::new();
+        gather(self, &mut leaves);
+        leaves
+    }
+
+    /// The component of a value of type `from` that a conversion puts in each of this type's. One number spreads, a
+    /// matrix keeps its top left corner, and all else keeps its first components.
+    pub fn sources_in(&self, from: &Self) -> impl Iterator<Item = usize> + use<> {
+        let (taken, given) = match (self, from) {
+            _ if from.components() == 1 => (1, 0),
+            (Self::Matrix(to), Self::Matrix(from)) if to.rows <= from.rows && to.columns <= from.columns => {
+                (to.columns as usize, from.columns as usize)
+            }
+            _ => (1, 1),
+        };
+        (0..self.components() as usize).map(move |component| component / taken * given + component % taken)
+    }
+
+    /// What indexing gives, and how many of them there are.
+    pub fn element(&self) -> Option<(Self, u32)> {
+        match self {
+            Self::Array(element, count) => Some(((**element).clone(), *count)),
+            Self::Matrix(matrix) => Some((Self::Vector(matrix.scalar, matrix.columns), matrix.rows)),
+            Self::Vector(scalar, length) => Some((Self::Scalar(*scalar), *length)),
+            Self::Object(patch) if patch.kind == ObjectKind::Patch => Some((patch.texel(), patch.count)),
+            _ => None,
+        }
+    }
+
+    /// Equal but for the order of matrices, which only matters in memory.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Matrix(a), Self::Matrix(b)) => Matrix { order: b.order, ..*a } == *b,
+            (Self::Array(a, m), Self::Array(b, n)) => m == n && a.is_same(b),
+            (Self::Object(a), Self::Object(b)) => a.is_like(b),
+            _ => self == other,
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        match self.innermost() {
+            Self::Struct(definition) => definition.has_errors,
+            other => *other == Self::Error,
         }
     }
 
@@ -267,6 +430,7 @@ impl Type {
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Error => f.write_str("?"),
             Self::Void => f.write_str("void"),
             Self::Scalar(scalar) => f.write_str(scalar.name()),
             Self::Vector(scalar, length) => write!(f, "{}{length}", scalar.name()),
@@ -274,6 +438,7 @@ impl fmt::Display for Type {
             Self::Array(..) => write!(f, "{}{}", self.innermost(), self.dimensions()),
             Self::Struct(definition) => f.write_str(&definition.name),
             Self::Object(object) => match &object.element {
+                Some(element) if object.count > 0 => write!(f, "{}<{element}, {}>", object.keyword, object.count),
                 Some(element) => write!(f, "{}<{element}>", object.keyword),
                 None => f.write_str(&object.keyword),
             },

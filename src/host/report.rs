@@ -158,6 +158,11 @@ impl Report {
         format!("{}: {}", if self.passed() { "passed" } else { "failed" }, parts.join(", "))
     }
 
+    /// One line for each finding, as Microsoft's compilers print them.
+    pub fn msvc(&self) -> String {
+        self.findings().iter().map(|finding| finding.render_as_msvc() + "\n").chain([self.summary() + "\n"]).collect()
+    }
+
     /// For a terminal, in ANSI colours if `styled`. Long lists are counted.
     pub fn text(&self, styled: bool) -> String {
         self.write(styled, MAX_LISTED)
@@ -206,6 +211,7 @@ impl Report {
             let head = json!({ "severity": finding.severity.name(), "message": finding.message });
             let mut value = placed(head, finding.location.as_deref());
             value["notes"] = notes.collect();
+            value["code"] = json!(finding.code);
             value
         };
         let report = json!({
@@ -246,7 +252,8 @@ fn annotation(finding: &Diagnostic) -> String {
             properties += &format!(",line={},col={}", location.line, location.column);
         }
     }
-    let mut message = finding.message.clone();
+    let mut message =
+        finding.code.map_or_else(|| finding.message.clone(), |code| format!("{code}: {}", finding.message));
     for note in &finding.notes {
         let place = note.location.as_ref().map_or_else(String::new, |location| format!("{location}: "));
         message += &format!("\n{place}{}", note.message);

@@ -168,7 +168,7 @@ impl Packer<'_> {
                         "`{}` cannot lie at byte {offset}: a `{}` may not cross a 16-byte row there",
                         member.name, member.shape
                     );
-                    return Err(Diagnostic::error(message).at(member.location));
+                    return Err(Diagnostic::error(message).code("X3530").at(member.location));
                 }
                 member.placement = Placement::Explicit;
             }
@@ -176,7 +176,7 @@ impl Packer<'_> {
             if end > MAX_LAYOUT_BYTES {
                 let message =
                     format!("the cbuffer `{name}` is over {} MiB; Direct3D allows 64 KiB", MAX_LAYOUT_BYTES >> 20);
-                return Err(Diagnostic::error(message).at(member.location));
+                return Err(Diagnostic::error(message).code("X4601").at(member.location));
             }
             members.push(member);
         }
@@ -221,7 +221,10 @@ fn check_overlaps(members: &[Member]) -> Result<(), Diagnostic> {
             let overlap = format!("`{}` at byte {} overlaps `{}`", second.name, second.offset, first.name);
             let taken =
                 format!("`{}` takes bytes {} to {}", first.name, first.offset, first.offset + first.shape.size());
-            Err(Diagnostic::error(overlap).at(second.location.clone()).also_at(first.location.clone(), taken))
+            Err(Diagnostic::error(overlap)
+                .code("X4019")
+                .at(second.location.clone())
+                .also_at(first.location.clone(), taken))
         }
         _ => Ok(()),
     }

@@ -52,6 +52,7 @@ impl Session {
         let of_hosts = ready.host_check.iter().flat_map(|report| &report.diagnostics);
         all.extend(of_hosts.filter(|own| !ready.catalog.skipped.contains(own)).cloned());
         all.extend(self.polling_reason().map(|reason| Diagnostic::note(format!("polling for saves because {reason}"))));
+        let mut all: Vec<Diagnostic> = all.into_iter().flat_map(Diagnostic::into_all).collect();
         let mut seen = HashSet::new();
         all.retain(|problem| seen.insert(problem.clone()));
         all.sort_by_key(|problem| !problem.is_error());

@@ -346,6 +346,7 @@ pub(super) fn combined(settings: &Settings, given: &Options) -> Options {
     Options {
         include_folders: [given.include_folders.as_slice(), &settings.include].concat(),
         defines: settings.defines.clone().into_iter().chain(given.defines.iter().cloned()).collect(),
+        allowed: [given.allowed.as_slice(), &settings.allow].concat(),
     }
 }
 

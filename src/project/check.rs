@@ -92,6 +92,10 @@ impl Check {
         }
         let Run { mut report, has_hosts, .. } = run;
         let (mut said, mut listed) = (HashSet::new(), HashSet::new());
+        let fails = |finding: Diagnostic| {
+            if finding.is_refusal { Diagnostic { severity: Severity::Error, ..finding } } else { finding }
+        };
+        report.diagnostics = report.diagnostics.into_iter().flat_map(Diagnostic::into_all).map(fails).collect();
         report.diagnostics.retain(|diagnostic| said.insert(diagnostic.clone()));
         report.pairs.retain(|pair| listed.insert((pair.hlsl.clone(), pair.host.clone())));
         report.advice = (!has_hosts).then(|| advice(paths));
@@ -235,7 +239,8 @@ impl Run<'_> {
         match Program::build(source, self.compiler, self.reader) {
             Ok(program) => self.note_built(&program, layouts),
             Err(fault) => {
-                self.report.diagnostics.push(fault);
+                let newer = |file: &Path| Unit::load(file, &source.options, self.reader).ok()?.newer_hlsl();
+                self.report.diagnostics.push(source.files().into_iter().find_map(newer).unwrap_or(fault));
                 for file in source.files() {
                     self.declarations(file, &source.options, Severity::Error, layouts);
                 }
@@ -298,7 +303,14 @@ impl Run<'_> {
         }
         match Unit::load(file, options, self.reader).and_then(|unit| Layouts::of(&unit)) {
             Ok(found) => add(layouts, found),
-            Err(fault) => self.report.diagnostics.push(Diagnostic { severity, ..fault }),
+            Err(fault) => {
+                let capped = |finding: Diagnostic| Diagnostic {
+                    severity: finding.severity.min(severity),
+                    is_refusal: finding.is_refusal && severity == Severity::Error,
+                    ..finding
+                };
+                self.report.diagnostics.extend(fault.into_all().into_iter().map(capped));
+            }
         }
     }
 

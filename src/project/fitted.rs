@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::hlsl::{Port, Signature};
+use crate::hlsl::{Signature, SignatureElement};
 use crate::source::fold_name;
 
 /// What a varying is taken to be, by a part of its name or else of its semantic. The first match counts.
@@ -21,16 +21,25 @@ const VARYINGS: [(&[&str], &str); 9] = [
     (&["uv", "tex"], "uv"),
 ];
 
-fn source(port: &Port) -> &'static str {
+/// The columns of a matrix whose rows are the tangent, binormal, normal and position.
+const COLUMNS: [&str; 4] = [
+    "float4(tangent.x, binormal.x, normal.x, position.x)",
+    "float4(tangent.y, binormal.y, normal.y, position.y)",
+    "float4(tangent.z, binormal.z, normal.z, position.z)",
+    "float4(0, 0, 0, 1)",
+];
+
+fn source(element: &SignatureElement) -> &'static str {
     let by = |name: &str| {
         VARYINGS.iter().find(|(parts, _)| parts.iter().any(|part| name.contains(part))).map(|(_, value)| *value)
     };
-    let by_semantic = by(&fold_name(&port.semantic.name)).filter(|value| *value != "uv");
-    match (port.matrix_row, by(&fold_name(&port.name)).or(by_semantic)) {
+    let by_semantic = by(&fold_name(&element.semantic.name)).filter(|value| *value != "uv");
+    match (element.matrix_row, by(&fold_name(&element.name)).or(by_semantic)) {
+        (Some(column), _) if element.is_column => COLUMNS[column as usize],
         (Some(row), _) => ["tangent", "binormal", "normal", "position"][row as usize],
         (_, Some(value)) => value,
-        _ if port.length < 3 => "uv",
-        _ if fold_name(&port.name).starts_with('n') => "normal",
+        _ if element.length < 3 => "uv",
+        _ if fold_name(&element.name).starts_with('n') => "normal",
         _ => "position",
     }
 }
@@ -38,13 +47,16 @@ fn source(port: &Port) -> &'static str {
 /// A vertex shader `main` that gives a pixel shader all that it takes, in world space.
 pub fn vertex_shader(pixel: &Signature) -> String {
     let (mut outputs, mut body, mut seen) = (String::new(), String::new(), std::collections::HashSet::new());
-    for (index, port) in
-        pixel.inputs.iter().filter(|port| !port.is_system_value() && seen.insert(&port.semantic)).enumerate()
+    for (index, element) in
+        pixel.inputs.iter().filter(|element| !element.is_system_value() && seen.insert(&element.semantic)).enumerate()
     {
-        let ty = format!("{}4", port.scalar.name());
-        let _ = write!(outputs, ", out {ty} varying{index} : {}", port.semantic);
-        let _ =
-            writeln!(body, "    varying{index} = ({ty}){};", if port.scalar.is_float() { source(port) } else { "0" });
+        let ty = format!("{}4", element.scalar.name());
+        let _ = write!(outputs, ", out {ty} varying{index} : {}", element.semantic);
+        let _ = writeln!(
+            body,
+            "    varying{index} = ({ty}){};",
+            if element.scalar.is_float() { source(element) } else { "0" }
+        );
     }
     format!(
         "float4x4 fittedWorld : WORLD;
@@ -67,11 +79,15 @@ void main(float4 position : POSITION, float4 normal : NORMAL, float4 tangent : T
 /// top left to 1 at the bottom right.
 pub fn fullscreen_shader(pixel: &Signature) -> String {
     let (mut outputs, mut body, mut seen) = (String::new(), String::new(), std::collections::HashSet::new());
-    let is_varying =
-        |port: &&Port| !port.is_system_value() && !matches!(port.semantic.name.as_str(), "VPOS" | "VFACE" | "POSITION");
-    for (index, port) in pixel.inputs.iter().filter(is_varying).filter(|port| seen.insert(&port.semantic)).enumerate() {
-        let (ty, value) = (port.scalar.name(), if port.semantic.name == "COLOR" { "1" } else { "float4(uv, 0, 1)" });
-        let _ = write!(outputs, ", out {ty}4 varying{index} : {}", port.semantic);
+    let is_varying = |element: &&SignatureElement| {
+        !element.is_system_value() && !matches!(element.semantic.name.as_str(), "VPOS" | "VFACE" | "POSITION")
+    };
+    for (index, element) in
+        pixel.inputs.iter().filter(is_varying).filter(|element| seen.insert(&element.semantic)).enumerate()
+    {
+        let (ty, value) =
+            (element.scalar.name(), if element.semantic.name == "COLOR" { "1" } else { "float4(uv, 0, 1)" });
+        let _ = write!(outputs, ", out {ty}4 varying{index} : {}", element.semantic);
         let _ = writeln!(body, "    varying{index} = ({ty}4){value};");
     }
     format!(
@@ -86,11 +102,14 @@ pub fn fullscreen_shader(pixel: &Signature) -> String {
 /// A pixel shader `main` that shows a vertex shader's colour, else its normal, else grey.
 pub fn pixel_shader(vertex: &Signature) -> String {
     let first = |semantic: &str| {
-        vertex.outputs.iter().find(|port| port.semantic.name == semantic && port.length >= 3 && port.scalar.is_float())
+        vertex
+            .outputs
+            .iter()
+            .find(|element| element.semantic.name == semantic && element.length >= 3 && element.scalar.is_float())
     };
     let (input, color) = match (first("COLOR"), first("NORMAL")) {
-        (Some(port), _) => (format!("float3 value : {}", port.semantic), "value"),
-        (_, Some(port)) => (format!("float3 value : {}", port.semantic), "normalize(value) * 0.5 + 0.5"),
+        (Some(element), _) => (format!("float3 value : {}", element.semantic), "value"),
+        (_, Some(element)) => (format!("float3 value : {}", element.semantic), "normalize(value) * 0.5 + 0.5"),
         _ => (String::new(), "0.7, 0.7, 0.7"),
     };
     format!("float4 main({input}) : SV_TARGET {{ return float4({color}, 1); }}")

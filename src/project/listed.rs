@@ -144,12 +144,14 @@ impl Listing<'_> {
         let name = Some(choice.program.name.clone()).filter(|name| !name.is_empty());
         let name =
             name.or_else(|| std::iter::once(program.source.name.clone()).chain(numbered).find(|name| !is_taken(name)));
+        let is_layered = program.stages().any(|stage| stage.shader.interface.writes_layer);
         let mut pass = Pass {
             instances: choice.instances,
             eye: choice.from,
             values: if choice.program.names_file() { Default::default() } else { choice.program.values.clone() },
             states: choice.states,
             is_on: choice.is_on,
+            is_layered,
             origin: Some(self.locate(index, &[])),
             ..Pass::new(name.unwrap_or_default(), program, work)
         };

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::survey::EntryPoint;
-use crate::hlsl::{Port, Semantic, Stage, words};
+use crate::hlsl::{Semantic, SignatureElement, Stage, words};
 use crate::source::{extension, fold_name};
 
 const STAGE_WORDS: [(Stage, &[&str]); 6] = [
@@ -60,9 +60,11 @@ pub fn comes_between((file, stage): (&Path, Stage), pixel: &Path) -> bool {
         && (file == pixel || subject(&stem(file), stage) == subject(&stem(pixel), Stage::Pixel))
 }
 
-fn varyings(ports: &[Port]) -> BTreeSet<(&Semantic, u32)> {
-    let is_varying = |port: &&Port| !port.is_system_value() && !matches!(port.semantic.name.as_str(), "VPOS" | "VFACE");
-    ports.iter().filter(is_varying).map(|port| (&port.semantic, port.length)).collect()
+fn varyings(elements: &[SignatureElement]) -> BTreeSet<(&Semantic, u32)> {
+    let is_varying = |element: &&SignatureElement| {
+        !element.is_system_value() && !matches!(element.semantic.name.as_str(), "VPOS" | "VFACE")
+    };
+    elements.iter().filter(is_varying).map(|element| (&element.semantic, element.length)).collect()
 }
 
 /// How well two stages go together: more is better, and none is not at all.
@@ -87,8 +89,8 @@ pub fn affinity(
         (_, true) => 1,
         _ => return None,
     };
-    let named = |ports: &[Port]| -> BTreeSet<(Semantic, String)> {
-        ports.iter().map(|port| (port.semantic.clone(), fold_name(&port.name))).collect()
+    let named = |elements: &[SignatureElement]| -> BTreeSet<(Semantic, String)> {
+        elements.iter().map(|element| (element.semantic.clone(), fold_name(&element.name))).collect()
     };
     let same_members = named(&vertex.signature.outputs).intersection(&named(&pixel.signature.inputs)).count();
     let entries_agree = subject(&vertex.name, Stage::Vertex) == subject(&pixel.name, Stage::Pixel);

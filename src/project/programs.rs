@@ -10,7 +10,7 @@ use super::program::{Compiled, Pass, Program, Written, technique_index, with_ent
 use super::survey::{entry_points, not_run};
 use super::{ProgramSource, StageSource, Stages, fitted};
 use crate::compile::{Compiler, Shader, link};
-use crate::hlsl::lower::{Entry, Recipe};
+use crate::hlsl::lower::{Entry, LowerOptions};
 use crate::hlsl::{Options, PassReader, RenderStates, Signature, Stage, Unit};
 use crate::scene::Values;
 use crate::source::{Dependencies, Diagnostic, Reader};
@@ -163,7 +163,7 @@ impl Programs<'_> {
                 self.add_technique(&mut program, &unit, name, fit)?;
             }
         }
-        let of_stages = program.stages().flat_map(|stage| stage.unit.warnings.iter().chain(&stage.shader.warnings));
+        let of_stages = program.stages().flat_map(|stage| &stage.shader.warnings);
         let (of_stages, mut seen) = (of_stages.cloned().collect::<Vec<_>>(), std::collections::HashSet::new());
         program.warnings.extend(of_stages);
         program.warnings.retain(|warning| seen.insert(warning.clone()));
@@ -179,7 +179,7 @@ impl Programs<'_> {
     ) -> Result<(), Diagnostic> {
         let index = technique_index(unit, name)?;
         let technique = &unit.techniques[index];
-        program.is_xna = !unit.names_used().any(|name| matches!(name, "technique10" | "technique11"));
+        program.is_xna = unit.techniques.iter().all(|technique| technique.is_legacy);
         // A pass keeps the states, vertex shader and pixel shader of the one before, unless it sets its own.
         let (mut states, mut written) = (PassReader::default(), Vec::<Written>::new());
         for (number, pass) in technique.passes.iter().enumerate() {
@@ -223,43 +223,39 @@ impl Programs<'_> {
             let text = fitted::pixel_shader(&signature(last));
             written.push(self.fitted(Stage::Pixel, text)?);
         }
-        let last = written.last().map(|(unit, _)| unit.clone());
+        // Every stage is compiled before any fails, so that one save shows the mistakes of all.
+        let mut errors = Vec::new();
         for (unit, entry) in written {
-            let is_pixel = entry.stage == Stage::Pixel;
-            let recipe = Recipe {
-                checked_elsewhere: last
-                    .as_deref()
-                    .filter(|_| !is_pixel && entry.stage != Stage::Compute)
-                    .map(Unit::sources),
-                shows_vertex_runaway: is_pixel && stages.iter().any(|earlier| earlier.shader.guards_loops),
-                ..Recipe::default()
-            };
-            let shader = self.compile(&unit, &entry, &recipe)?;
-            stages.push(Compiled { unit, shader, is_fitted: !own.contains(&entry.stage) });
+            let follows_guarded_stage = stages.last().is_some_and(|earlier| earlier.shader.guards_loops);
+            match self.compile(&unit, &entry, &LowerOptions { follows_guarded_stage, ..LowerOptions::default() }) {
+                Ok(shader) => stages.push(Compiled { unit, shader, is_fitted: !own.contains(&entry.stage) }),
+                Err(error) => errors.extend(error.into_all()),
+            }
         }
-        if let [vertex, pixel] = stages.as_slice() {
-            program.warnings.extend(link(vertex.parts(), pixel.parts())?.warnings);
-        }
+        let mut seen = std::collections::HashSet::new();
+        errors.retain(|error| seen.insert(error.clone()));
+        Diagnostic::sort_out(errors)?;
+        program.warnings.extend(link(stages.iter().map(Compiled::parts))?.warnings);
         program.passes.push(Pass { stages, states });
         Ok(())
     }
 
     fn fitted(&mut self, stage: Stage, text: String) -> Result<Written, Diagnostic> {
-        let parse = |_: &mut Reader| Unit::from_text(&format!("<fitted {stage} shader>"), &text);
+        let parse = |_: &mut Reader| Unit::of_lab(&text);
         with_entry(self.cached(UnitKey::Text(text.clone()), parse)?, None, stage)
     }
 
-    fn compile(&mut self, unit: &Arc<Unit>, entry: &Entry, recipe: &Recipe) -> Result<Arc<Shader>, Diagnostic> {
+    fn compile(&mut self, unit: &Arc<Unit>, entry: &Entry, options: &LowerOptions) -> Result<Arc<Shader>, Diagnostic> {
         let mut uncached = Vec::new();
         let cached = self.cache.units.iter_mut().find(|cached| Arc::ptr_eq(&cached.unit, unit));
         let shaders = cached.map_or(&mut uncached, |cached| &mut cached.shaders);
         if let Some((shader, _)) =
-            shaders.iter().find(|(shader, shows)| shader.entry == *entry && *shows == recipe.shows_vertex_runaway)
+            shaders.iter().find(|(shader, shows)| shader.entry == *entry && *shows == options.follows_guarded_stage)
         {
             return Ok(shader.clone());
         }
-        let shader = Arc::new(self.compiler.compile(unit, entry, recipe)?);
-        shaders.push((shader.clone(), recipe.shows_vertex_runaway));
+        let shader = Arc::new(self.compiler.compile(unit, entry, options)?);
+        shaders.push((shader.clone(), options.follows_guarded_stage));
         Ok(shader)
     }
 }

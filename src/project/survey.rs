@@ -156,17 +156,18 @@ pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&Function> {
     if unit.staged_functions().any(|(function, _)| is_own(&function)) {
         functions.retain(is_own);
     }
-    let called: HashSet<&str> = functions.iter().flat_map(|function| unit.names_called_by(function)).collect();
+    let called: HashSet<&str> = functions
+        .iter()
+        .flat_map(|function| unit.callees(function))
+        .map(|callee| &*unit.functions[callee].name)
+        .collect();
     functions.retain(|function| !called.contains(&*function.name));
     functions
 }
 
 /// What a shader is, if the lab does not run it.
 pub fn not_run(stage: Stage, profile: &str) -> Option<String> {
-    match profile {
-        ShaderCall::ASSEMBLY => Some(format!("a {stage} shader in assembly, which the lab does not run")),
-        _ => (!stage.is_run()).then(|| format!("a {stage} shader, a stage that the lab does not run")),
-    }
+    (profile == ShaderCall::ASSEMBLY).then(|| format!("a {stage} shader in assembly, which the lab does not run"))
 }
 
 fn offer_of(unit: &Unit) -> Offer {

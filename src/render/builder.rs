@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::compiled::{CompiledFrame, CompiledProgram, Graph, Inspection, PassSummary};
 use super::constants::AS_IT_IS;
-use super::descriptors::{Binder, BindingSource, Descriptor};
+use super::descriptors::Binder;
 use super::key::PermutationKey;
 use super::passes::{self, Frame, Pass, clusters, deferred, forward, inspect, multisample, present, show};
 use super::pipeline::{Output, PipelineCache};
@@ -15,10 +15,10 @@ use super::variants::{self, Lights, VariantKey};
 use super::view::View;
 use super::{resources, states};
 use crate::bind::Plan;
-use crate::compile::Compiler;
-use crate::frame::{Eye, Format, Port, SCREEN, Selection, Use, Variant, Work};
-use crate::gpu::{BindingKind, Gpu};
-use crate::hlsl::{Blend, RenderStates, Stage};
+use crate::compile::{Compiler, placements};
+use crate::frame::{Eye, Format, Port, SCREEN, Selection, Variant, Work};
+use crate::gpu::Gpu;
+use crate::hlsl::{Blend, RenderStates, Scalar};
 use crate::project::{Program, ProgramCache, Programs, ProjectFrame};
 use crate::scene::Renderer;
 use crate::source::{Diagnostic, Reader};
@@ -247,40 +247,6 @@ impl Compilation<'_> {
     fn program(&mut self, frame: &Frame, pass: &Pass) -> Result<CompiledProgram, Diagnostic> {
         let (plan, gpu) = (self.builder.plan(&pass.program, self.key)?, self.builder.gpu.clone());
         let (mut pipelines, mut ports) = (Vec::new(), Vec::new());
-        if let Some(step) = clusters::STEPS.iter().position(|(name, _)| *name == pass.name && pass.origin.is_none()) {
-            let words = self.compiler.compile_as_written(&clusters::text(step), Stage::Compute)?;
-            let buffer = |index: usize| BindingSource::Buffer(pass.bindings[index].part);
-            let sources = [
-                BindingSource::FrameConstants,
-                BindingSource::Import("lab_spheres".into()),
-                buffer(0),
-                buffer(1),
-                BindingSource::Import("lab_totals".into()),
-            ];
-            let kind = |binding| if binding == 0 { BindingKind::Uniform } else { BindingKind::Storage };
-            let descriptors = (0..).zip(sources).map(|(binding, source)| Descriptor {
-                stage: Stage::Compute,
-                set: 0,
-                binding,
-                count: 1,
-                kind: kind(binding),
-                source,
-            });
-            let pipeline = self
-                .builder
-                .pipelines
-                .compute(&gpu, &words, descriptors.collect(), [64, 1, 1])
-                .map_err(|error| pass.error(error))?;
-            let through = Some(crate::frame::PortKind::Buffer(crate::frame::Element::Raw));
-            let uses = pass.bindings.iter().map(|binding| Use { part: binding.part, writes: true, through }).collect();
-            return Ok(CompiledProgram {
-                program: pass.program.clone(),
-                plan,
-                pipelines: vec![pipeline],
-                uses,
-                shadow_light: 0,
-            });
-        }
         let target = |part: crate::frame::Part| frame.target(part.resource);
         let samples = pass.attachments().filter_map(target).map(|target| target.samples).max().unwrap_or(1);
         let Technique { light_loop, is_crowded, view, .. } = &self.technique;
@@ -296,11 +262,18 @@ impl Compilation<'_> {
         let clamps = view.look() == AS_IT_IS
             && pass.colors.first() == Some(&SCREEN.into())
             && (blends || is_under_glass || samples > 1);
+        let colors: Vec<Format> = pass.colors.iter().copied().filter_map(target).map(|target| target.format).collect();
+        let mut scalars: Vec<Scalar> = colors.iter().map(|format| format.scalar()).collect();
+        scalars.truncate(scalars.iter().rposition(|scalar| *scalar != Scalar::Float).map_or(0, |last| last + 1));
+        let counts_runaways = pass.colors.first() != Some(&SCREEN.into())
+            && !pass.program.computes()
+            && pass.program.stages().any(|stage| stage.shader.guards_loops);
+        let as_written = VariantKey { clamps, counts_runaways, target_scalars: &scalars, ..VariantKey::default() };
         let variant_key = match pass.variant {
-            Variant::AsWritten => VariantKey { clamps, ..VariantKey::default() },
-            Variant::AllLights | Variant::Clustered | Variant::Shade => VariantKey { lights, clamps, inspects: false },
+            Variant::AsWritten => as_written,
+            Variant::AllLights | Variant::Clustered | Variant::Shade => VariantKey { lights, ..as_written },
             Variant::Watch | Variant::Inspect => {
-                VariantKey { lights: lights.filter(|_| *is_crowded), clamps: false, inspects: true }
+                VariantKey { lights: lights.filter(|_| *is_crowded), inspects: true, ..VariantKey::default() }
             }
             Variant::Describe | Variant::Geometry => VariantKey::default(),
         };
@@ -317,12 +290,12 @@ impl Compilation<'_> {
                 light_array: light_loop.as_ref().map(|light_loop| &light_loop.array),
             };
             let mut descriptors = Vec::new();
-            for stage in &stages {
-                descriptors.extend(binder.descriptors(stage, &mut self.warnings)?);
+            for (stage, placement) in stages.iter().zip(placements(stages.iter().map(|stage| &*stage.shader))) {
+                descriptors.extend(binder.descriptors(stage, placement, &mut self.warnings)?);
                 ports.extend(stage.shader.resources.iter().flat_map(|resource| Port::each(resource, &stage.unit)));
             }
             let output = Output {
-                colors: pass.colors.iter().copied().filter_map(target).map(|target| target.format).collect(),
+                colors: colors.clone(),
                 depth: pass.depth.and_then(target).map(|target| target.format),
                 samples,
                 states: states_of(pass, written.states, index == 0),
@@ -354,12 +327,18 @@ impl Compilation<'_> {
 /// `written` are the states of one of the program's own passes.
 fn states_of(pass: &Pass, written: RenderStates, is_first: bool) -> RenderStates {
     let states = pass.states.over(written);
-    let solid = RenderStates { cull: states.cull, ..RenderStates::default() };
+    let RenderStates { cull, clockwise_front, depth_clip, .. } = states;
+    let solid = RenderStates { cull, clockwise_front, depth_clip, ..RenderStates::default() };
     match (pass.variant, pass.work) {
         (Variant::Geometry, _) => RenderStates { wireframe: pass.states.wireframe == Some(true), ..solid },
         (Variant::Describe | Variant::Shade | Variant::Watch, _) => solid,
         // The first pass gives what the shader returns, and later ones blend onto that.
-        (Variant::Inspect, _) => RenderStates { blend: states.blend.filter(|_| !is_first), stencil: None, ..states },
+        (Variant::Inspect, _) => RenderStates {
+            blend: states.blend.filter(|_| !is_first),
+            stencil: None,
+            alpha_to_coverage: false,
+            ..states
+        },
         (_, Work::Objects(Selection::Transparent)) => {
             RenderStates { blend: states.blend.or(Some(Blend::ALPHA)), depth_write: false, ..states }
         }

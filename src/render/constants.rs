@@ -27,8 +27,8 @@ macro_rules! shared {
 shared! {
     // The grid of clusters.
     TILES_X = 64; TILES_Y = 36; SLICES = 32; HEADER = 2; OVERFLOW = u32::MAX; GROUP = 64;
-    // The words of the statistics buffer.
-    NANS = 0; RUNAWAYS = 1; DIFFERENCE = 2; FULLEST = 3; OVERFLOWED = 4; TOTALS = 8;
+    // The words of the statistics buffer. A shader that counts its runaway loops takes the first.
+    RUNAWAYS = 0; NANS = 1; DIFFERENCE = 2; FULLEST = 3; OVERFLOWED = 4; TOTALS = 8;
     // What the geometry pass shows.
     NORMALS = 0; POSITION = 1; UV = 2; DEPTH = 3; WIREFRAME = 4; HEAT = 5; RAW_POSITION = 6; RAW_NORMAL = 7; RAW_UV = 8;
     // How the picture is presented.

@@ -6,7 +6,7 @@ use crate::bind::{Plan, TexturePlan, sampler_states};
 use crate::compile::{Resource, ResourceKind};
 use crate::frame::{self, Element, Format, Frame, Part, Pass, Port, PortKind};
 use crate::gpu::{BindingKind, Gpu};
-use crate::hlsl::lower::{LIGHT_BUFFER, table_bytes};
+use crate::hlsl::lower::LIGHT_BUFFER;
 use crate::hlsl::{Dimension, SamplerStates, Stage};
 use crate::layout::Shape;
 use crate::project::{Compiled, Program};
@@ -42,7 +42,7 @@ pub enum BindingSource {
     /// A structured buffer, filled as the variable of this name.
     List(Arc<str>, Shape),
     /// A table of constants, or zeros.
-    Bytes(Vec<u8>),
+    Bytes(Arc<[u8]>),
     Textures(Vec<TextureSource>),
     Buffer(Part),
     Counter(Part),
@@ -61,6 +61,8 @@ pub struct Descriptor {
     pub count: u32,
     pub kind: BindingKind,
     pub source: BindingSource,
+    /// Of what is bound to an `RW` texture or an `RWBuffer`.
+    pub format: Option<Format>,
 }
 
 pub struct Binder<'a> {
@@ -73,16 +75,38 @@ pub struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    pub fn descriptors(&self, stage: &Compiled, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Descriptor>, Diagnostic> {
+    /// `set` and `first_binding` are the stage's placement.
+    pub fn descriptors(
+        &self,
+        stage: &Compiled,
+        (set, first_binding): (u32, u32),
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Descriptor>, Diagnostic> {
         let describe = |resource: &Resource| {
             let kind = match resource.kind {
                 ResourceKind::Cbuffer(_) if !stores_cbuffers(self.gpu, stage) => BindingKind::Uniform,
+                ResourceKind::Texture(_) if resource.is_writable => BindingKind::StorageImage,
                 ResourceKind::Texture(_) => BindingKind::Image,
-                ResourceKind::Sampler => BindingKind::Sampler,
+                ResourceKind::Texels(_) if resource.is_writable => BindingKind::StorageTexelBuffer,
+                ResourceKind::Texels(_) => BindingKind::TexelBuffer,
+                ResourceKind::Sampler { .. } => BindingKind::Sampler,
                 _ => BindingKind::Storage,
             };
-            let (source, set) = (self.source(resource, stage, warnings)?, u32::from(stage.stage() == Stage::Pixel));
-            Ok(Descriptor { stage: stage.stage(), set, binding: resource.binding, count: resource.count, kind, source })
+            let source = self.source(resource, stage, warnings)?;
+            let format = Port::each(resource, &stage.unit)
+                .first()
+                .filter(|_| resource.is_writable)
+                .and_then(|port| self.stored(port))
+                .map(|(_, format)| format);
+            Ok(Descriptor {
+                stage: stage.stage(),
+                set,
+                binding: first_binding + resource.binding,
+                count: resource.count,
+                kind,
+                source,
+                format,
+            })
         };
         stage.shader.resources.iter().map(describe).collect()
     }
@@ -98,7 +122,7 @@ impl Binder<'_> {
             let variable = unit.variable(name);
             let kind = variable.map(|variable| format!(", a `{}`", variable.ty)).unwrap_or_default();
             let error = Diagnostic::error(format!("the lab has nothing to put in `{name}`{kind}"));
-            let error = error.help("it fills cbuffers, structured buffers, samplers and textures of floats");
+            let error = error.help("a pass in `lab.toml` can give it a target or buffer, unless it is an array of buffers or has several samples");
             variable
                 .map_or(error.clone().in_file(&unit.path), |variable| error.at(unit.sources().locate(variable.span)))
         };
@@ -108,6 +132,9 @@ impl Binder<'_> {
             && name.starts_with("lab_")
             && unit.variable(name).is_some_and(|variable| unit.is_from_lab(variable.span));
         Ok(match (&resource.kind, bound, self.light_array) {
+            (ResourceKind::Storage(_) | ResourceKind::Counter, ..) if resource.count > 1 => return Err(unsupported()),
+            (ResourceKind::Table(bytes), ..) => BindingSource::Bytes(bytes.clone()),
+            (ResourceKind::Runaways, ..) => BindingSource::Import("lab_totals".into()),
             (_, Some((PortKind::Buffer(Element::Struct(_) | Element::Raw), part)), _) => BindingSource::Buffer(part),
             (_, Some((PortKind::Counter, part)), _) => BindingSource::Counter(part),
             (_, Some((PortKind::Buffer(Element::Texel(_)), _)), _) => BindingSource::Texels(
@@ -127,16 +154,18 @@ impl Binder<'_> {
             }
             _ if is_import => BindingSource::Import(name.clone()),
             (ResourceKind::Storage(Some(element)), ..) => BindingSource::List(name.clone(), element.clone()),
-            (ResourceKind::Storage(None), ..) => BindingSource::Bytes(table_bytes(unit, name).unwrap_or(vec![0; 64])),
-            (ResourceKind::Texture(_), ..) => BindingSource::Textures(
-                ports
-                    .iter()
-                    .zip(TexturePlan::each(resource, stage))
-                    .map(|(port, plan)| self.texture(port, plan))
-                    .collect(),
-            ),
-            (ResourceKind::Sampler, ..) => {
-                let mut states = sampler_states(name, unit, warnings);
+            (ResourceKind::Storage(None), ..) => BindingSource::Bytes([0; 64].into()),
+            (ResourceKind::Texture(kind), ..) if !kind.is_multisampled && !resource.is_writable => {
+                BindingSource::Textures(
+                    ports
+                        .iter()
+                        .zip(TexturePlan::each(resource, stage))
+                        .map(|(port, plan)| self.texture(port, plan))
+                        .collect(),
+                )
+            }
+            (ResourceKind::Sampler { compares }, ..) => {
+                let mut states = sampler_states(name, *compares, unit, warnings);
                 let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
                 // Mesa 22's software driver crashes on an anisotropic lookup in one dimension.
                 if is_software(self.gpu) && stage.shader.resources.iter().any(is_1d) {
@@ -144,12 +173,14 @@ impl Binder<'_> {
                 }
                 BindingSource::Sampler(states)
             }
-            (ResourceKind::Unsupported, ..) => return Err(unsupported()),
+            (ResourceKind::Texture(_) | ResourceKind::Texels(_) | ResourceKind::Counter, ..) => {
+                return Err(unsupported());
+            }
         })
     }
 
     /// What is bound to a `Buffer<T>` or an `RW` texture, with the format of its texels.
-    pub fn stored(&self, port: &Port) -> Option<(Part, Format)> {
+    fn stored(&self, port: &Port) -> Option<(Part, Format)> {
         let part = self.pass.binding_of(port)?.part;
         match (self.frame[part.resource].kind, port.kind) {
             (frame::ResourceKind::Buffer(buffer), PortKind::Buffer(Element::Texel(natural))) => {

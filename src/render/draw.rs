@@ -15,9 +15,9 @@ use super::inputs::FrameInputs;
 use super::pipeline::{Pipeline, RawPipeline};
 use super::resources::Allocations;
 use super::states;
-use super::uploads::{Geometry, Patches, Uploads};
+use super::uploads::{Geometry, Uploads};
 use crate::assets::material::ModelMaterial;
-use crate::assets::mesh::{Primitive, QuadOrder};
+use crate::assets::mesh::Primitive;
 use crate::bind::{BindContext, ConstantWriter};
 use crate::frame::{Part, Selection, Work};
 use crate::gpu::{
@@ -195,7 +195,7 @@ impl<'a> DrawListBuilder<'a> {
                 .and_then(|(shape, side)| Some((self.inputs.assets.mesh(&MeshSource::Primitive(shape))?, side)))
             {
                 Some((mesh, handedness)) => {
-                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, self.patches(pipeline))?)
+                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.patches)?)
                 }
                 None => Vertices::Count(count),
             };
@@ -223,26 +223,17 @@ impl<'a> DrawListBuilder<'a> {
                     );
                     continue;
                 }
-                let whole = to.uploads.mesh(
-                    to.commands,
-                    &mesh,
-                    object.faceted,
-                    self.inputs.handedness,
-                    self.patches(pipeline),
-                )?;
+                let whole =
+                    to.uploads.mesh(to.commands, &mesh, object.faceted, self.inputs.handedness, pipeline.patches)?;
                 // Other primitives than triangles are made of the whole mesh, which then takes its first material.
-                for part in mesh.parts.iter().take(if pipeline.corners == 3 { usize::MAX } else { 1 }) {
-                    let range = if pipeline.corners == 3 { &part.indices } else { &whole.range }.clone();
+                for part in mesh.parts.iter().take(if pipeline.patches.corners == 3 { usize::MAX } else { 1 }) {
+                    let range = if pipeline.patches.corners == 3 { &part.indices } else { &whole.range }.clone();
                     let vertices = Vertices::Indexed(Geometry { range, ..whole.clone() });
                     draws.push(self.draw(to, pipeline, vertices, Some((index, object)), part.material.as_deref())?);
                 }
             }
         }
         Ok(draws)
-    }
-
-    fn patches(&self, pipeline: &Pipeline) -> Patches {
-        Patches { corners: pipeline.corners, order: QuadOrder::default() }
     }
 
     fn note(&mut self, input: impl Hash) {

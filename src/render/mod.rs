@@ -19,6 +19,7 @@ mod inputs;
 mod key;
 mod passes;
 mod pipeline;
+mod primitives;
 mod probe;
 mod renderer;
 mod resources;

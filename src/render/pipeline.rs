@@ -8,17 +8,18 @@ use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::descriptors::{Descriptor, is_software, stores_cbuffers};
+use super::primitives::{Patches, patches, topology};
 use super::states;
 use crate::assets::mesh::Vertex;
 use crate::bind::Attribute;
-use crate::compile::link;
+use crate::compile::{LinkOptions, Resource, link};
 use crate::frame::{Format, Topology};
 use crate::gpu::{
     self, BindingDesc, ColorDesc, ComputePipeline, ComputePipelineDesc, DepthDesc, Gpu, GraphicsPipeline,
-    GraphicsPipelineDesc, LayoutDesc, ShaderDesc, vk,
+    GraphicsPipelineDesc, LayoutDesc, ShaderDesc, TessellationDesc, vk,
 };
 use crate::hlsl::lower::Watch;
-use crate::hlsl::{RenderStates, Scalar, Stage};
+use crate::hlsl::{Real, RenderStates, Scalar, Stage};
 use crate::project::Compiled;
 use crate::source::Diagnostic;
 
@@ -39,8 +40,7 @@ pub struct Pipeline {
     pub key: u128,
     pub descriptors: Vec<Descriptor>,
     pub has_attributes: bool,
-    /// The vertices in each primitive or patch that it takes.
-    pub corners: u32,
+    pub patches: Patches,
     /// The vertex shader makes its vertices from their numbers alone.
     pub covers_screen: bool,
     /// In one group of a compute shader.
@@ -87,53 +87,37 @@ impl PipelineCache {
             let warning = Diagnostic::warning(message).in_file(&stage.unit.path);
             warnings.push(warning.help("a `static const` table of numbers or vectors is quick, and so is a cbuffer"));
         }
-        let (vertex, pixel) = (&stages[0], &stages[stages.len() - 1]);
-        let words = link(vertex.parts(), pixel.parts())?
-            .words(output.colors.len() as u32, [vertex, pixel].map(|stage| stores_cbuffers(gpu, stage)));
-        let inputs = &vertex.shader.interface.inputs;
-        let attribute = |port| if output.has_mesh { Attribute::of(port) } else { Attribute::ZERO };
+        let storing_cbuffers: Vec<Stage> =
+            stages.iter().filter(|stage| stores_cbuffers(gpu, stage)).map(Compiled::stage).collect();
+        let resources = stages.iter().flat_map(|stage| &stage.shader.resources).zip(&descriptors);
+        let stored = |(resource, descriptor): (&Resource, &Descriptor)| {
+            Some((descriptor.stage, resource.binding, states::storage_format(descriptor.format?)))
+        };
+        let words = link(stages.iter().map(Compiled::parts))?.words(&LinkOptions {
+            targets: output.colors.len() as u32,
+            locations: varying_locations(gpu),
+            storing_cbuffers: &storing_cbuffers,
+            formats: &resources.filter_map(stored).collect::<Vec<_>>(),
+        })?;
+        let (first, last) = (&stages[0].shader, &stages[stages.len() - 1].shader);
+        let attribute = |element| if output.has_mesh { Attribute::of(element) } else { Attribute::ZERO };
         let attributes: Vec<(u32, Attribute)> =
-            inputs.iter().map(|slot| (slot.location, attribute(&slot.port))).collect();
+            first.interface.inputs.iter().map(|slot| (slot.location, attribute(&slot.element))).collect();
+        let patches = patches(stages);
         let mut hasher = Xxh3::new();
-        (&words, &attributes, output).hash(&mut hasher);
+        (&words, &attributes, output, patches).hash(&mut hasher);
         let key = hasher.digest128();
         let raw = self.find_or_create(key, || create(gpu, stages, &words, &descriptors, &attributes, output));
         Ok(raw.map(|raw| Pipeline {
             raw,
             key,
             descriptors,
-            corners: 3,
-            has_attributes: !inputs.is_empty(),
-            covers_screen: vertex.shader.interface.reads_vertex_id && inputs.is_empty(),
-            threads: [1; 3],
-            watches: pixel.shader.watches.clone(),
+            patches,
+            has_attributes: !attributes.is_empty(),
+            covers_screen: first.interface.reads_vertex_id && attributes.is_empty(),
+            threads: first.threads(),
+            watches: last.watches.clone(),
         }))
-    }
-
-    pub fn compute(
-        &mut self,
-        gpu: &Arc<Gpu>,
-        words: &[u32],
-        descriptors: Vec<Descriptor>,
-        threads: [u32; 3],
-    ) -> gpu::Result<Pipeline> {
-        let key = xxhash_rust::xxh3::xxh3_128(bytemuck::cast_slice(words));
-        let raw = self.find_or_create(key, || {
-            let sets = set_layouts(&descriptors);
-            let layout = LayoutDesc { sets: &sets.iter().map(Vec::as_slice).collect::<Vec<_>>() };
-            let shader = ShaderDesc { spirv: words, entry: crate::hlsl::lower::ENTRY };
-            ComputePipeline::new(gpu, &ComputePipelineDesc { shader, layout }).map(RawPipeline::Compute)
-        })?;
-        Ok(Pipeline {
-            raw,
-            key,
-            descriptors,
-            has_attributes: false,
-            corners: 3,
-            covers_screen: false,
-            threads,
-            watches: Vec::new(),
-        })
     }
 
     fn find_or_create(
@@ -170,6 +154,12 @@ impl PipelineCache {
     }
 }
 
+/// How many vectors may pass between two stages. The position and the point size count against a device's limits.
+fn varying_locations(gpu: &Gpu) -> u32 {
+    let limits = gpu.limits();
+    (limits.max_vertex_output_components.min(limits.max_fragment_input_components) / 4).saturating_sub(2)
+}
+
 fn set_layouts(descriptors: &[Descriptor]) -> Vec<Vec<BindingDesc>> {
     let mut sets =
         vec![Vec::new(); descriptors.iter().map(|descriptor| descriptor.set as usize + 1).max().unwrap_or(0)];
@@ -192,6 +182,9 @@ fn create(
         |wanted: Stage| find(wanted).map(|(stage, spirv)| ShaderDesc { spirv, entry: &stage.shader.entry.name });
     let sets = set_layouts(descriptors);
     let layout = LayoutDesc { sets: &sets.iter().map(Vec::as_slice).collect::<Vec<_>>() };
+    if let Some(shader) = shader(Stage::Compute) {
+        return ComputePipeline::new(gpu, &ComputePipelineDesc { shader, layout }).map(RawPipeline::Compute);
+    }
     let attribute = |&(location, attribute): &(u32, Attribute)| {
         let (binding, offset) = match attribute {
             Attribute::Mesh(offset) => (0, offset),
@@ -209,22 +202,29 @@ fn create(
             pixel.is_some_and(|pixel| pixel.shader.interface.outputs.iter().any(|slot| slot.location == location));
         ColorDesc {
             format: states::format(*format),
-            blend: states.blend.filter(|_| format.scalar() == Scalar::Float).map(states::blend),
+            blend: states::blend(&states).filter(|_| format.scalar() == Scalar::Float),
             write: vk::ColorComponentFlags::from_raw(if is_written { states.color_mask } else { 0 }),
         }
     };
     let desc = GraphicsPipelineDesc {
         vertex: shader(Stage::Vertex).unwrap_or_default(),
-        tessellation: None,
+        tessellation: shader(Stage::Hull).zip(shader(Stage::Domain)).map(|(hull, domain)| TessellationDesc {
+            hull,
+            domain,
+            control_points: patches(stages).corners,
+        }),
         geometry: shader(Stage::Geometry),
         pixel: shader(Stage::Pixel),
         layout,
         vertex_bindings: if attributes.is_empty() { &[] } else { &vertex_bindings },
         vertex_attributes: &attributes.iter().map(attribute).collect::<Vec<_>>(),
-        topology: states::topology(output.topology.unwrap_or(Topology::Triangles)),
+        topology: topology(stages, output.topology),
         cull: states::cull(states.cull),
         polygon_mode: if states.wireframe { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL },
-        clockwise_front: true,
+        clockwise_front: states.clockwise_front,
+        depth_clamp: !states.depth_clip,
+        blend_constants: states.blend_constant.map(Real::get),
+        alpha_to_coverage: states.alpha_to_coverage,
         colors: &(0..).zip(&output.colors).map(color).collect::<Vec<_>>(),
         depth: output.depth.map(|format| DepthDesc {
             format: states::format(format),

@@ -3,7 +3,7 @@
 use crate::frame::{Format, Topology};
 use crate::gpu::{self, SamplerDesc, vk};
 use crate::hlsl::{
-    Address, Blend, BlendOperation, Comparison, Cull, DepthBias, Factor, SamplerStates, Stage, Stencil,
+    Address, Blend, BlendOperation, Comparison, Cull, DepthBias, Factor, RenderStates, SamplerStates, Stage, Stencil,
     StencilOperation,
 };
 
@@ -37,6 +37,37 @@ pub fn format(format: Format) -> vk::Format {
         Format::Rgba32I => vk::Format::R32G32B32A32_SINT,
         Format::Depth => vk::Format::D32_SFLOAT,
         Format::DepthStencil => vk::Format::D32_SFLOAT_S8_UINT,
+    }
+}
+
+/// The format as SPIR-V names it. Validation keeps those that it lacks out of `RW` textures.
+pub fn storage_format(format: Format) -> rspirv::spirv::ImageFormat {
+    use rspirv::spirv::ImageFormat as Stored;
+    match format {
+        Format::R8 => Stored::R8,
+        Format::Rg8 => Stored::Rg8,
+        Format::Rgba8 | Format::Rgba8Srgb | Format::Bgra8 => Stored::Rgba8,
+        Format::Rgba8Snorm => Stored::Rgba8Snorm,
+        Format::Rgb10A2 => Stored::Rgb10A2,
+        Format::R11G11B10F => Stored::R11fG11fB10f,
+        Format::R16 => Stored::R16,
+        Format::Rg16 => Stored::Rg16,
+        Format::Rgba16 => Stored::Rgba16,
+        Format::R16F => Stored::R16f,
+        Format::Rg16F => Stored::Rg16f,
+        Format::Rgba16F => Stored::Rgba16f,
+        Format::R32F | Format::Depth | Format::DepthStencil => Stored::R32f,
+        Format::Rg32F => Stored::Rg32f,
+        Format::Rgba32F => Stored::Rgba32f,
+        Format::R8Ui => Stored::R8ui,
+        Format::Rgba8Ui => Stored::Rgba8ui,
+        Format::Rgba16Ui => Stored::Rgba16ui,
+        Format::R32Ui => Stored::R32ui,
+        Format::Rg32Ui => Stored::Rg32ui,
+        Format::Rgba32Ui => Stored::Rgba32ui,
+        Format::R32I => Stored::R32i,
+        Format::Rg32I => Stored::Rg32i,
+        Format::Rgba32I => Stored::Rgba32i,
     }
 }
 
@@ -121,10 +152,12 @@ fn factor(factor: Factor) -> vk::BlendFactor {
         Factor::TargetAlpha => vk::BlendFactor::DST_ALPHA,
         Factor::InverseTargetAlpha => vk::BlendFactor::ONE_MINUS_DST_ALPHA,
         Factor::SourceAlphaSaturated => vk::BlendFactor::SRC_ALPHA_SATURATE,
+        Factor::Constant => vk::BlendFactor::CONSTANT_COLOR,
+        Factor::InverseConstant => vk::BlendFactor::ONE_MINUS_CONSTANT_COLOR,
     }
 }
 
-pub fn blend(blend: Blend) -> gpu::Blend {
+fn equation(blend: Blend) -> (vk::BlendFactor, vk::BlendFactor, vk::BlendOp) {
     let operation = match blend.operation {
         BlendOperation::Add => vk::BlendOp::ADD,
         BlendOperation::Subtract => vk::BlendOp::SUBTRACT,
@@ -132,8 +165,13 @@ pub fn blend(blend: Blend) -> gpu::Blend {
         BlendOperation::Min => vk::BlendOp::MIN,
         BlendOperation::Max => vk::BlendOp::MAX,
     };
-    let equation = (factor(blend.source), factor(blend.target), operation);
-    gpu::Blend { color: equation, alpha: equation }
+    (factor(blend.source), factor(blend.target), operation)
+}
+
+pub fn blend(states: &RenderStates) -> Option<gpu::Blend> {
+    states
+        .blend
+        .map(|color| gpu::Blend { color: equation(color), alpha: equation(states.alpha_blend.unwrap_or(color)) })
 }
 
 pub fn sampler(states: SamplerStates) -> SamplerDesc {

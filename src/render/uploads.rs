@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
+use super::primitives::Patches;
 use super::states;
 use crate::assets::image::{Image, Texels};
-use crate::assets::mesh::{Mesh, QuadOrder};
+use crate::assets::mesh::Mesh;
 use crate::bind::Attribute;
 use crate::compile::TextureKind;
 use crate::gpu::{
     self, Buffer, BufferDesc, BufferMemory, BufferSlice, Frame, ImageDesc, ImageKind, ImageUsage, Result, Sampler, vk,
 };
-use crate::hlsl::{Dimension, SamplerStates};
+use crate::hlsl::{Dimension, SamplerStates, Scalar};
 use crate::scene::Handedness;
 
 #[derive(Clone)]
@@ -21,13 +22,6 @@ pub struct Geometry {
     pub indices: BufferSlice,
     /// The indices to draw.
     pub range: std::ops::Range<u32>,
-}
-
-/// How a mesh's vertices are grouped for the stages after the vertex shader.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Patches {
-    pub corners: u32,
-    pub order: QuadOrder,
 }
 
 /// The mesh's address, whether it is faceted, and how it is mirrored and grouped.
@@ -111,7 +105,16 @@ impl Uploads {
             _ => (image.layers > 1).then(|| image.first_layer()),
         };
         let source = reshaped.as_ref().unwrap_or(image);
+        // A texture of integers gets the image's bytes, from 0 to 255.
+        let is_signed = kind.scalar == Scalar::Int;
         let format = match (source.texels, source.srgb) {
+            _ if !kind.scalar.is_float() => {
+                if is_signed {
+                    vk::Format::R32G32B32A32_SINT
+                } else {
+                    vk::Format::R32G32B32A32_UINT
+                }
+            }
             (Texels::Rgba16, _) => vk::Format::R16G16B16A16_UNORM,
             (Texels::Rgba32Float, _) => vk::Format::R32G32B32A32_SFLOAT,
             (Texels::Rgba16Float, _) => vk::Format::R16G16B16A16_SFLOAT,
@@ -129,14 +132,19 @@ impl Uploads {
             (Dimension::Cube, false) => ImageKind::Cube,
             (Dimension::Cube, true) => ImageKind::CubeArray { cubes: source.layers / 6 },
         };
-        let depths: Vec<f32>;
+        let (depths, integers): (Vec<f32>, Vec<[u32; 4]>);
+        if kind.dimension == Dimension::D1 {
+            (desc.size[1], mips) = (1, vec![&mips[0][..source.width as usize * source.texels.size()]]);
+        }
         if kind.is_depth {
             // Only a depth format can be compared, so the red channel goes in one.
             let texels = mips[0].chunks_exact(source.texels.size());
             depths = texels.map(|texel| source.texels.read(texel).x.clamp(0.0, 1.0)).collect();
             (desc.format, mips) = (vk::Format::D32_SFLOAT, vec![bytemuck::cast_slice(&depths)]);
-        } else if kind.dimension == Dimension::D1 {
-            (desc.size[1], mips) = (1, vec![&mips[0][..source.width as usize * source.texels.size()]]);
+        } else if !kind.scalar.is_float() {
+            let texels = mips[0].chunks_exact(source.texels.size());
+            integers = texels.map(|texel| (source.texels.read(texel) * 255.0).round().as_uvec4().into()).collect();
+            mips = vec![bytemuck::cast_slice(&integers)];
         }
         desc.mips = mips.len() as u32;
         let uploaded = gpu::Image::new(frame.gpu(), &desc)?;

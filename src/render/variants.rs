@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::constants::{DEFINES, FRAME_HLSL as FRAME};
 use crate::assets::image::StandIn;
-use crate::bind::{LightProperty, Plan, TexturePlan, Variable};
-use crate::compile::{Compiler, Usage};
+use crate::bind::{LightProperty, Plan, TexturePlan, Usage, Variable};
+use crate::compile::Compiler;
 use crate::frame::{self, Port, Variant};
-use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, RUNAWAY_ALPHA, Recipe};
-use crate::hlsl::{Dimension, Function, Stage, Type, Unit};
+use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, LowerOptions, RUNAWAY_ALPHA, describing_function};
+use crate::hlsl::{Dimension, Function, Scalar, Stage, Type, Unit};
 use crate::project::{Compiled, Pass, Program};
 use crate::scene::Values;
 use crate::source::Diagnostic;
@@ -43,6 +43,10 @@ pub struct VariantKey<'a> {
     pub lights: Option<Lights<'a>>,
     pub inspects: bool,
     pub clamps: bool,
+    /// Its target cannot show that a loop ran away.
+    pub counts_runaways: bool,
+    /// Empty if all its targets hold floats.
+    pub target_scalars: &'a [Scalar],
 }
 
 /// The loop that lists of lights can stand in for, or why there is none.
@@ -63,25 +67,22 @@ pub fn check_culling(plan: &Plan) -> Result<(), String> {
     plan.reads(LightProperty::Range).then_some(()).ok_or_else(lacks_range)
 }
 
-/// `DescribeSurface`, if the pixel shader is split as the deferred renderer needs.
-fn describing_function(pixel: &Compiled) -> Result<&Function, String> {
-    let unit = &pixel.unit;
-    let holds_surface = |function: &&Function| {
+/// Whether the pixel shader is split as the deferred renderer needs.
+fn is_split(pixel: &Compiled) -> bool {
+    let holds_surface = |function: &Function| {
         let Type::Struct(surface) = &function.returns else { return false };
-        let members = surface.fields.iter().map(|field| (&*field.name, field.ty.components()));
-        &*surface.name == "Surface" && members.len() == SURFACE.len() && { members }
-            .all(|member| SURFACE.contains(&member))
+        let mut members = surface.fields.iter().map(|field| (&*field.name, field.ty.components()));
+        &*surface.name == "Surface" && members.len() == SURFACE.len() && members.all(|member| SURFACE.contains(&member))
     };
-    let only_joins_them = |main: &Function| {
-        let inputs: Vec<&str> = main.parameters.iter().map(|parameter| &*parameter.field.name).collect();
-        unit.body_text(main) == format!("{{returnShadeSurface(DescribeSurface({}));}}", inputs.join(","))
-    };
-    let is_split = unit.function(&pixel.shader.entry.name).is_some_and(only_joins_them);
-    unit.function("DescribeSurface").filter(holds_surface).filter(|_| is_split).ok_or_else(|| DEFERRED_NEEDS.to_owned())
+    pixel
+        .unit
+        .function(&pixel.shader.entry.name)
+        .and_then(|main| describing_function(&pixel.unit, main))
+        .is_some_and(holds_surface)
 }
 
-fn build(compiler: &mut Compiler, unit: Unit, entry: Entry, recipe: Recipe) -> Result<Compiled, Diagnostic> {
-    let shader = compiler.compile(&unit, &entry, &Recipe { checked_elsewhere: Some(unit.sources()), ..recipe })?;
+fn build(compiler: &mut Compiler, unit: Unit, entry: Entry, options: LowerOptions) -> Result<Compiled, Diagnostic> {
+    let shader = compiler.compile(&unit, &entry, &options)?;
     Ok(Compiled { unit: Arc::new(unit), shader: Arc::new(shader), is_fitted: false })
 }
 
@@ -103,31 +104,32 @@ fn changed(
     let before = [DEFINES.as_str(), FRAME, finder, inspection].concat();
     let unit = pass.last().unit.between(&before, &(buffer.unwrap_or_default() + after))?;
     let finds = changes.lights.filter(|_| entry.is_none()).map(|_| "lab_find_lights");
-    let recipe = Recipe {
+    let options = LowerOptions {
         before: changes.inspects.then_some("lab_begin_inspection").or(finds),
         after: changes.inspects.then_some("lab_end_inspection"),
         records_watches: changes.inspects,
         light_loop: changes.lights.map(|lights| lights.light_loop),
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
-        shows_vertex_runaway: pass
-            .stages
-            .iter()
-            .any(|stage| stage.stage() != Stage::Pixel && stage.shader.guards_loops)
+        follows_guarded_stage: pass.stages.iter().rev().nth(1).is_some_and(|stage| stage.shader.guards_loops)
             && entry != Some(SHADE),
+        counts_runaways: changes.counts_runaways,
         clamps_color: changes.clamps,
-        ..Recipe::default()
+        target_scalars: changes.target_scalars,
+        ..LowerOptions::default()
     };
     build(
         compiler,
         unit,
         entry.map_or_else(|| pass.last().shader.entry.clone(), |name| named(name, Stage::Pixel)),
-        recipe,
+        options,
     )
 }
 
 fn pixel(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<Compiled, Diagnostic> {
     match changes {
-        VariantKey { lights: None, inspects: false, clamps: false } => Ok(pass.last().clone()),
+        VariantKey { lights: None, inspects: false, clamps: false, counts_runaways: false, target_scalars: [] } => {
+            Ok(pass.last().clone())
+        }
         _ => changed(compiler, pass, changes, "", None),
     }
 }
@@ -158,7 +160,7 @@ fn describe(compiler: &mut Compiler, pass: &Pass) -> Result<Compiled, Diagnostic
 /// The two stages that light the G-buffer.
 fn shade(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<[Compiled; 2], Diagnostic> {
     let vertex = Unit::of_lab(include_str!("hlsl/fullscreen.hlsl"))?;
-    let vertex = build(compiler, vertex, named("ENTRY", Stage::Vertex), Recipe::default())?;
+    let vertex = build(compiler, vertex, named("ENTRY", Stage::Vertex), LowerOptions::default())?;
     let text = format!("#define LAB_CLAMPS {}\n#define LAB_RUNAWAY_ALPHA {RUNAWAY_ALPHA:?}\n", changes.clamps)
         + include_str!("hlsl/shade_surface.hlsl");
     Ok([vertex, changed(compiler, pass, VariantKey { clamps: false, ..changes }, &text, Some(SHADE))?])
@@ -173,13 +175,13 @@ fn geometry(compiler: &mut Compiler, pass: &Pass) -> Result<Vec<Compiled>, Diagn
             compiler,
             unit,
             vertex.shader.entry.clone(),
-            Recipe { after: Some("lab_geometry"), ..Recipe::default() },
+            LowerOptions { after: Some("lab_geometry"), ..LowerOptions::default() },
         )?;
     }
     let switch = format!("#define FOLLOWS_VERTEX {}\n", u8::from(stages.len() == 1));
     let pixel =
         Unit::of_lab(&[&DEFINES, &*switch, FRAME, CLUSTER_LIGHTS, include_str!("hlsl/geometry_pixel.hlsl")].concat())?;
-    stages.push(build(compiler, pixel, named("main", Stage::Pixel), Recipe::default())?);
+    stages.push(build(compiler, pixel, named("main", Stage::Pixel), LowerOptions::default())?);
     Ok(stages)
 }
 
@@ -208,11 +210,11 @@ pub fn deferred_hindrance(
     object_values: &Values,
 ) -> Result<Option<String>, Diagnostic> {
     let written = &pass.program.passes[0];
-    if let Err(reason) = describing_function(written.last()) {
-        return Ok(Some(reason));
+    if !is_split(written.last()) {
+        return Ok(Some(DEFERRED_NEEDS.to_owned()));
     }
-    let [vertex, pixel] = shade(compiler, written, VariantKey { lights: Some(lights), ..VariantKey::default() })?;
-    let used = Usage::of([(&*vertex.shader, &*pixel.shader)]).used;
+    let stages = shade(compiler, written, VariantKey { lights: Some(lights), ..VariantKey::default() })?;
+    let (used, pixel) = (Usage::of([stages.as_slice()]).used, &stages[1]);
     let differs = |variable: &&Variable| variable.feed.is_per_object() || variable.is_set_by(object_values);
     let variable = plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs);
     let ports = pixel.shader.resources.iter().flat_map(|resource| Port::each(resource, &pixel.unit));

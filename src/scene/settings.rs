@@ -176,6 +176,8 @@ pub struct Settings {
     pub include: Vec<PathBuf>,
     pub defines: BTreeMap<String, String>,
     pub hosts: Vec<PathBuf>,
+    /// The codes of findings to leave out.
+    pub allow: Vec<String>,
     /// The host struct for each HLSL struct or cbuffer.
     pub pairs: BTreeMap<String, String>,
     /// For each of `pairs` that `check --save-pairs` recorded, the members that only one side had then.
@@ -204,6 +206,7 @@ impl Default for Settings {
             include: Vec::new(),
             defines: BTreeMap::new(),
             hosts: Vec::new(),
+            allow: Vec::new(),
             pairs: BTreeMap::new(),
             unmatched: BTreeMap::new(),
             programs: Vec::new(),

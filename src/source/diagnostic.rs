@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet, Title};
 
 use super::display_path;
 
@@ -71,11 +71,47 @@ pub struct Diagnostic {
     pub message: String,
     pub location: Option<Box<Location>>,
     pub notes: Vec<Note>,
+    /// fxc's code for it, such as `X3017`, or a word where fxc has none.
+    pub code: Option<&'static str>,
+    /// A warning about what the lab can run, but fxc refuses. It fails a check.
+    pub is_refusal: bool,
+    /// What else was found in the same go.
+    pub further: Vec<Diagnostic>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), location: None, notes: Vec::new() }
+        let (location, notes, code, is_refusal, further) = Default::default();
+        Self { severity, message: message.into(), location, notes, code, is_refusal, further }
+    }
+
+    /// The first error, carrying all the others and the warnings; or the warnings, if there is no error.
+    pub fn sort_out(mut all: Vec<Self>) -> Result<Vec<Self>, Self> {
+        all.sort_by_key(|diagnostic| !diagnostic.is_error());
+        match all.first().is_some_and(Self::is_error) {
+            true => Err(Self { further: all.split_off(1), ..all.remove(0) }),
+            false => Ok(all),
+        }
+    }
+
+    /// Itself, then those that it carries.
+    pub fn into_all(mut self) -> Vec<Self> {
+        let further = std::mem::take(&mut self.further);
+        std::iter::once(self).chain(further.into_iter().flat_map(Self::into_all)).collect()
+    }
+
+    pub fn code(self, code: &'static str) -> Self {
+        Self { code: Some(code), ..self }
+    }
+
+    /// Makes it a warning that says that fxc refuses this.
+    pub fn refused(self) -> Self {
+        Self {
+            severity: Severity::Warning,
+            is_refusal: true,
+            message: format!("fxc refuses this: {}", self.message),
+            ..self
+        }
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -128,7 +164,8 @@ impl Diagnostic {
             Severity::Warning => Level::WARNING,
             Severity::Note => Level::NOTE,
         };
-        let title = Group::with_title(level.primary_title(plain(&self.message)));
+        let title = level.primary_title(plain(&self.message));
+        let title = Group::with_title(self.code.into_iter().fold(title, Title::id));
         let mut groups = vec![with_place(title, self.location.as_deref())];
         for note in &self.notes {
             let message = note.message.lines().map(plain).collect::<Vec<_>>().join("\n");
@@ -139,7 +176,28 @@ impl Diagnostic {
                 groups.push(last.element(Level::HELP.message(message)));
             }
         }
-        if styled { Renderer::styled() } else { Renderer::plain() }.render(&groups)
+        let text = if styled { Renderer::styled() } else { Renderer::plain() }.render(&groups);
+        self.further.iter().fold(text, |text, next| text + "\n\n" + &next.render(styled))
+    }
+
+    /// As Microsoft's compilers print it, for Visual Studio and VS Code to pick up: `file(line,column): error X3017: …`.
+    pub fn render_as_msvc(&self) -> String {
+        let place = |location: Option<&Location>| match location {
+            Some(at) if at.line > 0 => format!("{}({},{})", plain(&at.path.to_string_lossy()), at.line, at.column),
+            Some(at) => plain(&at.path.to_string_lossy()),
+            None => "hlsl-lab".to_owned(),
+        };
+        // Their patterns need a code of letters and digits.
+        let code = self.code.filter(|code| code.starts_with('X')).unwrap_or("LAB1");
+        let level = if self.severity == Severity::Note { "info" } else { self.severity.name() };
+        let mut text = format!("{}: {level} {code}: {}", place(self.location.as_deref()), plain(&self.message));
+        for note in self.notes.iter().filter(|note| note.location.is_none()) {
+            text += &format!("; {}", note.message.lines().map(|line| plain(line.trim())).collect::<Vec<_>>().join(" "));
+        }
+        for note in self.notes.iter().filter(|note| note.location.is_some()) {
+            text += &format!("\n{}: note: {}", place(note.location.as_deref()), plain(&note.message));
+        }
+        self.further.iter().fold(text, |text, next| text + "\n" + &next.render_as_msvc())
     }
 }
 

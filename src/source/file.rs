@@ -83,6 +83,13 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    /// From its start to the end of `last`. Across files it stays as it is.
+    pub fn to(self, last: Self) -> Self {
+        if self.file == last.file { Self { end: self.end.max(last.end), ..self } } else { self }
+    }
+}
+
 /// The files that make up one shader.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
@@ -114,5 +121,15 @@ impl Sources {
 
     pub fn warning(&self, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic::warning(message).at(self.locate(span))
+    }
+
+    /// A warning about what the lab can run, but fxc refuses with `code`.
+    pub fn refusal(&self, code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.warning(span, message).code(code).refused()
+    }
+
+    /// The text as the user wrote it, before any macro.
+    pub fn text(&self, span: Span) -> &str {
+        self.file(span.file).text.get(span.start as usize..span.end as usize).unwrap_or_default()
     }
 }

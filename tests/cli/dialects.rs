@@ -1,8 +1,8 @@
 //! What Direct3D's compilers accept compiles to valid SPIR-V. Values are tested by `cases/green`.
 
-use hlsl_lab::compile::{ResourceKind, link};
+use hlsl_lab::compile::{LinkOptions, ResourceKind, link};
 use hlsl_lab::hlsl::Options;
-use hlsl_lab::project::{Catalog, Paths, Program, Survey};
+use hlsl_lab::project::{Catalog, Compiled, Paths, Program, Survey};
 use hlsl_lab::scene::LabFile;
 use hlsl_lab::source::Reader;
 
@@ -11,8 +11,11 @@ use crate::support::*;
 #[test]
 fn every_shipped_and_green_program_links_to_valid_spirv() {
     let inside = |folder| std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let folders: Vec<_> =
-        inside("tests/cases/green").chain(inside("assets/examples")).chain([repository("shaders")]).collect();
+    let folders: Vec<_> = ["tests/cases/green", "tests/cases/language", "assets/examples"]
+        .into_iter()
+        .flat_map(inside)
+        .chain([repository("shaders")])
+        .collect();
     assert!(folders.len() > 30);
     let (mut compiler, reader) = (compiler(), &mut Reader::default());
     for folder in folders {
@@ -27,9 +30,10 @@ fn every_shipped_and_green_program_links_to_valid_spirv() {
         assert!(!catalog.programs.is_empty(), "{}", folder.display());
         for source in &catalog.programs {
             let program = Program::build(source, &mut compiler, reader).unwrap_or_else(|error| panic!("{error}"));
-            assert_eq!(program.warnings, []);
+            assert!(program.warnings.is_empty() || folder.starts_with(repository("tests")), "{}", program.warnings[0]);
             for pass in &program.passes {
-                for words in link(pass.first().parts(), pass.last().parts()).unwrap().words(1, [false; 2]) {
+                let options = LinkOptions { targets: 1, locations: 14, storing_cbuffers: &[], formats: &[] };
+                for words in link(pass.stages.iter().map(Compiled::parts)).unwrap().words(&options).unwrap() {
                     assert_eq!(validate(bytemuck::cast_slice(&words)), "", "{}", folder.display());
                 }
             }

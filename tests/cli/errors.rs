@@ -60,22 +60,9 @@ fn errors_in_includes_name_the_include() {
 }
 
 #[test]
-fn what_only_direct3d_refuses_is_a_warning() {
-    let project = Project::new(&[("a.hlsl", &shader_with("", "c = float4(1);"))]);
-    project.run("check").exits(0).says("warning").says("write the cast `(float4)value`");
-}
-
-#[test]
-fn a_vertex_shader_that_samples_with_derivatives_gets_a_warning() {
-    let shader =
-        "Texture2D t; SamplerState s; float4 main(float2 p : POSITION) : SV_POSITION { return t.Sample(s, p); }";
-    Project::new(&[("a.hlsl", shader)]).run("check").exits(0).says("warning").says("use `SampleLevel`");
-}
-
-#[test]
-fn a_function_that_may_not_return_gets_a_warning() {
+fn a_function_that_may_not_return_is_refused() {
     let mut compiler = compiler();
-    for (body, warns) in [
+    for (body, is_refused) in [
         ("if (x > 5) return 1;", true),
         ("if (x > 5) return 1; else if (x > 4) return 2;", true),
         ("if (x > 5) { return 1; } else if (x > 4) x = 2; else return 3;", true),
@@ -83,6 +70,8 @@ fn a_function_that_may_not_return_gets_a_warning() {
         ("if (x > 5) x = 1; return x; if (x) x = 2;", false),
     ] {
         let text = shader_with(&format!("float F(float x) {{ {body} }}"), "c = F(p.x);");
-        assert_eq!(!pixel_shader(&mut compiler, &text).unwrap().warnings.is_empty(), warns, "{body}");
+        let codes: Vec<_> =
+            pixel_shader(&mut compiler, &text).unwrap().warnings.iter().map(|warning| warning.code).collect();
+        assert_eq!(codes, Vec::from_iter(is_refused.then_some(Some("X3507"))), "{body}");
     }
 }

@@ -1,6 +1,6 @@
 //! No text makes the preprocessor, the parser or the lowering panic.
 
-use hlsl_lab::hlsl::lower::{Entry, Recipe, lower};
+use hlsl_lab::hlsl::lower::{Entry, LowerOptions, lower};
 use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::layout::Layouts;
 use proptest::prelude::*;
@@ -25,8 +25,8 @@ fn exercise(text: &str) -> Result<(), hlsl_lab::source::Diagnostic> {
     Layouts::of(&unit)?;
     let pass = (!unit.techniques.is_empty()).then_some((0, 0));
     for (function, stage) in unit.staged_functions() {
-        let recipe = Recipe { records_watches: stage == Stage::Pixel, ..Recipe::default() };
-        lower(&unit, &Entry { name: function.name.clone(), stage, pass }, &recipe)?;
+        let options = LowerOptions { records_watches: stage == Stage::Pixel, ..LowerOptions::default() };
+        lower(&unit, &Entry { name: function.name.clone(), stage, pass }, &options)?;
     }
     Ok(())
 }

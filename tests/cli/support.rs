@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use hlsl_lab::compile::{Compiler, Shader};
-use hlsl_lab::hlsl::lower::Recipe;
+use hlsl_lab::hlsl::lower::LowerOptions;
 use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::project::with_entry;
 use hlsl_lab::source::Diagnostic;
@@ -91,7 +91,7 @@ pub fn compiler() -> Compiler {
 
 pub fn pixel_shader(compiler: &mut Compiler, text: &str) -> Result<Shader, Diagnostic> {
     let (unit, entry) = with_entry(Arc::new(Unit::from_text("Shader.hlsl", text)?), None, Stage::Pixel)?;
-    compiler.compile(&unit, &entry, &Recipe::default())
+    compiler.compile(&unit, &entry, &LowerOptions::default())
 }
 
 /// A pixel shader with `globals` on line 1 and `body` from line 3.

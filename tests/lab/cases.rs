@@ -5,7 +5,8 @@ use crate::support::{Lab, Project, repository};
 #[test]
 fn every_green_case_is_green() {
     let (mut cases, mut failures) = (0, Vec::new());
-    for folder in repository("tests/cases/green").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    let inside = |kind| repository("tests/cases").join(kind).read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for folder in ["green", "language"].into_iter().flat_map(inside) {
         let mut lab = Lab::open(Project::copy_of(&folder));
         lab.settings.scene.background = glam::Vec3::Z;
         let picture = lab.draw_anyway([96, 54]);
@@ -15,5 +16,5 @@ fn every_green_case_is_green() {
         }
         cases += 1;
     }
-    assert!(cases >= 20 && failures.is_empty(), "of {cases} cases:\n{}", failures.join("\n"));
+    assert!(cases >= 50 && failures.is_empty(), "of {cases} cases:\n{}", failures.join("\n"));
 }

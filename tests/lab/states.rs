@@ -44,6 +44,7 @@ fn blending() {
         ("0.8, 0, 0, 1", "SrcBlend = DestAlpha; DestBlend = Zero;", [51, 0, 0]),
         // What the shader returns is clamped before it is blended.
         ("9, -9, 0, 0.5", "SrcBlend = SrcAlpha; DestBlend = InvSrcAlpha;", [179, 51, 51]),
+        ("1, 1, 1, 1", "SrcBlend = BlendFactor; DestBlend = Zero; BlendFactor = 0xff336699;", [51, 102, 153]),
         ("1, 1, 1, 1", "ColorWriteEnable = Red | Blue;", [255, 102, 255]),
     ];
     for (color, states, expected) in cases {
@@ -89,6 +90,36 @@ fn direct3d_10_state_objects() {
     let mut lab = Lab::open(Project::effect_wall(text));
     lab.settings.scene.objects[0].rotation.y = 180.0;
     assert_eq!(lab.draw([2, 2]).middle(), [0, 255, 255]);
+}
+
+#[test]
+fn alpha_blends_by_its_own_states_where_they_are_separate() {
+    let (mut lab, under) = (wall(), ("0, 0, 0, 0.2", ""));
+    let show = ("1, 1, 1, 1", "SrcBlend = DestAlpha; DestBlend = Zero;");
+    let adding =
+        "AlphaBlendEnable = true; SrcBlend = One; DestBlend = One; SrcBlendAlpha = Zero; DestBlendAlpha = One;";
+    for (is_separate, alpha) in [(false, 153), (true, 51)] {
+        let states = format!("{adding} SeparateAlphaBlendEnable = {is_separate};");
+        assert_paints(&mut lab, &[under, ("0, 0, 0, 0.4", &states), show], [alpha; 3]);
+    }
+}
+
+#[test]
+fn a_rasterizer_state_chooses_the_front_face_and_the_clipping() {
+    let draw = |states: &str, depth: f32| {
+        let text = format!(
+            "float4x4 WorldViewProjection; RasterizerState Stated {{ {states} }};
+            float4 Place(float4 p : POSITION) : SV_POSITION {{ p = mul(p, WorldViewProjection); p.z = p.w * {depth:?}; return p; }}
+            float4 Paint(bool front : SV_IsFrontFace) : SV_TARGET {{ return float4(!front, front, 0, 1); }}
+            technique11 Main {{ pass {{ SetRasterizerState(Stated);
+                SetVertexShader(CompileShader(vs_5_0, Place())); SetPixelShader(CompileShader(ps_5_0, Paint())); }} }}"
+        );
+        Lab::open(Project::effect_wall(&text)).draw([2, 2]).middle()
+    };
+    let turned =
+        ["NONE", "FRONT", "BACK"].map(|side| draw(&format!("FrontCounterClockwise = TRUE; CullMode = {side};"), 0.5));
+    assert_eq!(turned, [RED, RED, BLUE]);
+    assert_eq!(["TRUE", "FALSE"].map(|clips| draw(&format!("DepthClipEnable = {clips};"), -1.0)), [BLUE, GREEN]);
 }
 
 #[test]

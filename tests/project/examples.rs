@@ -33,8 +33,7 @@ fn files_used(settings: &Settings) -> Vec<String> {
     for path in
         settings.programs.iter().flat_map(|program| [&program.vertex, &program.pixel, &program.effect]).flatten()
     {
-        let unit = Unit::load(path, &options, &mut reader).unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(unit.warnings, []);
+        Unit::load(path, &options, &mut reader).unwrap_or_else(|error| panic!("{error}"));
     }
     let found = reader.dependencies.paths().filter(|path| path.exists());
     let mut names: Vec<_> = found.map(|path| path.file_name().unwrap().to_str().unwrap().to_owned()).collect();

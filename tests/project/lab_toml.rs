@@ -132,6 +132,7 @@ fn format_1_opens_with_every_key() {
         hosts: vec![at("src/Lights.h")],
         pairs: map([("Light", "engine::Light")]),
         unmatched: Default::default(),
+        allow: Vec::new(),
         programs: vec![lit, spot],
         program: Some("Lit".into()),
         renderer: Renderer::Deferred,

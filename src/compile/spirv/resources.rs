@@ -1,16 +1,16 @@
-//! Writes Direct3D's layout and distinct bindings into a module, and lists what it reads.
+//! Writes Direct3D's layouts, the user's names and the formats of targets into a module.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use rspirv::dr::{Instruction, Operand};
-use rspirv::spirv::{Decoration, Dim, Op, StorageClass};
+use rspirv::spirv::{Capability, Decoration, ImageFormat, Op, StorageClass};
 
 use super::{Spirv, number};
-use crate::compile::{Resource, ResourceKind, TextureKind};
-use crate::hlsl::lower::{SAMPLER_TEXTURES, buffer_name};
-use crate::hlsl::{Dimension, Order, Unit};
-use crate::layout::{GLOBALS, Layouts, Record, Shape};
+use crate::compile::resource::{Resource, ResourceKind};
+use crate::hlsl::Order;
+use crate::hlsl::lower::{Binding, Block};
+use crate::layout::{Record, Shape};
 
 /// A type or variable, or one of a type's members.
 type Target = (u32, Option<u32>);
@@ -28,62 +28,95 @@ fn target(instruction: &Instruction) -> Target {
 }
 
 impl Spirv {
-    pub fn lay_out(&mut self, unit: &Unit, layouts: &Layouts, set: u32) -> Vec<Resource> {
-        let named = |own: &Instruction| match own.operands.as_slice() {
-            [Operand::IdRef(id), Operand::LiteralString(name)] => Some((*id, name.clone())),
-            _ => None,
-        };
-        let names: HashMap<u32, String> = self.module.debug_names.iter().filter_map(named).collect();
-        // The layouts list the loose globals, then each cbuffer, then each `ConstantBuffer`.
-        let has_globals = layouts.cbuffers.first().is_some_and(|first| &*first.name == GLOBALS);
-        let block_names =
-            has_globals.then(|| "$Global".to_owned()).into_iter().chain((0..unit.buffers.len()).map(buffer_name));
-        let block_names = block_names.chain(layouts.templates.iter().map(|(variable, _)| variable.to_string()));
-        let cbuffers: HashMap<String, &Arc<Record>> = block_names.zip(&layouts.cbuffers).collect();
-
-        let (used, mut edits, mut resources) = (self.ids_in_use(), Edits::default(), Vec::new());
-        let reads = self.texture_reads();
-        let is_bound = |class| {
-            matches!(class, StorageClass::Uniform | StorageClass::UniformConstant | StorageClass::StorageBuffer)
-        };
-        for (binding, (id, class, held)) in (0..).zip(self.variables().filter(|(_, class, _)| is_bound(*class))) {
-            let (count, ty) = self.length(held).map_or((1, held), |count| (count, self.part(held, 0).0));
-            let name =
-                [id, ty].iter().filter_map(|id| names.get(id)).find(|name| !name.is_empty()).map_or("", |name| name);
-            let name = SAMPLER_TEXTURES.iter().find_map(|(ending, _)| name.strip_suffix(ending)).unwrap_or(name);
-            let kind = if class == StorageClass::UniformConstant {
-                self.handle_kind(ty, reads.compared.contains(&id))
-            } else if held != ty {
-                ResourceKind::Unsupported
-            } else if let Some(record) = cbuffers.get(name) {
-                self.lay_out_struct(ty, record, &mut edits);
-                ResourceKind::Cbuffer(Arc::clone(record))
-            } else {
-                let element =
-                    layouts.structured_buffers.iter().find(|own| &*own.name == name).map(|own| own.element.clone());
-                if let Some(element) = &element {
+    /// `resources` and `bindings` go by binding number. Returns the numbers that the code uses.
+    pub fn lay_out(&mut self, resources: &[Resource], bindings: &[Binding], set: u32) -> HashSet<u32> {
+        let (numbers, mut edits) = (self.decorated(Decoration::Binding), Edits::default());
+        for (id, _, held) in self.variables() {
+            let Some(resource) = numbers.get(&id).and_then(|binding| resources.get(*binding as usize)) else {
+                continue;
+            };
+            let ty = if self.opcode(held) == Some(Op::TypeArray) { self.part(held, 0) } else { held };
+            match (&resource.kind, &bindings[resource.binding as usize]) {
+                (ResourceKind::Cbuffer(record), Binding::Cbuffer(Block::Template(_))) => {
+                    self.lay_out_member(ty, 0, 0, &Shape::Struct(record.clone()), &mut edits);
+                }
+                (ResourceKind::Cbuffer(record), _) => self.lay_out_struct(ty, record, &mut edits),
+                (ResourceKind::Storage(Some(element)), _) => {
                     let all = Shape::Array { element: Box::new(element.clone()), count: 1, stride: element.size() };
                     self.lay_out_member(ty, 0, 0, &all, &mut edits);
                 }
-                ResourceKind::Storage(element)
-            };
-            let place = vec![(Decoration::DescriptorSet, Some(set)), (Decoration::Binding, Some(binding))];
-            edits.decorations.insert((id, None), place);
-            if used.contains(&id) {
-                let name = if let ResourceKind::Cbuffer(record) = &kind { record.name.clone() } else { name.into() };
-                let holds_directions =
-                    reads.unpacked.iter().filter(|(own, _)| *own == id).map(|(_, element)| *element).collect();
-                resources.push(Resource { name, binding, count, kind, holds_directions });
+                _ => {}
             }
+            edits.names.insert((id, None), resource.name.clone());
+            let place = vec![(Decoration::DescriptorSet, Some(set)), (Decoration::Binding, Some(resource.binding))];
+            edits.decorations.insert((id, None), place);
         }
         self.apply(edits);
-        resources
+        let used = self.ids_in_use();
+        numbers.into_iter().filter(|(id, _)| used.contains(id)).map(|(_, binding)| binding).collect()
+    }
+
+    pub fn shift_bindings(&mut self, by: u32) {
+        for annotation in &mut self.module.annotations {
+            if let [_, Operand::Decoration(Decoration::Binding), Operand::LiteralBit32(binding)] =
+                annotation.operands.as_mut_slice()
+            {
+                *binding += by;
+            }
+        }
+    }
+
+    /// Declares the format of an `RW` texture or `RWBuffer`, which shaderc guesses from its type alone.
+    pub fn set_format(&mut self, binding: u32, format: ImageFormat) {
+        let (numbers, class) = (self.decorated(Decoration::Binding), StorageClass::UniformConstant);
+        let Some((variable, _, held)) = self.variables().find(|(id, ..)| numbers.get(id) == Some(&binding)) else {
+            return;
+        };
+        let array = self.global(held).filter(|ty| ty.class.opcode == Op::TypeArray).map(|array| array.operands.clone());
+        let Some(mut operands) =
+            self.global(if array.is_some() { self.part(held, 0) } else { held }).map(|image| image.operands.clone())
+        else {
+            return;
+        };
+        operands
+            .iter_mut()
+            .filter(|operand| matches!(operand, Operand::ImageFormat(_)))
+            .for_each(|operand| *operand = Operand::ImageFormat(format));
+        let image = self.declare(Op::TypeImage, None, operands);
+        let held = array
+            .map_or(image, |array| self.declare(Op::TypeArray, None, vec![Operand::IdRef(image), array[1].clone()]));
+        let (pointer, mut pointers) = (self.pointer(class, image), HashSet::from([variable]));
+        self.retype(variable, class, held);
+        for instruction in self.blocks_mut().flatten() {
+            match instruction.class.opcode {
+                _ if !pointers.contains(&number(instruction, 0)) => {}
+                Op::AccessChain => {
+                    instruction.result_type = Some(pointer);
+                    pointers.extend(instruction.result_id);
+                }
+                Op::Load => instruction.result_type = Some(image),
+                _ => {}
+            }
+        }
+        let extended = Instruction::new(
+            Op::Capability,
+            None,
+            None,
+            vec![Operand::Capability(Capability::StorageImageExtendedFormats)],
+        );
+        if !self.module.capabilities.contains(&extended) {
+            self.module.capabilities.push(extended);
+        }
     }
 
     /// Declares every cbuffer as a read-only storage buffer, with the same layout.
     pub fn store_cbuffers(&mut self) {
-        let held: HashSet<u32> =
-            self.variables().filter(|(_, class, _)| *class == StorageClass::Uniform).map(|own| own.2).collect();
+        let blocks = self.decorated(Decoration::Block);
+        let held: HashSet<u32> = self
+            .variables()
+            .filter(|(_, class, held)| *class == StorageClass::Uniform && blocks.contains_key(held))
+            .map(|(.., held)| held)
+            .collect();
         let mut read_only = Vec::new();
         for block in &held {
             for member in 0..self.global(*block).map_or(0, |block| block.operands.len() as u32) {
@@ -106,23 +139,6 @@ impl Spirv {
         self.module.annotations.extend(read_only);
     }
 
-    fn handle_kind(&self, ty: u32, is_depth: bool) -> ResourceKind {
-        let Some(ty) = self.global(ty) else { return ResourceKind::Unsupported };
-        if ty.class.opcode == Op::TypeSampler {
-            return ResourceKind::Sampler;
-        }
-        let holds_floats = self.global(number(ty, 0)).is_some_and(|texel| texel.class.opcode == Op::TypeFloat);
-        let is_plain = ty.class.opcode == Op::TypeImage && holds_floats && number(ty, 4) == 0 && number(ty, 5) == 1;
-        let dimension = match ty.operands.get(1) {
-            Some(Operand::Dim(Dim::Dim1D)) if is_plain => Dimension::D1,
-            Some(Operand::Dim(Dim::Dim2D)) if is_plain => Dimension::D2,
-            Some(Operand::Dim(Dim::Dim3D)) if is_plain => Dimension::D3,
-            Some(Operand::Dim(Dim::DimCube)) if is_plain => Dimension::Cube,
-            _ => return ResourceKind::Unsupported,
-        };
-        ResourceKind::Texture(TextureKind { dimension, is_depth, is_array: number(ty, 3) == 1 })
-    }
-
     fn lay_out_struct(&self, ty: u32, record: &Record, edits: &mut Edits) {
         edits.names.insert((ty, None), record.name.clone());
         for (index, member) in (0..).zip(&record.members) {
@@ -133,20 +149,21 @@ impl Spirv {
     }
 
     fn lay_out_member(&self, holder: u32, index: u32, offset: u32, mut shape: &Shape, edits: &mut Edits) {
-        let (mut ty, mut decorations) = (self.part(holder, index).0, vec![(Decoration::Offset, Some(offset))]);
+        let (mut ty, mut decorations) = (self.part(holder, index), vec![(Decoration::Offset, Some(offset))]);
         while let Shape::Array { element, stride, .. } = shape {
             edits.decorations.insert((ty, None), vec![(Decoration::ArrayStride, Some(*stride))]);
-            (ty, shape) = (self.part(ty, 0).0, element);
+            (ty, shape) = (self.part(ty, 0), element);
         }
-        match (shape, self.global(ty).map(|ty| ty.class.opcode)) {
+        match (shape, self.opcode(ty)) {
             (Shape::Struct(record), _) => self.lay_out_struct(ty, record, edits),
             (Shape::Matrix { matrix, stride }, Some(Op::TypeMatrix)) => {
                 // SPIR-V's columns are HLSL's rows.
                 let order = if matrix.order == Order::RowMajor { Decoration::ColMajor } else { Decoration::RowMajor };
                 decorations.extend([(order, None), (Decoration::MatrixStride, Some(*stride))]);
             }
-            (Shape::Matrix { stride, .. }, Some(Op::TypeArray)) => {
-                edits.decorations.insert((ty, None), vec![(Decoration::ArrayStride, Some(*stride))]);
+            // A matrix that SPIR-V lacks is a struct with an array of its stored vectors.
+            (Shape::Matrix { stride, .. }, Some(Op::TypeStruct)) => {
+                edits.decorations.insert((self.part(ty, 0), None), vec![(Decoration::ArrayStride, Some(*stride))]);
             }
             _ => {}
         }
@@ -164,7 +181,7 @@ impl Spirv {
             )
         };
         let annotations = &mut self.module.annotations;
-        annotations.retain(|own| !(edits.decorations.contains_key(&target(own)) && own.operands.iter().any(is_ours)));
+        annotations.retain(|old| !(edits.decorations.contains_key(&target(old)) && old.operands.iter().any(is_ours)));
         for ((id, member), decorations) in edits.decorations {
             for (decoration, value) in decorations {
                 let [member_operand, value] = [member, value].map(|number| number.map(Operand::LiteralBit32));

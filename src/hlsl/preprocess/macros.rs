@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::hlsl::parse::MAX_NESTING;
 use crate::hlsl::token::{Kind, MAX_TOKENS, Token, first_token};
+use crate::hlsl::types::MAX_NESTING;
 use crate::source::{Diagnostic, Sources, Span};
 
 struct Macro {

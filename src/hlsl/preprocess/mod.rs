@@ -1,5 +1,6 @@
 //! The C preprocessor, on tokens that remember where the user wrote them.
 
+mod condition;
 mod foreign;
 mod macros;
 
@@ -10,20 +11,26 @@ use std::sync::Arc;
 
 pub use self::foreign::{Define, ForeignSource, Header};
 use self::macros::Macros;
-use super::parse::{Names, Parser};
+use super::findings::Allowances;
 use super::token::{Kind, Token, tokenize};
-use super::{Order, constant};
+use super::value::literal;
+use super::{Order, parse};
 use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, extension, find_ignoring_case};
 
 pub const MAX_INCLUDE_DEPTH: usize = 64;
 
 const MAX_LEVELS_UP: usize = 4;
 
-/// What `-I` and `-D` say.
+/// More codes than fxc has warnings.
+const MAX_DISABLED: usize = 64;
+
+/// What `-I`, `-D` and `--allow` say.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub include_folders: Vec<PathBuf>,
     pub defines: Vec<(String, String)>,
+    /// The codes of findings to leave out.
+    pub allowed: Vec<String>,
 }
 
 /// A shader after its directives and macros.
@@ -35,9 +42,14 @@ pub struct Stream {
     pub matrix_orders: Vec<(usize, Order)>,
     /// Each macro that stands for one number.
     pub numbers: Vec<(Arc<str>, f64)>,
+    pub allowances: Allowances,
 }
 
 impl Stream {
+    pub fn allowing(codes: &[String]) -> Self {
+        Self { allowances: Allowances::new(codes), ..Self::default() }
+    }
+
     /// Preprocesses `file` on its own and adds its tokens at the end.
     pub fn append(&mut self, file: SourceFile, options: &Options, reader: &mut Reader) -> Result<(), Diagnostic> {
         Preprocessor::new(self, options, reader, None).start(file)
@@ -79,6 +91,9 @@ struct Preprocessor<'a> {
     lexed: HashMap<PathBuf, Rc<Lexed>>,
     once: HashSet<PathBuf>,
     open_files: Vec<PathBuf>,
+    /// The codes that `#pragma warning` has disabled, and what each `push` saved.
+    disabled: Vec<String>,
+    pushed_disabled: Vec<Vec<String>>,
     /// Set while reading C++.
     foreign: Option<&'a mut ForeignSource>,
 }
@@ -90,8 +105,8 @@ impl<'a> Preprocessor<'a> {
         reader: &'a mut Reader,
         foreign: Option<&'a mut ForeignSource>,
     ) -> Self {
-        let (macros, lexed, once, open_files) = Default::default();
-        Self { stream, options, reader, macros, lexed, once, open_files, foreign }
+        let (macros, lexed, once, open_files, disabled, pushed_disabled) = Default::default();
+        Self { stream, options, reader, macros, lexed, once, open_files, disabled, pushed_disabled, foreign }
     }
 
     fn start(&mut self, file: SourceFile) -> Result<(), Diagnostic> {
@@ -169,7 +184,7 @@ impl<'a> Preprocessor<'a> {
             "define" => {
                 self.macros.define(name, operands, &self.stream.sources)?;
                 if let [name, number] | [name, _, number, _] = operands
-                    && let Some(value) = constant::literal(&number.text).and_then(|value| value.first())
+                    && let Some((_, value)) = literal(&number.text)
                 {
                     self.stream.numbers.push((name.text.clone(), value));
                 }
@@ -221,10 +236,8 @@ impl<'a> Preprocessor<'a> {
         if tokens.is_empty() {
             return Err(self.error(directive.span, "the condition is missing"));
         }
-        let names = Names::default();
-        let expression = Parser::over(&self.stream.sources, &tokens, &names).whole_expression()?;
-        let value = constant::evaluate(&expression, &tokens, &|_| None).and_then(|value| value.first());
-        value.map(|number| number != 0.0).ok_or_else(|| self.error(directive.span, "this condition has no value"))
+        let value = condition::evaluate(&parse::whole_expression(&self.stream.sources, &tokens)?);
+        value.map(|(_, number)| number != 0.0).ok_or_else(|| self.error(directive.span, "this condition has no value"))
     }
 
     fn pragma(&mut self, operands: &[Token]) {
@@ -234,8 +247,35 @@ impl<'a> Preprocessor<'a> {
                 let order = if order.is("row_major") { Order::RowMajor } else { Order::ColumnMajor };
                 self.stream.matrix_orders.push((self.stream.tokens.len(), order));
             }
+            [warning, _, rest @ ..] if warning.is("warning") && self.foreign.is_none() => {
+                self.warning_pragma(rest);
+                self.note_disabled(warning.span);
+            }
             _ => {}
         }
+    }
+
+    /// What follows `#pragma warning(`: `push`, `pop`, or lists such as `disable: 3206 3571; default: 3078`.
+    fn warning_pragma(&mut self, operands: &[Token]) {
+        let mut disables = false;
+        for token in operands {
+            match &*token.text {
+                "push" => self.pushed_disabled.push(self.disabled.clone()),
+                "pop" => self.disabled = self.pushed_disabled.pop().unwrap_or_default(),
+                code if token.kind == Kind::Number => {
+                    self.disabled.retain(|known| known != code);
+                    self.disabled.extend((disables && self.disabled.len() < MAX_DISABLED).then(|| code.to_owned()));
+                }
+                word if token.kind == Kind::Name => disables = word == "disable",
+                _ => {}
+            }
+        }
+    }
+
+    /// Records which findings are disabled from a place on.
+    fn note_disabled(&mut self, span: Span) {
+        let file = self.stream.sources.file(span.file);
+        self.stream.allowances.set_from(file.path.clone(), file.line_of(span.start as usize), &self.disabled);
     }
 
     fn include(&mut self, directive: &Token, operands: &[Token]) -> Result<(), Diagnostic> {
@@ -258,7 +298,7 @@ impl<'a> Preprocessor<'a> {
         let from_above =
             || above.filter(|_| name.contains(['/', '\\'])).find_map(|own| find_ignoring_case(own, name).ok());
         let Some(path) = self.reader.find(name, folders).or_else(from_above) else {
-            let missing = self.error(span, format!("cannot find the include `{name}`"));
+            let missing = self.error(span, format!("cannot find the include `{name}`")).code("X1507");
             return Err(missing.help("put it beside this file, or name its folder with -I"));
         };
         if !self.once.is_empty() && self.once.contains(&identity(&path)) {
@@ -277,7 +317,10 @@ impl<'a> Preprocessor<'a> {
                 self.lex(file)?
             }
         };
-        self.run(&lexed)
+        self.note_disabled(Span { file: lexed.file, ..Span::default() });
+        self.run(&lexed)?;
+        self.note_disabled(span);
+        Ok(())
     }
 }
 

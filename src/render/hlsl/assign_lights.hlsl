@@ -3,10 +3,10 @@
 // lab_cells: how many lights are everywhere, how many items are taken, then each cluster's count and first item.
 // lab_items: the lights that are everywhere, then each cluster's. A cluster that finds no room takes all lights.
 // In the camera's space, with y down. A radius below 0 reaches everywhere, and one of 0 nowhere.
-[[vk::binding(1)]] StructuredBuffer<float4> lab_spheres;
-[[vk::binding(2)]] RWStructuredBuffer<uint> lab_cells;
-[[vk::binding(3)]] RWStructuredBuffer<uint> lab_items;
-[[vk::binding(4)]] RWStructuredBuffer<uint> lab_totals;
+StructuredBuffer<float4> lab_spheres;
+RWStructuredBuffer<uint> lab_cells;
+RWStructuredBuffer<uint> lab_items;
+RWStructuredBuffer<uint> lab_totals;
 
 static const float2 TILES = float2(TILES_X, TILES_Y);
 
@@ -83,7 +83,7 @@ void MakeRoom(uint cell)
 }
 
 [numthreads(GROUP, 1, 1)]
-void lab_main(uint3 id : SV_DispatchThreadID)
+void main(uint3 id : SV_DispatchThreadID)
 {
 #if STEP == 1
     MakeRoom(HEADER + 2 * id.x);

@@ -18,19 +18,11 @@ const ITEMS: u32 = CLUSTERS * 32;
 /// More than the lab ever adds to a scene.
 const AUTOMATIC_LIGHTS: usize = 64;
 
-pub const STEPS: [(&str, Groups); 3] = [
+const STEPS: [(&str, Groups); 3] = [
     ("count lights", Groups::PerLight),
     ("size clusters", Groups::Count([CLUSTERS / GROUP, 1, 1])),
     ("fill clusters", Groups::PerLight),
 ];
-
-pub fn text(step: usize) -> String {
-    format!(
-        "{}#define STEP {step}\n[[vk::binding(0)]] {FRAME_HLSL}{}",
-        *DEFINES,
-        include_str!("../hlsl/assign_lights.hlsl")
-    )
-}
 
 /// Puts the dispatches before the pass at `lit`, and binds their lists to it. Returns that pass's new index.
 pub fn insert(frame: &mut Frame, lit: usize, lights: usize, programs: &mut Programs) -> Result<usize, Diagnostic> {
@@ -41,7 +33,9 @@ pub fn insert(frame: &mut Frame, lit: usize, lights: usize, programs: &mut Progr
     let bindings = vec![Binding::new("lab_cells", cells), Binding::new("lab_items", items)];
     frame.passes[lit].bindings.extend(bindings.clone());
     for (step, (name, groups)) in STEPS.into_iter().enumerate() {
-        let program = programs.of_lab(name, "float4 main() : SV_TARGET { return 0; }", Fit::Fullscreen)?;
+        let text =
+            format!("{}#define STEP {step}\n{FRAME_HLSL}{}", *DEFINES, include_str!("../hlsl/assign_lights.hlsl"));
+        let program = programs.of_lab(name, &text, Fit::Fullscreen)?;
         frame.passes.insert(
             lit + step,
             Pass { bindings: bindings.clone(), ..Pass::new(name, program, Work::Dispatch(groups)) },

@@ -20,7 +20,7 @@ impl Settings {
     /// thing, `theirs` wins.
     pub fn merge(base: &Self, ours: &Self, theirs: &Self) -> Self {
         merged! { Self, base, ours, theirs;
-            whole => title about include hosts program renderer msaa passes;
+            whole => title about include hosts allow program renderer msaa passes;
             by_key => defines pairs unmatched targets buffers;
             by_element => programs;
             if_present => camera;

@@ -63,6 +63,7 @@ impl Record for Settings {
         keys.key("about", &mut self.about, Text);
         keys.key("include", &mut self.include, Many(FilePath));
         keys.key("hosts", &mut self.hosts, Many(FilePath));
+        keys.key("allow", &mut self.allow, Many(Text));
         keys.optional("program", &mut self.program, Text);
         keys.key("renderer", &mut self.renderer, Word(&Renderer::ALL, Renderer::name));
         keys.key("msaa", &mut self.msaa, Whole(|samples| matches!(samples, 1 | 2 | 4 | 8), "1, 2, 4 or 8".into()));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 use hlsl_lab::compile::{Compiler, ResourceKind};
 use hlsl_lab::gpu::*;
-use hlsl_lab::hlsl::lower::{ENTRY, Recipe};
+use hlsl_lab::hlsl::lower::LowerOptions;
 use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::project::with_entry;
 
@@ -105,18 +105,20 @@ fn shader_text(case: &Case, has_dynamic_indices: bool) -> String {
 /// What a row of pixels returns, with `bytes` in the shader's one buffer.
 fn run(gpu: &Arc<Gpu>, compiler: &mut Compiler, text: &str, bytes: &[u8], pixels: u32) -> Result<Vec<f32>> {
     let parsed = Unit::from_text("Shader.hlsl", text).and_then(|unit| with_entry(Arc::new(unit), None, Stage::Pixel));
-    let shader = parsed.and_then(|(unit, entry)| compiler.compile(&unit, &entry, &Recipe::default()));
+    let shader = parsed.and_then(|(unit, entry)| compiler.compile(&unit, &entry, &LowerOptions::default()));
     let shader = shader.unwrap_or_else(|error| panic!("{text}\n{error}"));
-    let cover = format!(
-        "float4 {ENTRY}(uint i : SV_VertexID) : SV_POSITION {{ return float4(i == 2 ? 3 : -1, i == 1 ? 3 : -1, 0, 1); }}"
-    );
+    let cover =
+        "float4 main(uint i : SV_VertexID) : SV_POSITION { return float4(i == 2 ? 3 : -1, i == 1 ? 3 : -1, 0, 1); }";
+    let (unit, entry) =
+        with_entry(Arc::new(Unit::from_text("Cover.hlsl", cover).unwrap()), None, Stage::Vertex).unwrap();
+    let cover = compiler.compile(&unit, &entry, &LowerOptions::default()).unwrap();
     let [buffer] = shader.resources.as_slice() else { panic!("{text}") };
     let is_cbuffer = matches!(buffer.kind, ResourceKind::Cbuffer(_));
     let kind = if is_cbuffer { BindingKind::Uniform } else { BindingKind::Storage };
     let binding = BindingDesc { binding: buffer.binding, kind, count: 1, stages: vk::ShaderStageFlags::FRAGMENT };
     let format = vk::Format::R32G32B32A32_SFLOAT;
     let desc = GraphicsPipelineDesc {
-        vertex: ShaderDesc { spirv: &compiler.compile_as_written(&cover, Stage::Vertex).unwrap(), entry: ENTRY },
+        vertex: ShaderDesc { spirv: &cover.words(), entry: "main" },
         pixel: Some(ShaderDesc { spirv: &shader.words(), entry: "main" }),
         layout: LayoutDesc { sets: &[&[], &[binding]] },
         colors: &[ColorDesc::opaque(format)],
