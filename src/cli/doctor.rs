@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{DeviceArgs, Failure, Outcome, output};
 use crate::compile::Compiler;
-use crate::gpu::{self, Gpu, GpuDesc};
+use crate::gpu::{self, Gpu, GpuDesc, GpuError};
 use crate::hlsl::lower::LowerOptions;
 use crate::hlsl::{Entry, Stage, Unit};
 use crate::source::{Diagnostic, cache_folder, plain};
@@ -37,8 +37,15 @@ pub fn run(args: &Args) -> Outcome {
     if adapters.is_empty() {
         line("device", "none; `layout`, `check` and `compile` work without one");
     }
-    let layer = "not installed; only the lab's own tests need it (the Vulkan SDK, or `vulkan-validationlayers`)";
-    line("validation", if gpu::validation_available() { "installed" } else { layer });
+    let validation = match gpu::try_validation() {
+        Ok(()) => "installed",
+        Err(GpuError::BrokenValidationLayer) => "installed, but it fails to load; VK_LOADER_DEBUG=error shows why",
+        Err(GpuError::NoValidationLayer) => {
+            "not installed; only the lab's own tests need it (the Vulkan SDK, or `vulkan-validationlayers`)"
+        }
+        Err(_) => "cannot be tried without a driver",
+    };
+    line("validation", validation);
     line("display", &display());
     line("cache", &cache_folder().map_or("none; set HLSL_LAB_CACHE to a folder".to_owned(), |folder| cache(&folder)));
     output::print(&text)?;

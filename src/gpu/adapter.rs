@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ash::{khr, vk};
 
+use super::features::has_extension;
 use super::instance::Instance;
 use super::surface::Surface;
 use super::{Features, GpuError, Result};
@@ -117,13 +118,12 @@ fn describe(instance: &ash::Instance, raw: vk::PhysicalDevice, surface: Option<&
 }
 
 fn examine(instance: &ash::Instance, raw: vk::PhysicalDevice, surface: Option<&Surface>) -> Result<Abilities, String> {
-    let features = Features::choose(instance, raw).map_err(|missing| format!("lacks {}", missing.join(", ")))?;
-    if surface.is_some() {
-        // SAFETY: the device belongs to this instance.
-        let extensions = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
-        if !extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(khr::swapchain::NAME)) {
-            return Err("cannot draw to windows".into());
-        }
+    // SAFETY: the device belongs to this instance.
+    let extensions = unsafe { instance.enumerate_device_extension_properties(raw) }.unwrap_or_default();
+    let features =
+        Features::choose(instance, raw, &extensions).map_err(|missing| format!("lacks {}", missing.join(", ")))?;
+    if surface.is_some() && !has_extension(&extensions, khr::swapchain::NAME) {
+        return Err("cannot draw to windows".into());
     }
     // SAFETY: as above.
     let families = unsafe { instance.get_physical_device_queue_family_properties(raw) };

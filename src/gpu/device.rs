@@ -1,5 +1,6 @@
 //! The logical device, its one queue and its allocator.
 
+use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -34,6 +35,19 @@ pub enum Fault {
     DeviceLost,
     /// The next acquire fails, and that swapchain stays lost.
     SurfaceLost,
+    /// So many more submissions succeed and their fences signal, as Vulkan allows after a hang. Then it is lost.
+    LostAfter(usize),
+}
+
+impl Fault {
+    /// The one that `HLSL_LAB_INJECT` names, for tests of the whole program. `lost-after-N` strikes every new device.
+    pub fn from_environment() -> Option<Self> {
+        match std::env::var("HLSL_LAB_INJECT").ok()?.as_str() {
+            "device-lost" => Some(Self::DeviceLost),
+            "surface-lost" => Some(Self::SurfaceLost),
+            other => other.strip_prefix("lost-after-")?.parse().ok().map(Self::LostAfter),
+        }
+    }
 }
 
 /// A Vulkan device. It may be used from any thread.
@@ -49,6 +63,7 @@ pub struct Gpu {
     pub(super) handle_count: AtomicUsize,
     device_lost: AtomicBool,
     surface_lost: AtomicBool,
+    submissions_until_lost: AtomicUsize,
 }
 
 struct Device(ash::Device);
@@ -67,8 +82,13 @@ impl Gpu {
         let adapter = adapter::choose(&instance, desc.device)?;
         let family = adapter.abilities.queue_family;
         let queues = [vk::DeviceQueueCreateInfo::default().queue_family_index(family).queue_priorities(&[1.0])];
-        let extensions: Vec<_> = desc.window.iter().map(|_| khr::swapchain::NAME.as_ptr()).collect();
-        let device = Device(adapter.abilities.features.enable(|info| {
+        let features = &adapter.abilities.features;
+        let extensions = [
+            desc.window.as_ref().map(|_| khr::swapchain::NAME),
+            features.portability.map(|_| khr::portability_subset::NAME),
+        ];
+        let extensions: Vec<_> = extensions.into_iter().flatten().map(CStr::as_ptr).collect();
+        let device = Device(features.enable(|info| {
             let info = info.queue_create_infos(&queues).enabled_extension_names(&extensions);
             // SAFETY: the adapter was checked for this family, these features and these extensions.
             unsafe { instance.raw.create_device(adapter.raw, &info, None) }
@@ -86,6 +106,7 @@ impl Gpu {
         if validate {
             leaks::watch_until_exit(&allocator);
         }
+        let staged = if let Some(Fault::LostAfter(count)) = Fault::from_environment() { count } else { usize::MAX };
         Ok(Arc::new(Self {
             allocator,
             cache: PipelineCache::load(&device.0, &adapter.properties)?,
@@ -96,6 +117,7 @@ impl Gpu {
             handle_count: AtomicUsize::new(0),
             device_lost: AtomicBool::new(false),
             surface_lost: AtomicBool::new(false),
+            submissions_until_lost: AtomicUsize::new(staged),
         }))
     }
 
@@ -142,6 +164,7 @@ impl Gpu {
         match fault {
             Fault::DeviceLost => self.device_lost.store(true, Ordering::Relaxed),
             Fault::SurfaceLost => self.surface_lost.store(true, Ordering::Relaxed),
+            Fault::LostAfter(count) => self.submissions_until_lost.store(count, Ordering::Relaxed),
         }
     }
 
@@ -161,6 +184,24 @@ impl Gpu {
         let queue = lock(&self.queue);
         // SAFETY: the queue is locked.
         let _ = self.note_loss(unsafe { self.raw().queue_wait_idle(*queue) });
+    }
+
+    /// # Safety
+    /// `queue` must be this device's, locked, and all that `info` and `fence` name must outlive the work.
+    pub(super) unsafe fn submit(&self, queue: vk::Queue, info: vk::SubmitInfo, fence: vk::Fence) -> Result<()> {
+        let counted =
+            self.submissions_until_lost.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(1));
+        self.note_loss(counted.map_err(|_| vk::Result::ERROR_DEVICE_LOST))?;
+        // SAFETY: the caller's promise.
+        self.note_loss(unsafe { self.raw().queue_submit(queue, &[info], fence) })
+    }
+
+    /// Asks the driver whether the device is lost. A signalled fence does not tell: the work may have been killed.
+    pub fn confirm_alive(&self) -> Result<()> {
+        self.ensure_not_lost()?;
+        let queue = lock(&self.queue);
+        // SAFETY: the queue is locked, and the submission is empty.
+        unsafe { self.submit(*queue, vk::SubmitInfo::default(), vk::Fence::null()) }
     }
 
     /// Remembers a lost device, since Vulkan lets later calls on one seem to succeed.

@@ -25,6 +25,8 @@ pub enum GpuError {
     NoDriver,
     #[error("validation was asked for, but the Vulkan validation layer is missing; {GET_LAYER}")]
     NoValidationLayer,
+    #[error("the Vulkan validation layer is installed, but failed to load; set VK_LOADER_DEBUG=error to see why")]
+    BrokenValidationLayer,
     /// Holds each device's name with the reason that it was rejected.
     #[error("no Vulkan device can be used: {}; {GET_DRIVER}", .0.join("; "))]
     MissingFeature(Vec<String>),
@@ -55,7 +57,6 @@ impl From<vk::Result> for GpuError {
             vk::Result::ERROR_DEVICE_LOST => Self::DeviceLost,
             vk::Result::ERROR_SURFACE_LOST_KHR => Self::SurfaceLost,
             vk::Result::ERROR_INCOMPATIBLE_DRIVER => Self::NoDriver,
-            vk::Result::ERROR_LAYER_NOT_PRESENT => Self::NoValidationLayer,
             other => Self::Driver(other),
         }
     }

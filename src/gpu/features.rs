@@ -1,6 +1,8 @@
 //! The device features that the lab needs, and those that it takes when they are there.
 
-use ash::vk;
+use std::ffi::CStr;
+
+use ash::{khr, vk};
 
 /// The features that are enabled on a device. In `core`, a field is `vk::TRUE` or `vk::FALSE`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -10,17 +12,43 @@ pub struct Features {
     pub robust_image_access: bool,
     pub draw_parameters: bool,
     pub mirror_once: bool,
+    /// Vertex and domain shaders may write `SV_RenderTargetArrayIndex`.
+    pub output_layer: bool,
+    /// On a driver that stands on another API, such as MoltenVK, the optional parts of Vulkan that it has.
+    pub(super) portability: Option<Portability>,
+}
+
+/// Those that the lab uses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Portability {
+    comparison_samplers: bool,
+    /// For vertex inputs that are the same for every vertex.
+    attributes_beyond_stride: bool,
+    isolines: bool,
+}
+
+pub(super) fn has_extension(offered: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    offered.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
 }
 
 impl Features {
     /// What to enable on a Vulkan 1.3 device, or the names of the required features that it lacks.
-    pub(super) fn choose(instance: &ash::Instance, device: vk::PhysicalDevice) -> Result<Self, Vec<&'static str>> {
+    pub(super) fn choose(
+        instance: &ash::Instance,
+        device: vk::PhysicalDevice,
+        extensions: &[vk::ExtensionProperties],
+    ) -> Result<Self, Vec<&'static str>> {
+        let is_subset = has_extension(extensions, khr::portability_subset::NAME);
+        let mut subset = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let mut v11 = vk::PhysicalDeviceVulkan11Features::default();
         let mut v12 = vk::PhysicalDeviceVulkan12Features::default();
         let mut v13 = vk::PhysicalDeviceVulkan13Features::default();
         let mut all =
             vk::PhysicalDeviceFeatures2::default().push_next(&mut v11).push_next(&mut v12).push_next(&mut v13);
-        // SAFETY: the device belongs to this instance, and its version knows these structures.
+        if is_subset {
+            all = all.push_next(&mut subset);
+        }
+        // SAFETY: the device belongs to this instance, and it knows these structures.
         unsafe { instance.get_physical_device_features2(device, &mut all) };
         let offered = all.features;
         let required = [
@@ -59,6 +87,8 @@ impl Features {
                 shader_tessellation_and_geometry_point_size,
                 depth_bias_clamp,
                 depth_clamp,
+                multi_viewport,
+                shader_resource_min_lod,
                 shader_storage_image_extended_formats,
                 shader_storage_image_array_dynamic_indexing,
                 shader_image_gather_extended,
@@ -72,6 +102,12 @@ impl Features {
             robust_image_access: v13.robust_image_access == vk::TRUE,
             draw_parameters: v11.shader_draw_parameters == vk::TRUE,
             mirror_once: v12.sampler_mirror_clamp_to_edge == vk::TRUE,
+            output_layer: v12.shader_output_layer == vk::TRUE && v12.shader_output_viewport_index == vk::TRUE,
+            portability: is_subset.then_some(Portability {
+                comparison_samplers: subset.mutable_comparison_samplers == vk::TRUE,
+                attributes_beyond_stride: subset.vertex_attribute_access_beyond_stride == vk::TRUE,
+                isolines: subset.tessellation_isolines == vk::TRUE,
+            }),
         })
     }
 
@@ -80,13 +116,24 @@ impl Features {
         let mut v11 = vk::PhysicalDeviceVulkan11Features::default().shader_draw_parameters(self.draw_parameters);
         let mut v12 = vk::PhysicalDeviceVulkan12Features::default()
             .scalar_block_layout(true)
+            .shader_output_layer(self.output_layer)
+            .shader_output_viewport_index(self.output_layer)
             .sampler_mirror_clamp_to_edge(self.mirror_once);
         let mut v13 = vk::PhysicalDeviceVulkan13Features::default()
             .dynamic_rendering(true)
             .synchronization2(true)
             .shader_demote_to_helper_invocation(self.demote_to_helper_invocation)
             .robust_image_access(self.robust_image_access);
-        let info = vk::DeviceCreateInfo::default().enabled_features(&self.core);
+        let mut subset = self.portability.map(|offered| {
+            vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default()
+                .mutable_comparison_samplers(offered.comparison_samplers)
+                .vertex_attribute_access_beyond_stride(offered.attributes_beyond_stride)
+                .tessellation_isolines(offered.isolines)
+        });
+        let mut info = vk::DeviceCreateInfo::default().enabled_features(&self.core);
+        if let Some(subset) = &mut subset {
+            info = info.push_next(subset);
+        }
         create(info.push_next(&mut v11).push_next(&mut v12).push_next(&mut v13))
     }
 }

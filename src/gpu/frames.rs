@@ -132,7 +132,7 @@ impl Slot {
             self.timestamps.copy_results(&self.commands);
             self.commands.barrier(&[]);
             buffers.iter().try_for_each(|buffer| device.end_command_buffer(*buffer))?;
-            self.gpu.note_loss(device.queue_submit(*queue, &[info], submission.0.raw()))?;
+            self.gpu.submit(*queue, info, submission.0.raw())?;
         }
         self.submission = Some(submission.clone());
         self.tracker.submitted(&submission);

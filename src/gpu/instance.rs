@@ -3,9 +3,10 @@
 use std::ffi::CStr;
 use std::sync::{Arc, OnceLock};
 
-use ash::{ext, vk};
+use ash::{ext, khr, vk};
 use winit::window::Window;
 
+use super::features::has_extension;
 use super::{GpuError, Result, surface, validation};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -21,17 +22,24 @@ pub(super) struct Instance {
 impl Instance {
     pub fn new(window: Option<Arc<Window>>, validate: bool) -> Result<Arc<Self>> {
         let entry = loader()?;
+        // SAFETY: the call has no preconditions.
+        let offered = unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
         let mut extensions = window.as_deref().map(surface::extensions).transpose()?.unwrap_or_default().to_vec();
         let layers = [VALIDATION_LAYER.as_ptr()];
         let application = vk::ApplicationInfo::default().application_name(c"hlsl-lab").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+        // The loader hides drivers such as MoltenVK from programs that do not ask for them.
+        if has_extension(&offered, khr::portability_enumeration::NAME) {
+            extensions.push(khr::portability_enumeration::NAME.as_ptr());
+            info = info.flags(vk::InstanceCreateFlags::ENUMERATE_PORTABILITY_KHR);
+        }
         // This messenger hears the creation and destruction of the instance, which the other cannot.
         let mut messenger_info = validation::messenger_info();
         let mut checks = vk::ValidationFeaturesEXT::default()
             .enabled_validation_features(&[vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION])
             .disabled_validation_features(&[vk::ValidationFeatureDisableEXT::SHADER_VALIDATION_CACHE]);
         if validate {
-            if !validation_available() {
+            if !has_validation_layer(entry) {
                 return Err(GpuError::NoValidationLayer);
             }
             extensions.extend([ext::debug_utils::NAME.as_ptr(), ext::validation_features::NAME.as_ptr()]);
@@ -42,6 +50,7 @@ impl Instance {
             Err(vk::Result::ERROR_EXTENSION_NOT_PRESENT) if window.is_some() => {
                 return Err(GpuError::NoPresentation("no driver supports this window system".into()));
             }
+            Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if validate => return Err(GpuError::BrokenValidationLayer),
             other => other?,
         };
         let mut instance = Self { entry, raw, window, messenger: None };
@@ -71,11 +80,15 @@ impl Drop for Instance {
     }
 }
 
-/// Whether the validation layer is installed.
-pub fn validation_available() -> bool {
+/// Fails if the validation layer is missing, or cannot be loaded.
+pub fn try_validation() -> Result<()> {
+    Instance::new(None, true).map(drop)
+}
+
+fn has_validation_layer(entry: &ash::Entry) -> bool {
     // SAFETY: the call has no preconditions.
-    let layers = loader().ok().and_then(|entry| unsafe { entry.enumerate_instance_layer_properties() }.ok());
-    layers.unwrap_or_default().iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER))
+    let layers = unsafe { entry.enumerate_instance_layer_properties() }.unwrap_or_default();
+    layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER))
 }
 
 fn loader() -> Result<&'static ash::Entry> {

@@ -8,7 +8,7 @@ use ash::vk;
 use super::error::ensure;
 use super::layout::Layout;
 use super::owned::Owned;
-use super::{Gpu, GpuError, LayoutDesc, Result, format, overlap};
+use super::{Gpu, GpuError, LayoutDesc, Result, format, overlap, requirements};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ShaderDesc<'a> {
@@ -138,8 +138,6 @@ impl GraphicsPipelineDesc<'_> {
         let core = &gpu.features().core;
         for (is_needed, feature, what) in [
             (self.polygon_mode != vk::PolygonMode::FILL, core.fill_mode_non_solid, "draw wireframes"),
-            (self.tessellation.is_some(), core.tessellation_shader, "run hull and domain shaders"),
-            (self.geometry.is_some(), core.geometry_shader, "run geometry shaders"),
             (self.depth_bias.clamp != 0.0, core.depth_bias_clamp, "clamp a depth bias"),
             (self.depth_clamp, core.depth_clamp, "draw without clipping at the near and far planes"),
         ] {
@@ -308,6 +306,7 @@ struct Shader {
 impl Shader {
     fn new(gpu: &Arc<Gpu>, desc: &ShaderDesc) -> Result<Self> {
         ensure!(desc.spirv.first() == Some(&rspirv::spirv::MAGIC_NUMBER), Misuse, "a shader is not SPIR-V");
+        requirements::check(gpu, desc.spirv)?;
         let entry = CString::new(desc.entry).map_err(|_| GpuError::Misuse("an entry point's name has a NUL".into()))?;
         let info = vk::ShaderModuleCreateInfo::default().code(desc.spirv);
         // SAFETY: SPIR-V is taken on trust (see the module above this one), and submitted work never uses a module.

@@ -3,6 +3,7 @@
 mod automatic;
 mod builder;
 mod checks;
+mod device_loss;
 mod drawing;
 mod files;
 mod messages;
@@ -11,8 +12,8 @@ mod problems;
 mod programs;
 mod session;
 mod storage;
-mod trial;
 pub mod watch;
 
+pub use device_loss::REOPEN_AFTER;
 pub use messages::{Comparison, News, Other, Reload};
 pub use session::{Session, SessionDesc};

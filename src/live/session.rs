@@ -5,16 +5,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
 use super::automatic::Placed;
 use super::builder::Builder;
+use super::device_loss::{Resets, Trial};
 use super::drawing::Canvas;
 use super::files::TrackedLabFile;
 use super::messages::{Order, Ready, Wanted};
 use super::orders::{self, Outbox};
 use super::problems::Problems;
 use super::storage::Storage;
-use super::trial::Trial;
 use super::watch::Watcher;
 use super::{Comparison, News, Reload};
 use crate::assets::mesh::is_mesh_file;
@@ -69,6 +70,7 @@ pub struct Session {
     pub(super) trial: Trial,
     pub(super) problems: Problems,
     pub(super) has_builder_ended: bool,
+    resets: Resets,
     paths: Paths,
     /// The settings as they were at the last update.
     seen: Settings,
@@ -127,6 +129,7 @@ impl Session {
             builder: thread.spawn(move || builder.run(replies, wake)).ok(),
             watcher,
             trial: Trial::default(),
+            resets: Resets::default(),
             problems: Problems::default(),
             has_builder_ended: false,
             last_reload: None,
@@ -163,10 +166,13 @@ impl Session {
     }
 
     /// Lets go of a lost device. A program that had not yet finished a frame gives way to the one before.
-    pub fn detach(&mut self) {
-        let suspect = self.trial.close();
+    /// Returns how long to wait before opening another, so that the system is not reset too often.
+    pub fn detach(&mut self) -> Duration {
+        let pause = if self.canvas.is_some() { self.resets.note(Instant::now()) } else { Duration::ZERO };
+        let suspect = self.trial.close(self.resets.is_chronic());
         self.first_valid_order = self.order(Order::Detach(suspect));
         (self.canvas, self.ready.prepared, self.ready.other) = (None, None, None);
+        pause
     }
 
     /// Reads and builds everything again.

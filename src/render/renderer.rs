@@ -135,6 +135,7 @@ impl Renderer {
         let [width, height] = picture.size();
         let mut bytes = self.submit(|frame, _| frame.read_back(picture, Rect::of_size([width, height])))?.0.read()?;
         bytes.chunks_exact_mut(4).for_each(|pixel| pixel.swap(0, 2));
+        self.resources.gpu.confirm_alive()?;
         self.poll()?;
         image::RgbaImage::from_raw(width, height, bytes)
             .ok_or_else(|| GpuError::Misuse("a picture came back short".to_owned()))
@@ -149,6 +150,7 @@ impl Renderer {
         if !self.unread.as_ref().map_or(Ok(false), |(submission, _)| submission.is_done())? {
             return Ok(false);
         }
+        self.resources.gpu.confirm_alive()?;
         let cached_passes = self.unread.take().map(|(_, cached)| cached).unwrap_or_default();
         let totals: Vec<u32> = bytemuck::pod_collect_to_vec(&self.totals_read.read()?);
         let total = |index: u32| totals[index as usize];

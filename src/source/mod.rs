@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod file;
+mod locks;
 mod paths;
 mod reader;
 mod state;

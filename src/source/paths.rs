@@ -2,6 +2,11 @@
 
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
+use std::time::Duration;
+
+use super::locks::retry;
+
+const WRITE_PATIENCE: Duration = Duration::from_secs(2);
 
 /// An absolute path without `.`, and without `..` wherever no link is in the way. Links stay.
 pub fn absolute(path: &Path) -> PathBuf {
@@ -87,5 +92,9 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         temporary.as_file().set_permissions(metadata.permissions())?;
         temporary.as_file().sync_all()?;
     }
-    temporary.persist(&path).map(drop).map_err(|failure| failure.error)
+    // The old file may be open in a viewer, and the new one in a scanner.
+    let mut temporary = temporary.into_temp_path();
+    retry(WRITE_PATIENCE, || std::fs::rename(&temporary, &path))?;
+    temporary.disable_cleanup(true);
+    Ok(())
 }

@@ -5,19 +5,26 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::locks::stays_locked;
 use super::{
     Diagnostic, FileState, MAX_TEXT_BYTES, SourceFile, absolute, decode, display_path, find_ignoring_case, read_bytes,
 };
+
+/// How long a read waits for a file that was just saved, and that another program holds.
+const READ_PATIENCE: Duration = Duration::from_millis(300);
+const JUST_SAVED: Duration = Duration::from_secs(5);
 
 /// What a file was like when it was used.
 #[derive(Clone, Debug, PartialEq, Eq)]
 enum Stamp {
     /// Looked for and not found, in any letter case.
     Missing,
+    /// There, but held by another program or forbidden.
+    Locked,
     /// Text is compared by content, so that saving it unchanged is no change.
     Content(Option<u64>),
     /// Meshes and images are too large to read at every event.
@@ -63,6 +70,7 @@ impl Stamp {
                 let rest = path.strip_prefix(folder).unwrap_or(path);
                 find_ignoring_case(folder, &rest.to_string_lossy()).is_err()
             }
+            Self::Locked => stays_locked(path, Duration::ZERO),
             Self::Content(known) => *known == hash(&read_bytes(path, MAX_TEXT_BYTES)),
             Self::State(state, fresh) => {
                 *state == FileState::of(path)
@@ -105,6 +113,16 @@ impl Dependencies {
         self.0.iter().find(|(path, stamp)| !stamp.still_holds(path)).map(|(path, _)| path.as_path())
     }
 
+    /// Whether one could not be read for a cause whose end sends no event, so that it must be polled.
+    pub fn has_locked_file(&self) -> bool {
+        self.0.values().any(|stamp| *stamp == Stamp::Locked)
+    }
+
+    /// Whether such a file can be read now.
+    pub fn has_released_file(&self) -> bool {
+        self.0.iter().any(|(path, stamp)| *stamp == Stamp::Locked && !stamp.still_holds(path))
+    }
+
     pub fn extend(&mut self, later: &Self) {
         for (path, stamp) in &later.0 {
             self.0.entry(path.clone()).or_insert_with(|| stamp.clone());
@@ -125,7 +143,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn text(&mut self, path: &Path) -> Result<SourceFile, Diagnostic> {
-        let bytes = read_bytes(path, MAX_TEXT_BYTES);
+        let bytes = self.read(path, MAX_TEXT_BYTES);
         self.dependencies.record(path, Stamp::Content(hash(&bytes)));
         Ok(SourceFile::new(path, decode(&bytes?)))
     }
@@ -133,10 +151,22 @@ impl Reader {
     pub fn bytes(&mut self, path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
         let state = FileState::of(path);
         let is_fresh = state.is_some_and(|state| state.is_ambiguous_at(SystemTime::now()));
-        let bytes = read_bytes(path, limit);
+        let bytes = self.read(path, limit);
         let fresh = is_fresh.then(|| FreshContent { hash: hash(&bytes), limit, confirmed: Arc::default() });
         self.dependencies.record(path, Stamp::State(state, fresh));
         bytes
+    }
+
+    /// Waits a moment for a file that is locked. If it stays so, that becomes its stamp.
+    fn read(&mut self, path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
+        read_bytes(path, limit).or_else(|error| {
+            let age = FileState::of(path).and_then(|state| state.modified?.elapsed().ok());
+            if stays_locked(path, if age > Some(JUST_SAVED) { Duration::ZERO } else { READ_PATIENCE }) {
+                self.dependencies.record(path, Stamp::Locked);
+                return Err(error);
+            }
+            read_bytes(path, limit)
+        })
     }
 
     /// The paths in a folder, sorted. Hidden entries and editors' scratch files are left out, so a

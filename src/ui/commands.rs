@@ -108,12 +108,24 @@ pub fn key_name(event: &KeyEvent) -> Option<String> {
 /// The command for a key. This is decided as the key comes: by imgui's next frame, a quick hand may
 /// have let go of Ctrl.
 pub fn for_key(name: &str, held: ModifiersState) -> Option<Command> {
+    // Cmd, as macOS calls it, stands for Ctrl. Other desktops keep their own keys with it to themselves.
     let modifiers =
-        [(held.control_key(), "Ctrl+"), (held.shift_key(), "Shift+"), (held.alt_key() || held.super_key(), "Alt+")];
+        [(held.control_key() || held.super_key(), "Ctrl+"), (held.shift_key(), "Shift+"), (held.alt_key(), "Alt+")];
     let keys: String =
         modifiers.into_iter().filter_map(|(is_held, prefix)| is_held.then_some(prefix)).chain([name]).collect();
     match keys.parse() {
         Ok(number @ 1..=NUMBERED_PROGRAMS) => Some(Command::Program(number - 1)),
         _ => SHORTCUTS.iter().find(|shortcut| shortcut.keys == keys).map(|shortcut| shortcut.command),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cmd_stands_for_ctrl() {
+        assert_eq!(for_key("Z", ModifiersState::SUPER | ModifiersState::SHIFT), Some(Command::Redo));
+        assert_eq!([ModifiersState::SUPER, ModifiersState::ALT].map(|held| for_key("F", held)), [None; 2]);
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use imgui::{BackendFlags, ConfigFlags, Context, DrawData, Key, Style, StyleColor};
 use imgui_winit_support::{HiDpiMode, WinitPlatform};
-use winit::event::{Event, WindowEvent};
+use winit::event::{Event, MouseScrollDelta, WindowEvent};
 use winit::keyboard::ModifiersState;
 use winit::window::Window;
 use xxhash_rust::xxh3::Xxh3;
@@ -22,6 +22,9 @@ use super::workspace::Workspace;
 /// imgui would miss these on a keyboard of another script.
 const FLYING_KEYS: [(&str, Key); 6] =
     [("W", Key::W), ("A", Key::A), ("S", Key::S), ("D", Key::D), ("Q", Key::Q), ("E", Key::E)];
+
+/// How far a touchpad scrolls for one notch of a wheel, in points.
+const NOTCH: f32 = 50.0;
 
 pub struct Interface {
     pub imgui: Context,
@@ -87,6 +90,8 @@ impl Interface {
         match &event {
             WindowEvent::CursorLeft { .. } if !io.mouse_down.contains(&true) => io.add_mouse_pos_event([f32::MIN; 2]),
             WindowEvent::ScaleFactorChanged { scale_factor, .. } => self.wanted_scale = usable(*scale_factor),
+            // imgui's own glue takes every event of a touchpad for a whole notch.
+            WindowEvent::MouseWheel { delta, .. } => return io.add_mouse_wheel_event(notches(*delta, self.scale)),
             WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
             WindowEvent::KeyboardInput { event, is_synthetic, .. } => {
                 let (name, is_down) = (commands::key_name(event).unwrap_or_default(), event.state.is_pressed());
@@ -135,6 +140,13 @@ impl Interface {
     }
 }
 
+fn notches(delta: MouseScrollDelta, scale: f32) -> [f32; 2] {
+    match delta {
+        MouseScrollDelta::LineDelta(x, y) => [x, y],
+        MouseScrollDelta::PixelDelta(pixels) => [pixels.x, pixels.y].map(|pixels| pixels as f32 / scale / NOTCH),
+    }
+}
+
 fn usable(scale: f64) -> f32 {
     (scale as f32).clamp(0.5, 6.0)
 }
@@ -150,4 +162,15 @@ pub fn fingerprint(data: &DrawData) -> u64 {
         hash.update(bytemuck::cast_slice(&words));
     }
     hash.digest()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_touchpad_scrolls_by_its_distance() {
+        assert_eq!(notches(MouseScrollDelta::PixelDelta([0.0, -25.0].into()), 2.0), [0.0, -0.25]);
+        assert_eq!(notches(MouseScrollDelta::LineDelta(0.0, 3.0), 2.0), [0.0, 3.0]);
+    }
 }

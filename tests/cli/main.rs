@@ -7,6 +7,7 @@ mod discovery;
 mod errors;
 mod findings;
 mod frames;
+mod install;
 mod layouts;
 mod limits;
 mod lowering;

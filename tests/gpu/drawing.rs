@@ -190,3 +190,20 @@ fn mistakes_are_refused_before_they_reach_the_driver() {
         Ok(())
     });
 }
+
+#[test]
+fn a_shader_that_asks_too_much_is_refused_before_the_driver_sees_it() {
+    with_gpu(|gpu, _| {
+        let sparse = "#extension GL_ARB_sparse_texture2 : require
+            layout(binding = 0) uniform sampler2D map; layout(binding = 1) buffer B { vec4 texel; };
+            void main() { sparseTextureLodARB(map, vec2(0), 0, texel); }";
+        let crowded = "layout(local_size_x = 1024, local_size_y = 1024) in; void main() {}";
+        for (text, words) in [(sparse, "cannot read tiled resources"), (crowded, "1048576 threads in a group")] {
+            let spirv = glsl(shaderc::ShaderKind::Compute, text);
+            let shader = ShaderDesc { spirv: &spirv, entry: "main" };
+            let refusal = ComputePipeline::new(gpu, &ComputePipelineDesc { shader, layout: LayoutDesc::default() });
+            assert!(matches!(refusal, Err(GpuError::Unsupported(message)) if message.contains(words)), "{words}");
+        }
+        Ok(())
+    });
+}

@@ -38,6 +38,33 @@ fn a_missing_driver_or_layer_is_an_error_with_a_cure() {
 }
 
 #[test]
+fn a_layer_that_fails_to_load_is_not_called_missing() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = serde_json::json!({ "file_format_version": "1.2.0", "layer": {
+        "name": "VK_LAYER_KHRONOS_validation", "type": "GLOBAL", "library_path": "./broken", "api_version": "1.3.0",
+        "implementation_version": "1", "description": "no library",
+        "instance_extensions": [{ "name": "VK_EXT_validation_features", "spec_version": "2" }],
+    } });
+    std::fs::write(folder.path().join("layer.json"), manifest.to_string()).unwrap();
+    std::fs::write(folder.path().join("broken"), "").unwrap();
+    let output = run_alone(DRAWS, |command| command.env("VK_LAYER_PATH", folder.path()));
+    assert!(stderr(&output).contains("failed to load"), "{}", stderr(&output));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_portability_driver_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = serde_json::json!({ "file_format_version": "1.0.1", "ICD": {
+        "library_path": "libvulkan_lvp.so", "api_version": "1.3.0", "is_portability_driver": true,
+    } });
+    std::fs::write(folder.path().join("driver.json"), manifest.to_string()).unwrap();
+    let output =
+        run_alone(DRAWS, |command| command.env_remove("VK_DRIVER_FILES").env("VK_ICD_FILENAMES", folder.path()));
+    assert!(output.status.success(), "{}", stderr(&output));
+}
+
+#[test]
 fn real_overlaps_and_leaks_are_reported() {
     let output = run_alone("process::overlap_and_leak", |command| command.env("HLSL_LAB_VALIDATE", "1"));
     let text = stderr(&output);

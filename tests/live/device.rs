@@ -67,6 +67,33 @@ fn a_shader_that_loses_every_device_is_not_tried_for_ever() {
     });
 }
 
+/// Draws as the window does until the device is lost, and opens another.
+fn draw_until_lost(lab: &mut Lab, submissions: usize) {
+    lab.gpu().inject(Fault::LostAfter(submissions));
+    let draw = |side| lab.picture([side; 2]).and_then(|_| lab.finish_drawing()).err();
+    assert_eq!((2..).find_map(draw), Some(GpuError::DeviceLost));
+    lab.replace_gpu();
+}
+
+#[test]
+fn a_hang_is_blamed_on_its_shader_even_where_its_fence_signals() {
+    // The second driver hides each loss for several frames.
+    alone(|| {
+        for (submissions, losses) in [(1, 1), (9, 3)] {
+            let project = Project::new(&[]);
+            let mut lab = project.open();
+            lab.shows(10);
+            lab.reload_after(|_| project.replace(HEADER, header(20)));
+            for _ in 0..losses {
+                assert_eq!(lab.error(), None);
+                draw_until_lost(&mut lab, submissions);
+            }
+            lab.says("it is set aside");
+            assert_eq!(lab.shade(), 10);
+        }
+    });
+}
+
 #[test]
 fn an_endless_loop_or_a_wild_index_does_not_take_the_lab_down() {
     alone(|| {

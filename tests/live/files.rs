@@ -113,3 +113,35 @@ fn damaged_caches_only_cost_time() {
         lab.shows(11);
     });
 }
+
+/// Root may read any file, unless it gives that up.
+#[cfg(target_os = "linux")]
+const AS_A_USER: &str = r#"[ "$(id -u)" != 0 ] ||
+    exec setpriv --bounding-set=-dac_override,-dac_read_search --inh-caps=-all "$0" "$@""#;
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_save_that_is_locked_at_first_is_read_once_it_is_let_go() {
+    use std::os::unix::fs::PermissionsExt;
+    alone_after(AS_A_USER, &[], || {
+        let project = Project::new(&[]);
+        let mut lab = project.open();
+        // The lock changes through a link in a folder that is not watched, so that no event tells of it.
+        let elsewhere = tempfile::tempdir().unwrap();
+        for (shade, is_brief) in [(20, true), (21, false)] {
+            let link = elsewhere.path().join(shade.to_string());
+            let allow = |mode| std::fs::set_permissions(&link, std::fs::Permissions::from_mode(mode)).unwrap();
+            std::fs::write(&link, header(shade)).unwrap();
+            allow(0o200);
+            std::fs::hard_link(&link, project.path(".new")).unwrap();
+            project.rename(".new", HEADER);
+            if is_brief {
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            } else {
+                lab.says("cannot read");
+            }
+            allow(0o600);
+            lab.shows(shade);
+        }
+    });
+}
