@@ -37,4 +37,38 @@ pub fn run() {
     });
     figure("check on 4,000 members", few, "ms");
     figure("check on 40,000 members / on 4,000 (about 10)", many / few, "×");
+    repositories();
+}
+
+/// Tutorials that each have a copy of the same structs, under the same names: the hardest kind to pair.
+fn write_tutorials(root: &Path, count: usize) {
+    for number in 0..count {
+        let members = |ty: &str| (0..8).map(|i| format!("    {ty} color{i};\n")).collect::<String>();
+        let frame = format!("cbuffer Frame {{\n{}}};\n", members("float4"));
+        let pixel = format!("#include \"Frame.hlsli\"\nfloat4 main() : SV_TARGET {{ return color0 * {number}; }}\n");
+        let vertex = format!("float4 main(float4 p : POSITION) : SV_POSITION {{ return p * {number}; }}\n");
+        let header = format!("#pragma once\nstruct Frame {{\n{}}};\n", members("DirectX::XMFLOAT4"));
+        let method = |i| format!("void Game::Load{i}() {{ Compile(L\"LitPS.hlsl\"); ConstantBuffer<Frame> buffer; }}\n");
+        let code = format!("#include \"Frame.h\"\n{}", (0..20).map(method).collect::<String>());
+        for (name, text) in [
+            ("shaders/include/Frame.hlsli", frame),
+            ("shaders/LitPS.hlsl", pixel),
+            ("shaders/LitVS.hlsl", vertex),
+            ("include/Frame.h", header),
+            ("src/Game.cpp", code),
+        ] {
+            let path = root.join(format!("tutorial{number}/{name}"));
+            std::fs::create_dir_all(path.parent().unwrap()).and_then(|()| std::fs::write(path, text)).unwrap();
+        }
+    }
+}
+
+fn repositories() {
+    let [few, many] = [100, 1_000].map(|count| {
+        let root = tempfile::tempdir().unwrap();
+        write_tutorials(root.path(), count);
+        median(&[(); 3].map(|()| timed(root.path(), EXECUTABLE, &["check", ".", "--host", ".", "--strict"])))
+    });
+    figure("check . --host . on 500 files", few, "ms");
+    figure("the same on 5,000 files / on 500 (about 10)", many / few, "×");
 }

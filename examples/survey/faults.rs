@@ -81,7 +81,8 @@ fn edits(
         }
         Fault::Drop => edit(String::new()).filter(|_| places.len() > 1),
         Fault::Add => {
-            let added = if is_rust { " planted: f32, " } else { " float planted; " };
+            let number = place.line;
+            let added = if is_rust { format!(" planted{number}: f32, ") } else { format!(" float planted{number}; ") };
             edit(if random.bool() { format!("{added}{line}") } else { format!("{line}{added}") })
         }
         Fault::Retype if is_rust => edit(format!("{name}: {},", if line.contains(['u', 'i']) { "f64" } else { "i32" })),
@@ -231,6 +232,9 @@ pub fn plant(original: &Path, total: &mut Tally) {
                     "  {fault:?} {found:?}, saved {found_saved:?}: {} = {} at {place}: {change}",
                     pair.hlsl.name, pair.host.name
                 );
+                for other in plain.pairs.iter().filter(|other| is_same(&other.hlsl, &pair.hlsl)) {
+                    println!("    it is now paired with {} at {}", other.host.name, other.host.location);
+                }
             }
         }
         originals.iter().for_each(|(path, bytes)| std::fs::write(path, bytes).expect("the copy is writable"));

@@ -138,12 +138,14 @@ pub fn struct_keys(name: &str) -> [String; 3] {
 
 /// The words that tell what a struct or file is about: `terrain` for `TerrainVSConstants`, and none for `CB0`.
 pub fn subject(name: &str) -> Vec<String> {
-    if name.len() == 1 && name != "_" {
-        return vec![name.to_lowercase()];
+    let is_idle = |word: &str| [&WEAK_AFFIXES[..], &BUFFER_AFFIXES, &IDLE_WORDS].iter().any(|list| list.contains(&word));
+    let mut words = words(name);
+    words.retain(|word| name.len() == 1 || !word.starts_with(char::is_numeric) && !is_idle(word));
+    // Beside a word, a lone letter is a prefix.
+    if words.iter().any(|word| word.len() > 1) {
+        words.retain(|word| word.len() > 1);
     }
-    let is_idle =
-        |word: &str| [&WEAK_AFFIXES[..], &BUFFER_AFFIXES, &IDLE_WORDS].iter().any(|list| list.contains(&word));
-    words(name).into_iter().filter(|word| !word.starts_with(char::is_numeric) && !is_idle(word)).collect()
+    words
 }
 
 pub fn file_subject(path: &Path) -> Vec<String> {
@@ -165,10 +167,10 @@ pub fn names_a_buffer(name: &str) -> bool {
     words.iter().any(|word| BUFFER_AFFIXES.contains(&word.as_str()) || word == "data") && !names_a_vertex(name)
 }
 
-/// Such as `VertexType`, and not `VertexShaderData`.
+/// Such as `VertexType` or `InstanceData`, and not `VertexShaderData`.
 pub fn names_a_vertex(name: &str) -> bool {
     let words = words(name);
-    words.iter().any(|word| word == "vertex")
+    words.iter().any(|word| word == "vertex" || word.starts_with("instance"))
         && !words.iter().any(|word| word == "shader" || BUFFER_AFFIXES.contains(&word.as_str()))
 }
 

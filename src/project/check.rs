@@ -274,8 +274,14 @@ impl Run<'_> {
         let built =
             catalog.choose(name, paths.home()).map_err(|missing| missing.in_file(&lab_file.path)).and_then(|chosen| {
                 let (catalog, options) = (Arc::new(catalog.clone()), self.check.options.clone());
-                let request = FrameRequest { chosen: chosen.clone(), catalog, lab_file: lab_file.clone(), options };
-                ProjectFrame::build(
+                let request = FrameRequest {
+                    given_textures: Vec::new(),
+                    chosen: chosen.clone(),
+                    catalog,
+                    lab_file: lab_file.clone(),
+                    options,
+                };
+                ProjectFrame::listed(
                     &request,
                     &mut Programs { cache: &mut ProgramCache::default(), compiler: self.compiler, reader: self.reader },
                 )
@@ -310,6 +316,8 @@ impl Run<'_> {
                     ..finding
                 };
                 self.report.diagnostics.extend(fault.into_all().into_iter().map(capped));
+                // Its place still says which project the code beside it belongs to.
+                add(layouts, Layouts { file: file.to_owned(), ..Layouts::default() });
             }
         }
     }
