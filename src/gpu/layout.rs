@@ -20,10 +20,12 @@ pub enum BindingKind {
     StorageImage,
     TexelBuffer,
     StorageTexelBuffer,
+    /// Only for the overlay, since HLSL keeps the two apart.
+    ImageAndSampler,
 }
 
 impl BindingKind {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 8] = [
         Self::Uniform,
         Self::Storage,
         Self::Image,
@@ -31,6 +33,7 @@ impl BindingKind {
         Self::StorageImage,
         Self::TexelBuffer,
         Self::StorageTexelBuffer,
+        Self::ImageAndSampler,
     ];
 
     pub(super) fn descriptor_type(self) -> vk::DescriptorType {
@@ -42,6 +45,7 @@ impl BindingKind {
             Self::StorageImage => vk::DescriptorType::STORAGE_IMAGE,
             Self::TexelBuffer => vk::DescriptorType::UNIFORM_TEXEL_BUFFER,
             Self::StorageTexelBuffer => vk::DescriptorType::STORAGE_TEXEL_BUFFER,
+            Self::ImageAndSampler => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
         }
     }
 
@@ -61,7 +65,7 @@ impl BindingKind {
                 limits.max_per_stage_descriptor_storage_images,
                 limits.max_descriptor_set_storage_images,
             ),
-            Self::Image | Self::TexelBuffer => {
+            Self::Image | Self::TexelBuffer | Self::ImageAndSampler => {
                 ("textures", limits.max_per_stage_descriptor_sampled_images, limits.max_descriptor_set_sampled_images)
             }
             Self::Sampler => ("samplers", limits.max_per_stage_descriptor_samplers, limits.max_descriptor_set_samplers),

@@ -231,10 +231,15 @@ impl Session {
         self.prepared().map_or_else(Arc::default, |prepared| prepared.plan.clone()).ambient(&self.settings.scene)
     }
 
-    /// Runs `work` on the values of the present picture.
+    /// Runs `work` on the values that the chosen program has in the present picture.
     pub fn with_values<T>(&self, size: [u32; 2], work: impl FnOnce(&ConstantWriter) -> T) -> Option<T> {
-        let prepared = self.prepared()?;
-        Some(self.with_inputs(prepared, size, |inputs| inputs.with_values(prepared.source.main, work)))
+        self.with_values_of(self.prepared()?.source.main, size, work)
+    }
+
+    /// The same for any of the project's passes, by its index.
+    pub fn with_values_of<T>(&self, pass: usize, size: [u32; 2], work: impl FnOnce(&ConstantWriter) -> T) -> Option<T> {
+        let prepared = self.prepared().filter(|prepared| pass < prepared.plans.len())?;
+        Some(self.with_inputs(prepared, size, |inputs| inputs.with_values(pass, work)))
     }
 
     pub fn numbers(&self, variable: &Variable, object: Option<usize>, size: [u32; 2]) -> Vec<f64> {

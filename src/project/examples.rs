@@ -16,12 +16,8 @@ static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/embedded
 /// The example that opens when there is nothing else. Its folder is the library.
 pub const DEFAULT: &str = "five-lights";
 
-const LIBRARY: &str = "shaders/";
-/// How the `lab.toml` of another example reaches the library, so that it runs where it lies.
-const WAY_TO_LIBRARY: &str = "../../../shaders";
-
 /// From the simplest to the most involved.
-const NAMES: [&str; 12] = [
+const NAMES: [&str; 19] = [
     DEFAULT,
     "shading",
     "colour-mixing",
@@ -34,6 +30,13 @@ const NAMES: [&str; 12] = [
     "effect-spot",
     "effect-three-lights",
     "many-lights",
+    "normal-mapping",
+    "shadows",
+    "bloom",
+    "sky-light",
+    "tessellation",
+    "particles",
+    "terrace",
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -67,7 +70,12 @@ fn files_in(folder: &str) -> Files {
 }
 
 fn own_files(name: &str) -> Files {
-    if name == DEFAULT { files_in(LIBRARY) } else { files_in(&format!("assets/examples/{name}/")) }
+    if name == DEFAULT { files_in("shaders/") } else { files_in(&format!("assets/examples/{name}/")) }
+}
+
+/// How the `lab.toml` of another example reaches this one's folder, so that it runs where it lies.
+fn way_to(name: &str) -> String {
+    if name == DEFAULT { "../../../shaders".to_owned() } else { format!("../{name}") }
 }
 
 impl Example {
@@ -78,14 +86,20 @@ impl Example {
         Self { name, title: text("title").unwrap_or_else(|| name.to_owned()), about: text("about").unwrap_or_default() }
     }
 
-    /// Its own files and those of the library that they name, as one folder that stands alone.
+    /// Its own files and those of other examples that they name, as one folder that stands alone.
     fn files(&self) -> Files {
-        let (mut files, mut library) = (own_files(self.name), files_in(LIBRARY));
-        library.retain(|name, _| !files.contains_key(name));
+        let (mut files, mut library) = (own_files(self.name), Files::new());
         if let Some(settings) = files.get_mut(LAB_FILE_NAME) {
-            let text = decode(settings).replace(&format!("include = [\"{WAY_TO_LIBRARY}\"]\n"), "");
-            *settings = text.replace(&format!("{WAY_TO_LIBRARY}/"), "").into_bytes();
+            let original = decode(settings);
+            let mut text: String = original.split_inclusive('\n').filter(|line| !line.starts_with("include =")).collect();
+            // The default comes first among the names, and last here, so its files win over namesakes.
+            for lender in NAMES.into_iter().rev().filter(|name| original.contains(&way_to(name))) {
+                library.extend(own_files(lender));
+                text = text.replace(&format!("{}/", way_to(lender)), "");
+            }
+            *settings = text.into_bytes();
         }
+        library.retain(|name, _| !files.contains_key(name));
         // A file is named in quotes, both by `#include` and in `lab.toml`.
         let mut unread: Vec<_> = files.values().map(|bytes| decode(bytes)).collect();
         while let Some(text) = unread.pop() {

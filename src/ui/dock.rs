@@ -39,6 +39,8 @@ pub struct Dock {
 impl Dock {
     pub fn load() -> Self {
         let stored = file().and_then(|file| std::fs::read_to_string(file).ok());
+        // Version 0.1 had a panel of times where Frame is.
+        let stored = stored.map(|text| text.replace("[###GPU times]", "[###Frame]"));
         Self { layout: stored.filter(|text| is_sound(text)).unwrap_or_else(standard), scale: 1.0, check_in: None }
     }
 
@@ -88,9 +90,9 @@ fn standard() -> String {
     let mut text = format!("[Window][{SCENE_WINDOW}]\nDockId=0x00000003,0\n\n");
     for (order, panel) in Panel::ALL.into_iter().enumerate() {
         let node = match panel {
-            Panel::Lights | Panel::Scene | Panel::Variables => 2,
+            Panel::Lights | Panel::Scene | Panel::Variables | Panel::Frame => 2,
             Panel::Programs | Panel::Compare => 5,
-            Panel::Probe | Panel::Layout | Panel::Times | Panel::Problems => 6,
+            Panel::Probe | Panel::Layout | Panel::Problems => 6,
         };
         text += &format!("[Window][###{}]\nDockId=0x{node:08X},{order}\n\n", panel.name());
     }

@@ -6,7 +6,7 @@ use super::kit::Kit;
 use super::theme;
 use super::workspace::Workspace;
 use crate::live::Session;
-use crate::render::View;
+use crate::render::{TargetView, View};
 use crate::scene::Renderer;
 
 /// More lights than this are seen alone with their Solo buttons.
@@ -59,14 +59,24 @@ fn view_list(kit: &Kit, session: &mut Session) {
         };
         let lights = session.settings.scene.lights_of(session.program_name()).take(MAX_LIGHT_VIEWS).count();
         let views = View::NAMED.iter().map(|(view, ..)| *view).filter(applies).chain((0..lights).map(View::Light));
-        views.map(|view| (view, title(view))).collect::<Vec<_>>()
+        let targets = session.prepared().into_iter().flat_map(|prepared| prepared.targets()).map(|(name, _)| name);
+        let targets = targets.filter(|name| *name != "screen" && !name.ends_with(".depth")).map(|name| {
+            let shown = TargetView { name: name.to_owned(), ..TargetView::default() };
+            ((View::Lit, Some(shown)), target_title(name))
+        });
+        views.map(|view| ((view, None), title(view))).chain(targets).collect::<Vec<_>>()
     };
     let _width = kit.push_item_width(kit.px(190.0));
-    if let Some(view) = kit.choose("view", &title(session.view), || offered(session)) {
-        session.view = view;
+    let current = session.shown.as_ref().map_or_else(|| title(session.view), |shown| target_title(&shown.name));
+    if let Some(chosen) = kit.choose("view", &current, || offered(session)) {
+        (session.view, session.shown) = chosen;
     }
     kit.mark("Show");
     kit.tip("What the picture shows");
+}
+
+fn target_title(name: &str) -> String {
+    format!("Target: {name}")
 }
 
 fn title(view: View) -> String {
@@ -90,8 +100,16 @@ fn title(view: View) -> String {
     title.to_owned()
 }
 
-/// A view's title, with how to read it.
-pub fn legend(view: View) -> String {
+/// What the picture shows and how to read it, unless that is the whole lit frame.
+pub fn legend(session: &Session) -> Option<String> {
+    let target = session.shown.as_ref().map(|shown| target_title(&shown.name));
+    let view = (session.view != View::Lit).then(|| view_legend(session.view));
+    let skipped: Vec<&str> = session.switched_off.iter().map(String::as_str).collect();
+    let skipped = (!skipped.is_empty()).then(|| format!("Without {}", skipped.join(", ")));
+    [target, view, skipped].into_iter().flatten().reduce(|first, next| format!("{first}. {next}"))
+}
+
+fn view_legend(view: View) -> String {
     let named = View::NAMED.iter().find(|(named, ..)| *named == view);
     named.map_or_else(|| title(view), |(.., description)| format!("{}: {description}", title(view)))
 }

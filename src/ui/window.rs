@@ -206,6 +206,8 @@ impl Open {
     fn present(&mut self, work: &mut Workspace, area: Area) -> Result<(), GpuError> {
         let data = self.interface.imgui.render();
         let Some(screen) = &mut self.screen else { return Ok(()) };
+        // Those that the interface was laid out with. The next picture may have others.
+        let thumbnails: Vec<_> = work.session.thumbnails().iter().map(|thumbnail| thumbnail.image.clone()).collect();
         let picture = match work.session.picture(area.size) {
             Err(GpuError::DeviceLost) => return Err(GpuError::DeviceLost),
             picture => picture,
@@ -215,7 +217,8 @@ impl Open {
             work.report(self.picture_error.clone().map(from_gpu).map_or(Ok(()), Err));
         }
         let look = fingerprint(data) ^ work.session.pictures_drawn();
-        if self.shown != Some(look) && screen.present(picture.as_ref().ok().map(|image| (image, area.corner)), data)? {
+        let placed = picture.as_ref().ok().map(|image| (image, area.corner));
+        if self.shown != Some(look) && screen.present(placed, data, &thumbnails)? {
             (self.shown, self.losses) = (Some(look), 0);
             self.frames += 1;
         }

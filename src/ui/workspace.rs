@@ -201,6 +201,12 @@ impl Workspace {
         if matches!(self.session.view, View::Light(nth) if scene.lights_of(program).nth(nth).is_none()) {
             self.session.view = View::Lit;
         }
+        let Some(compiled) = self.session.prepared().cloned() else { return };
+        self.session.switched_off.retain(|name| compiled.passes.iter().any(|pass| pass.name == *name));
+        self.session.shown.take_if(|view| {
+            let target = compiled.targets().find(|(name, _)| *name == view.name);
+            target.is_none_or(|(_, target)| view.mip >= target.mips || view.layer >= Some(target.slices()))
+        });
     }
 
     /// Fixes an automatic camera, which would otherwise chase an object that is being moved.
@@ -254,6 +260,7 @@ impl Workspace {
             }
             Command::Deselect => {
                 (self.light, self.object, session.probed, self.shows.shortcuts) = (None, None, None, false);
+                session.shown = None;
             }
             Command::FrameAll => session.settings.camera = None,
             Command::Markers => self.shows.markers ^= true,

@@ -50,7 +50,7 @@ fn on_a_display() -> Result<(), GpuError> {
             let mut frame = frames.begin()?;
             let color = ColorTarget { load: Load::Clear([f32::from(grey) / 255.0; 4]), ..cleared(acquired.image()) };
             frame.render(&PassDesc { colors: &[color], ..Default::default() }, |pass| {
-                overlay.draw(pass, imgui.render())
+                overlay.draw(pass, imgui.render(), &[])
             })?;
             // Some frames are abandoned with their image acquired.
             if count % 3 != 2 {

@@ -3,6 +3,7 @@
 mod display;
 mod dropping;
 mod editing;
+mod frame;
 mod lab;
 mod reloading;
 mod surviving;

@@ -2,6 +2,7 @@
 
 mod compare;
 mod falloff;
+mod frame;
 mod images;
 mod layout;
 mod lights;
@@ -10,7 +11,6 @@ mod probe;
 mod problems;
 mod programs;
 mod scene;
-mod times;
 mod values;
 mod variables;
 
@@ -27,11 +27,11 @@ pub enum Panel {
     Lights,
     Scene,
     Variables,
+    Frame,
     Programs,
     Compare,
     Probe,
     Layout,
-    Times,
     Problems,
 }
 
@@ -40,11 +40,11 @@ impl Panel {
         Self::Lights,
         Self::Scene,
         Self::Variables,
+        Self::Frame,
         Self::Programs,
         Self::Compare,
         Self::Probe,
         Self::Layout,
-        Self::Times,
         Self::Problems,
     ];
 
@@ -53,11 +53,11 @@ impl Panel {
             Self::Lights => "Lights",
             Self::Scene => "Scene",
             Self::Variables => "Variables",
+            Self::Frame => "Frame",
             Self::Programs => "Programs",
             Self::Compare => "Compare",
             Self::Probe => "Probe",
             Self::Layout => "Layout",
-            Self::Times => "GPU times",
             Self::Problems => "Problems",
         }
     }
@@ -94,7 +94,7 @@ impl Panels {
         let focused = if kit.is_any_item_active() { None } else { self.wanted.pop_front() };
         self.is_busy = focused.is_some();
         work.shows.panels |= focused.is_some_and(|panel| panel != Panel::Lights);
-        work.session.plotted = None;
+        (work.session.plotted, work.session.has_thumbnails) = (None, false);
         self.in_front.clear();
         for panel in Panel::ALL {
             if !work.shows.panels {
@@ -112,11 +112,11 @@ impl Panels {
                 Panel::Lights => lights::draw(kit, work),
                 Panel::Scene => scene::draw(kit, work, size),
                 Panel::Variables => variables::draw(kit, work, size),
+                Panel::Frame => frame::draw(kit, work, size),
                 Panel::Programs => programs::draw(kit, work),
                 Panel::Compare => compare::draw(kit, work),
                 Panel::Probe => probe::draw(kit, work),
                 Panel::Layout => layout::draw(kit, work, size),
-                Panel::Times => times::draw(kit, work),
                 Panel::Problems => problems::draw(kit, work),
             }
         }

@@ -1,6 +1,6 @@
 //! Why one pixel has its colour.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::problems::place;
 use crate::render::{Hit, View, Watched};
@@ -16,7 +16,15 @@ pub fn draw(kit: &Kit, work: &mut Workspace) {
             .paragraph(theme::DIM, "Wrap any value of your pixel shader in lab_watch(…), and it shows here too.");
     };
     let [x, y] = probe.pixel;
-    let Some(hit) = &probe.hit else { return kit.paragraph(theme::DIM, &format!("No object is at {x}, {y}.")) };
+    let Some(hit) = &probe.hit else {
+        kit.paragraph(theme::DIM, &format!("No object is at {x}, {y}."));
+        if let Some(processed) = probe.processed {
+            kit.text_colored(theme::DIM, "Picture");
+            kit.same_line();
+            colored(kit, processed.truncate());
+        }
+        return;
+    };
     if !hit.watches.is_empty() {
         watches(kit, work, &hit.watches);
         kit.separator();
@@ -24,13 +32,13 @@ pub fn draw(kit: &Kit, work: &mut Workspace) {
     let columns: &[_] = if kit.room() > kit.px(560.0) { &[("", 1.0), ("", 1.65)] } else { &[("", 1.0)] };
     if let Some(_table) = kit.table("probe", columns) {
         kit.table_next_column();
-        facts(kit, hit, probe.pixel);
+        facts(kit, hit, probe.pixel, probe.processed);
         kit.table_next_column();
         contributions(kit, work, hit);
     }
 }
 
-fn facts(kit: &Kit, hit: &Hit, [x, y]: [u32; 2]) {
+fn facts(kit: &Kit, hit: &Hit, [x, y]: [u32; 2], processed: Option<Vec4>) {
     let left = kit.cursor_pos()[0];
     let name = |name: &str| {
         kit.text_colored(theme::DIM, name);
@@ -52,6 +60,10 @@ fn facts(kit: &Kit, hit: &Hit, [x, y]: [u32; 2]) {
         colored(kit, hit.result.truncate());
         fact("Alpha", &number(hit.result.w));
     }
+    if let Some(processed) = processed {
+        name("Picture");
+        colored(kit, processed.truncate());
+    }
     hit.notes.iter().for_each(|note| kit.paragraph(theme::WARNING, note));
 }
 
@@ -72,8 +84,9 @@ fn tone(color: Vec3) -> Color {
 
 fn contributions(kit: &Kit, work: &mut Workspace, hit: &Hit) {
     let _tight = kit.push_style_var(imgui::StyleVar::CellPadding([kit.px(3.0), kit.px(2.0)]));
-    let columns = [("Light", 1.85), ("Adds", 3.2), ("N·L", 1.0), ("Distance", 1.25)];
-    let Some(_table) = kit.table("lights", &columns) else { return };
+    let columns = [("Light", 1.85), ("Adds", 3.2), ("N·L", 1.0), ("Distance", 1.25), ("Shadow", 1.15)];
+    let has_shadows = hit.lights.iter().any(|light| light.shadowed.is_some());
+    let Some(_table) = kit.table("lights", &columns[..4 + usize::from(has_shadows)]) else { return };
     let row = |name: &str, adds: Vec3| {
         kit.table_next_row();
         kit.cell(theme::TEXT, name);
@@ -92,6 +105,9 @@ fn contributions(kit: &Kit, work: &mut Workspace, hit: &Hit) {
         }
         kit.cell(if light.n_dot_l > 0.0 { theme::TEXT } else { theme::DIM }, &number(light.n_dot_l));
         kit.cell(theme::TEXT, &light.distance.map(number).unwrap_or_default());
+        if let Some(share) = light.shadowed {
+            kit.cell(if share > 0.0 { theme::WARNING } else { theme::DIM }, &format!("{:.0}%", share * 100.0));
+        }
     });
     row("Sum", hit.sum);
 }

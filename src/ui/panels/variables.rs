@@ -1,10 +1,11 @@
 //! A widget for each variable that is set by hand, and what feeds each of the others.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{images, values};
 use crate::bind::{Feed, Plan, Variable, Widget};
 use crate::live::Session;
+use crate::render::CompiledFrame;
 use crate::ui::kit::{Kit, label, numbers};
 use crate::ui::theme;
 use crate::ui::workspace::Workspace;
@@ -17,25 +18,46 @@ pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
         return kit.paragraph(theme::DIM, "No program is built.");
     };
     let kit = &Kit { caption_share: 0.44, ..*kit };
-    let (plan, groups) = (&*prepared.plan, groups(&prepared.plan));
-    let values = work.session.with_values(size, |writer| {
-        groups.iter().map(|group| (group[0].path.as_str(), writer.numbers(group[0], None))).collect()
-    });
-    let values = values.unwrap_or_default();
-    let mut rows = Rows { kit, session: &mut work.session, plan, values, size };
-    let (manual, fed): (Vec<_>, Vec<_>) = groups.into_iter().partition(|group| group[0].feed.is_manual());
+    let (main, session) = (prepared.source.main, &mut work.session);
+    let (manual, fed): (Vec<_>, Vec<_>) =
+        groups(&prepared.plan).into_iter().partition(|group| group[0].feed.is_manual());
     if kit.fold("Set by hand") {
-        if manual.is_empty() {
+        let others = of_other_passes(&prepared);
+        if manual.is_empty() && others.is_empty() {
             kit.paragraph(theme::DIM, "A variable of your own gets a widget here.");
         }
-        manual.iter().for_each(|group| rows.group(group));
+        Rows::draw(kit, session, &prepared, main, &manual, size);
+        for (pass, groups) in &others {
+            kit.line(theme::DIM, &format!("In the pass {}", prepared.source.frame.passes[*pass].name));
+            Rows::draw(kit, session, &prepared, *pass, groups, size);
+        }
     }
-    if !rows.plan.textures.is_empty() && kit.fold("Textures") {
-        rows.textures();
+    if !prepared.plan.textures.is_empty() && kit.fold("Textures") {
+        textures(kit, session, &prepared);
     }
     if !fed.is_empty() && kit.fold("Fed by the lab") {
-        fed.iter().for_each(|group| rows.group(group));
+        Rows::draw(kit, session, &prepared, main, &fed, size);
     }
+}
+
+/// The variables to set by hand that the chosen program lacks, each under the index of the first pass that uses it.
+/// One that its pass gives a value is left out, since that value wins over the scene's.
+fn of_other_passes(compiled: &CompiledFrame) -> Vec<(usize, Vec<Group<'_>>)> {
+    let mut listed: HashSet<_> = compiled.plan.variables().map(|variable| &variable.pattern).collect();
+    let mut others = Vec::new();
+    for (index, (pass, plan)) in compiled.source.frame.passes.iter().zip(&compiled.plans).enumerate() {
+        if index == compiled.source.main {
+            continue;
+        }
+        let mut groups = groups(plan);
+        groups.retain(|group| {
+            let first = group[0];
+            let is_fixed = first.is_set_by(&pass.values) || first.is_set_by(&pass.program.source.values);
+            first.feed.is_manual() && first.is_used && !is_fixed && listed.insert(&first.pattern)
+        });
+        others.extend((!groups.is_empty()).then_some((index, groups)));
+    }
+    others
 }
 
 fn groups(plan: &Plan) -> Vec<Group<'_>> {
@@ -53,6 +75,8 @@ fn groups(plan: &Plan) -> Vec<Group<'_>> {
 struct Rows<'a> {
     kit: &'a Kit<'a>,
     session: &'a mut Session,
+    /// An index of the project's passes, and that pass's plan.
+    pass: usize,
     plan: &'a Plan,
     /// Of the first of each group, worked out together since each look deals out all the lights.
     values: HashMap<&'a str, Vec<f64>>,
@@ -60,6 +84,15 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    fn draw(kit: &Kit, session: &mut Session, compiled: &CompiledFrame, pass: usize, groups: &[Group], size: [u32; 2]) {
+        let values = session.with_values_of(pass, size, |writer| {
+            groups.iter().map(|group| (group[0].path.as_str(), writer.numbers(group[0], None))).collect()
+        });
+        let (plan, values) = (&*compiled.plans[pass], values.unwrap_or_default());
+        let mut rows = Rows { kit, session, pass, plan, values, size };
+        groups.iter().for_each(|group| rows.group(group));
+    }
+
     fn group(&mut self, group: &[&Variable]) {
         let (kit, first) = (self.kit, group[0]);
         let _id = kit.push_id(&*first.pattern);
@@ -84,7 +117,8 @@ impl Rows<'_> {
         let kit = self.kit;
         let is_set = self.session.is_set(variable);
         let known = self.values.remove(variable.path.as_str());
-        let values = known.unwrap_or_else(|| self.session.numbers(variable, None, self.size));
+        let look = || self.session.with_values_of(self.pass, self.size, |writer| writer.numbers(variable, None));
+        let values = known.or_else(look).unwrap_or_default();
         let remark = if variable.is_used { "" } else { "\nThe shader does not use it." };
         let tip = format!("{} {} = {}{remark}", variable.shape, variable.path, numbers(values.iter().copied()));
         let color = if variable.is_used { theme::TEXT } else { theme::DIM };
@@ -136,7 +170,7 @@ impl Rows<'_> {
 
     fn choices(&self, variable: &Variable, is_array: bool) -> Vec<(Feed, String)> {
         let named = Feed::choices(variable, self.plan).into_iter().map(|feed| (feed_name(&feed, is_array), feed));
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         named.filter(|(name, _)| seen.insert(name.clone())).map(|(name, feed)| (feed, name)).collect()
     }
 
@@ -144,23 +178,32 @@ impl Rows<'_> {
         let key = if is_array { variable.pattern.to_string() } else { variable.path.clone() };
         self.session.settings.scene.bindings.insert(key, feed_name(feed, is_array));
     }
+}
 
-    fn textures(&mut self) {
-        let (kit, files) = (self.kit, images::files(self.session));
-        for texture in &self.plan.textures {
-            let _id = kit.push_id(&*texture.name);
-            let textures = &mut self.session.settings.scene.textures;
-            let key = textures.keys().find(|key| texture.is_called(key)).cloned();
-            let key = key.unwrap_or_else(|| texture.name.to_string());
-            let mut image = textures.get(&key).cloned();
-            kit.caption(theme::TEXT, &texture.name, "");
-            let unset = format!("automatic ({})", texture.stand_in.name());
-            if kit.filling(1, || images::choose(kit, &mut image, &unset, &files)) {
-                match image {
-                    Some(image) => textures.insert(key, image),
-                    None => textures.remove(&key),
-                };
-            }
+fn textures(kit: &Kit, session: &mut Session, compiled: &CompiledFrame) {
+    let (frame, files) = (&compiled.source.frame, images::files(session));
+    let pass = &frame.passes[compiled.source.main];
+    for texture in &compiled.plan.textures {
+        let _id = kit.push_id(&*texture.name);
+        kit.caption(theme::TEXT, &texture.name, "");
+        if let Some(binding) = pass.bindings.iter().find(|binding| texture.is_called(&binding.variable)) {
+            kit.line(theme::DIM, &format!("target {}", frame.name_of(binding.part)));
+            continue;
+        }
+        if pass.textures.keys().any(|key| texture.is_called(key)) {
+            kit.line(theme::DIM, "set by its pass");
+            continue;
+        }
+        let textures = &mut session.settings.scene.textures;
+        let key = textures.keys().find(|key| texture.is_called(key)).cloned();
+        let key = key.unwrap_or_else(|| texture.name.to_string());
+        let mut image = textures.get(&key).cloned();
+        let unset = format!("automatic ({})", texture.stand_in.name());
+        if kit.filling(1, || images::choose(kit, &mut image, &unset, &files)) {
+            match image {
+                Some(image) => textures.insert(key, image),
+                None => textures.remove(&key),
+            };
         }
     }
 }

@@ -4,7 +4,6 @@ use glam::Vec2;
 use imgui::DrawListMut;
 
 use super::{Area, wipe};
-use crate::render::View;
 use crate::ui::kit::Kit;
 use crate::ui::panels::other_name;
 use crate::ui::theme::{self, Color};
@@ -32,9 +31,9 @@ pub fn draw(kit: &Kit, canvas: &DrawListMut, work: &Workspace, area: Area) {
     if let Some(pixel) = session.probed {
         pen.cross(area.min() + glam::UVec2::from(pixel).as_vec2());
     }
-    if session.view != View::Lit {
+    if let Some(legend) = toolbar::legend(session) {
         let corner = Vec2::new(area.max().x - margin, area.min().y + margin);
-        pen.tag(corner, Vec2::X, theme::ACCENT, &toolbar::legend(session.view));
+        pen.tag(corner, Vec2::X, theme::ACCENT, &legend);
     }
     if work.is_stale() {
         pen.frame(theme::ERROR);
