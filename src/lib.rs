@@ -14,6 +14,7 @@ mod internals {
     pub mod bind;
     pub mod cli;
     pub mod compile;
+    pub mod discover;
     pub mod frame;
     pub mod gpu;
     pub mod hlsl;

@@ -48,7 +48,8 @@ fn write_tutorials(root: &Path, count: usize) {
         let pixel = format!("#include \"Frame.hlsli\"\nfloat4 main() : SV_TARGET {{ return color0 * {number}; }}\n");
         let vertex = format!("float4 main(float4 p : POSITION) : SV_POSITION {{ return p * {number}; }}\n");
         let header = format!("#pragma once\nstruct Frame {{\n{}}};\n", members("DirectX::XMFLOAT4"));
-        let method = |i| format!("void Game::Load{i}() {{ Compile(L\"LitPS.hlsl\"); ConstantBuffer<Frame> buffer; }}\n");
+        let method =
+            |i| format!("void Game::Load{i}() {{ Compile(L\"LitPS.hlsl\"); ConstantBuffer<Frame> buffer; }}\n");
         let code = format!("#include \"Frame.h\"\n{}", (0..20).map(method).collect::<String>());
         for (name, text) in [
             ("shaders/include/Frame.hlsli", frame),

@@ -69,7 +69,7 @@ impl Floor {
         let pipeline = (self.pipelines.driver_time() - before).as_secs_f64() * 1e3;
 
         let (assets, handedness) = (Assets::default(), Handedness::Left);
-        let (corners, values) = (assets.corners(&self.scene, name, handedness), Values::new());
+        let (corners, values) = (assets.corners(&self.scene, name, handedness, None), Values::new());
         let (scene, viewpoint) = (&self.scene, self.viewpoint);
         let inputs = FrameInputs {
             compiled: &prepared,

@@ -1,12 +1,14 @@
 //! The value of each feed at one moment.
 
-use glam::{Mat3, Mat4, Vec2, Vec3, Vec4};
+use glam::{Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
 
 use super::lighting::PLAIN_LAMP;
+use super::purpose::LightView;
 use super::vocabulary::DIFFUSE;
 use super::{ActiveLight, Feed, LightProperty, Lighting, Plan, SceneProperty, Source, Space, Transform, Variable};
+use crate::assets::image::PREFILTERED_LEVELS;
 use crate::assets::material::ModelMaterial;
-use crate::frame::light_viewpoint;
+use crate::frame::{face_viewpoint, light_viewpoint};
 use crate::layout::Shape;
 use crate::scene::{Handedness, Lamp, LightKind, Material, Object, Scene, Values, Viewpoint};
 
@@ -151,7 +153,7 @@ impl BindContext<'_> {
     pub(super) fn fed(&self, plan: &Plan, variable: &Variable, surface: &Surface, light: Option<usize>) -> Numbers {
         let vector = match (variable.feed.source, &variable.shape) {
             (Source::Transform(transform), Shape::Matrix { matrix, .. }) => {
-                let own = self.transform(transform, surface);
+                let own = self.transform(transform, variable, surface);
                 let rows = if variable.takes_row_vectors { own } else { own.transpose() }.to_cols_array_2d();
                 let elements =
                     rows.iter().take(matrix.rows as usize).flat_map(|row| row.iter().take(matrix.columns as usize));
@@ -169,6 +171,9 @@ impl BindContext<'_> {
                     return variable.of_lamp(index.map(|index| self.lighting.lights[index].lamp));
                 }
                 self.light_value(plan, slot, index, property)
+            }
+            _ if variable.is_in_pixels => {
+                Vec4::from(variable.default.map(|part| part as f32)) / self.viewpoint.size.extend(1.0).extend(1.0)
             }
             _ => return unfed(variable),
         };
@@ -199,12 +204,19 @@ impl BindContext<'_> {
         if feed.is_negated { Vec4::ZERO - moved } else { moved }
     }
 
-    fn transform(&self, transform: Transform, surface: &Surface) -> Mat4 {
+    fn transform(&self, transform: Transform, variable: &Variable, surface: &Surface) -> Mat4 {
         let Viewpoint { view, projection, .. } =
-            if transform.of_light { self.light_viewpoint(self.shadow_light) } else { self.viewpoint };
+            if transform.of_light { self.light_viewpoint_of(variable) } else { self.viewpoint };
         let parts = [(transform.projection, projection), (transform.view, view), (transform.world, surface.world)];
         let mut matrix =
             parts.into_iter().filter(|(is_in, _)| *is_in).fold(Mat4::IDENTITY, |product, (_, part)| product * part);
+        if transform.texture {
+            matrix = Mat4::from_scale_rotation_translation(
+                Vec3::new(0.5, -0.5, 1.0),
+                Quat::IDENTITY,
+                Vec3::new(0.5, 0.5, 0.0),
+            ) * matrix;
+        }
         // It is for normals, whose w a translation would only disturb.
         if transform.inverse && transform.transpose && !transform.projection {
             matrix = Mat4::from_mat3(Mat3::from_mat4(matrix));
@@ -218,15 +230,33 @@ impl BindContext<'_> {
         light_viewpoint(&self.frame_lighting.eye(number), self.bounds, self.viewpoint.size, self.handedness)
     }
 
+    fn light_viewpoint_of(&self, variable: &Variable) -> Viewpoint {
+        match variable.light_view {
+            Some(LightView { light, face: Some(face) }) => {
+                face_viewpoint(self.frame_lighting.eye(light).position, face, self.bounds, self.viewpoint.size)
+            }
+            view => self.light_viewpoint(view.map_or(self.shadow_light, |view| view.light)),
+        }
+    }
+
     fn scene_value(&self, plan: &Plan, property: SceneProperty, variable: &Variable, surface: &Surface) -> Vec4 {
         let (viewpoint, size, material) = (&self.viewpoint, self.viewpoint.size, &surface.material);
         let value = |property, initial| plan.resolved(material, self.scene.ambient, property, initial);
         let initial = variable.initial.as_deref();
+        // An orthographic projection takes z to 1 at the far plane.
+        let far = |view: &Viewpoint| {
+            Vec4::splat(if plan.divides_clip_by_far && view.projection.w_axis.w == 1.0 { 1.0 } else { view.far })
+        };
         match property {
             SceneProperty::CameraPosition => viewpoint.position.extend(1.0),
             SceneProperty::CameraDirection => viewpoint.forward.extend(0.0),
             SceneProperty::Near => Vec4::splat(viewpoint.near),
-            SceneProperty::Far => Vec4::splat(viewpoint.far),
+            SceneProperty::Far => far(viewpoint),
+            SceneProperty::ShadowNear => Vec4::splat(self.light_viewpoint_of(variable).near),
+            SceneProperty::ShadowFar => far(&self.light_viewpoint_of(variable)),
+            SceneProperty::SkyLevels => Vec4::splat(PREFILTERED_LEVELS as f32),
+            SceneProperty::PixelWidth => Vec4::splat(1.0 / size.x),
+            SceneProperty::PixelHeight => Vec4::splat(1.0 / size.y),
             SceneProperty::Size => Vec4::new(size.x, size.y, 1.0 / size.x, 1.0 / size.y),
             SceneProperty::PixelSize => Vec4::new(1.0 / size.x, 1.0 / size.y, size.x, size.y),
             SceneProperty::Width => Vec4::splat(size.x),

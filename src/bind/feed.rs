@@ -16,6 +16,8 @@ pub struct Transform {
     pub projection: bool,
     /// The view and projection are those of a shadow map.
     pub of_light: bool,
+    /// It goes on from clip space to a texture's, where x and y run from 0 to 1.
+    pub texture: bool,
     pub inverse: bool,
     pub transpose: bool,
 }
@@ -42,6 +44,11 @@ properties! { SceneProperty:
     Width "screen.width" 1,
     Height "screen.height" 1,
     Aspect "screen.aspect" 1,
+    PixelWidth "screen.pixel-width" 1,
+    PixelHeight "screen.pixel-height" 1,
+    ShadowNear "shadow.near" 1,
+    ShadowFar "shadow.far" 1,
+    SkyLevels "sky.levels" 1,
     Time "time" 1,
     Ambient "ambient" 3,
     Tint "material.tint" 3,
@@ -83,6 +90,10 @@ properties! { LightProperty:
 }
 
 impl SceneProperty {
+    pub fn is_of_screen(self) -> bool {
+        (Self::Size as u32..=Self::PixelHeight as u32).contains(&(self as u32))
+    }
+
     pub fn is_material(self) -> bool {
         self as u32 >= Self::Tint as u32
     }
@@ -141,12 +152,16 @@ impl From<Source> for Feed {
 
 /// Every source with the length of its value; 16 for a matrix.
 fn sources() -> impl Iterator<Item = (Source, u32)> {
-    let transforms = (0..64_u32).map(|bits| {
-        let [world, view, projection, inverse, transpose, of_light] = std::array::from_fn(|bit| bits >> bit & 1 == 1);
-        Transform { world, view, projection, of_light, inverse, transpose }
+    let transforms = (0..128_u32).map(|bits| {
+        let [world, view, projection, inverse, transpose, of_light, texture] =
+            std::array::from_fn(|bit| bits >> bit & 1 == 1);
+        Transform { world, view, projection, of_light, texture, inverse, transpose }
     });
-    let is_whole =
-        |own: &Transform| (own.view || own.world != own.projection) && (!own.of_light || own.view || own.projection);
+    let is_whole = |own: &Transform| {
+        (own.view || own.world != own.projection)
+            && (!own.of_light || own.view || own.projection)
+            && (!own.texture || own.projection)
+    };
     let counts = [None].into_iter().chain(LightKind::ALL.map(Some)).map(|kind| (Source::Count(kind), 1));
     [(Source::Manual, 0)]
         .into_iter()
@@ -211,7 +226,7 @@ impl Feed {
             _ => 16,
         };
         let slots = variable.feed.light().map_or(0..plan.slots.len().clamp(1, 4), |(slot, _)| slot..slot + 1);
-        let is_plain = |source: &Source| !matches!(source, Source::Transform(own) if own.transpose && !own.inverse);
+        let is_plain = |source: &Source| !matches!(source, Source::Transform(own) if own.transpose && !own.inverse || own.texture && own.inverse);
         let fitting =
             sources().filter(|(source, length)| (*length == wanted || *source == Source::Manual) && is_plain(source));
         let numbered = |(source, _)| match source {
@@ -229,9 +244,9 @@ impl fmt::Display for Feed {
         f.write_str(if self.is_negated { "-" } else { "" })?;
         match self.source {
             Source::Manual => f.write_str("manual"),
-            Source::Transform(Transform { world, view, projection, of_light, inverse, transpose }) => {
-                let names = ["world", "light", "view", "projection", "inverse", "transpose"];
-                let present = names.into_iter().zip([world, of_light, view, projection, inverse, transpose]);
+            Source::Transform(Transform { world, view, projection, of_light, texture, inverse, transpose }) => {
+                let names = ["world", "light", "view", "projection", "texture", "inverse", "transpose"];
+                let present = names.into_iter().zip([world, of_light, view, projection, texture, inverse, transpose]);
                 f.write_str(&present.filter_map(|(name, is_in)| is_in.then_some(name)).collect::<Vec<_>>().join("-"))
             }
             Source::Scene(property) => f.write_str(SceneProperty::ALL[property as usize].1),

@@ -51,15 +51,15 @@ impl<'a> Lighting<'a> {
         Self::deal(plan, lamps.chain(swarm).collect())
     }
 
-    /// Slots that are made for one kind choose first. A light that is off keeps its slot and is dark,
+    /// Slots that the shader reads choose first, and of those the ones made for one kind. A light that is off keeps its slot and is dark,
     /// unless the shader has a count, which then leaves it out.
     fn deal(plan: &Plan, lights: Vec<ActiveLight<'a>>) -> Self {
         let is_counted = plan.uses(|source| matches!(source, Source::Count(_)));
         let mut waiting: [VecDeque<usize>; 3] = Default::default();
         lights.iter().enumerate().for_each(|(index, light)| waiting[light.kind as usize].push_back(index));
         let mut slots = vec![None; plan.slots.len()];
-        for is_choosy in [true, false] {
-            for (slot, held) in plan.slots.iter().zip(&mut slots) {
+        for (is_used, is_choosy) in [(true, true), (true, false), (false, true), (false, false)] {
+            for (slot, held) in plan.slots.iter().zip(&mut slots).filter(|(slot, _)| slot.used.is_empty() != is_used) {
                 let takes = |kind: &LightKind| if is_choosy { slot.kind() == Some(*kind) } else { slot.accepts(*kind) };
                 while held.is_none() {
                     let next = LightKind::ALL

@@ -204,6 +204,7 @@ impl Name {
             view: self.has("view"),
             projection: self.has("projection"),
             of_light,
+            texture: false,
             inverse: self.has("inverse") || self.has("normal"),
             transpose: self.has("transpose") || self.has("normal"),
         };

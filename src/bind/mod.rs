@@ -2,6 +2,7 @@
 
 mod attributes;
 mod company;
+mod dataflow;
 mod defaults;
 mod dimming;
 mod evaluate;
@@ -10,8 +11,10 @@ mod fill;
 mod lighting;
 mod meaning;
 mod plan;
+mod purpose;
 mod rig;
 mod slots;
+mod study;
 mod textures;
 mod usage;
 mod variable;
@@ -24,6 +27,7 @@ pub use fill::ConstantWriter;
 pub use lighting::{ActiveLight, Lighting};
 pub use meaning::Name;
 pub use plan::Plan;
+pub use purpose::{DepthEncoding, DepthUnit, HeightField, Purpose, SIZED_MAP_SIDE, ShadowMap};
 pub use textures::{SKY, TexturePlan, map_kind, sampler_states, texture_role};
 pub use usage::Usage;
 pub use variable::{Variable, Widget, key_of};

@@ -1,18 +1,22 @@
 //! What feeds each variable of a program.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use super::company;
 use super::defaults::suit_role;
 use super::dimming::Dimming;
 use super::meaning::Name;
+use super::purpose::{HeightField, Purpose, ShadowMap};
+use super::rig::RigScale;
 use super::slots::{self, Slot};
 use super::variable::Flattener;
 use super::{
     Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Usage, Variable, Widget, key_of,
 };
 use crate::assets::image::StandIn;
+use crate::assets::mesh::QuadOrder;
 use crate::hlsl::{Stage, Unit};
 use crate::layout::{Layouts, Record, Shape};
 use crate::project::Program;
@@ -40,10 +44,27 @@ pub struct Plan {
     pub warnings: Vec<Diagnostic>,
     /// Each key of `[bindings]` that could not be followed, with the reason.
     pub refused_bindings: Vec<(String, Diagnostic)>,
+    pub purpose: Purpose,
+    pub shadow_maps: Vec<ShadowMap>,
+    /// It throws a picture onto the scene from a light.
+    pub has_projector: bool,
+    pub height_field: Option<HeightField>,
+    /// It draws something other than the mesh's own triangles.
+    pub moves_vertices: bool,
+    /// Of each primitive or patch that it takes.
+    pub corners: u32,
+    pub quad_order: QuadOrder,
+    /// It tessellates, and colours all triangles alike.
+    pub is_plain_colored: bool,
+    /// It takes z after the projection to end at the far plane, which holds only for a perspective.
+    pub(super) divides_clip_by_far: bool,
     pub(super) lists: Vec<ListPlan>,
     pub(super) slots: Vec<Slot>,
     /// The shader's numbers for directional, point and spot lights.
     pub(super) type_numbers: [f32; 3],
+    /// It has constants for them.
+    pub(super) names_types: bool,
+    pub(super) rig_scale: RigScale,
     pub(super) has_specular_power: bool,
     /// The properties of a material that reach the shader through a variable.
     pub(super) material_feeds: HashSet<SceneProperty>,
@@ -58,9 +79,29 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Made once for each build of a program, and kept while that lives and the bindings stay.
+    pub fn shared(program: &Arc<Program>, bindings: &BTreeMap<String, String>) -> Result<Arc<Self>, Diagnostic> {
+        type Made = (Weak<Program>, BTreeMap<String, String>, Arc<Plan>);
+        thread_local!(static MADE: RefCell<Vec<Made>> = const { RefCell::new(Vec::new()) });
+        MADE.with_borrow_mut(|made| {
+            made.retain(|(known, ..)| known.strong_count() > 0);
+            let of_program = |(known, ..): &&Made| known.as_ptr() == Arc::as_ptr(program);
+            if let Some((.., plan)) = made.iter().filter(of_program).find(|(_, known, _)| known == bindings) {
+                return Ok(plan.clone());
+            }
+            let plan = Arc::new(Self::new(program, bindings)?);
+            // One for the bindings in `lab.toml`, and one for those that are being edited.
+            if made.iter().filter(of_program).count() > 1 {
+                made.retain(|known| !of_program(&known));
+            }
+            made.push((Arc::downgrade(program), bindings.clone(), plan.clone()));
+            Ok(plan)
+        })
+    }
+
     pub fn new(program: &Program, bindings: &BTreeMap<String, String>) -> Result<Self, Diagnostic> {
-        let mut plan =
-            Self { type_numbers: type_numbers(program), textures: TexturePlan::all(program), ..Self::default() };
+        let (type_numbers, names_types) = type_numbers(program);
+        let mut plan = Self { type_numbers, names_types, textures: TexturePlan::all(program), ..Self::default() };
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
@@ -95,6 +136,7 @@ impl Plan {
         };
         plan.material_feeds = plan.all_variables().filter_map(of_material).collect();
         plan.dimming = usage.dimming;
+        plan.study(program);
         Ok(plan)
     }
 
@@ -134,11 +176,16 @@ impl Plan {
         self.buffers.iter().position(|buffer| *buffer.record == *record)
     }
 
-    pub(super) fn all_variables(&self) -> impl Iterator<Item = &Variable> {
+    pub(super) fn all_variables(&self) -> impl Iterator<Item = &Variable> + Clone {
         self.buffers
             .iter()
             .flat_map(|buffer| &buffer.variables)
             .chain(self.lists.iter().flat_map(|list| &list.variables))
+    }
+
+    pub(super) fn variables_mut(&mut self) -> impl Iterator<Item = &mut Variable> {
+        let listed = self.lists.iter_mut().flat_map(|list| &mut list.variables);
+        self.buffers.iter_mut().flat_map(|buffer| &mut buffer.variables).chain(listed)
     }
 
     /// Each path once, although both stages may declare it.
@@ -164,6 +211,16 @@ impl Plan {
     pub fn has_fixed_light(&self) -> bool {
         let is_counted = self.uses(|source| matches!(source, Source::Count(_)));
         !is_counted && self.slots.iter().any(|slot| slot.is_placed() && !slot.is_dimmable())
+    }
+
+    /// Whether it uses where any light stands or points.
+    pub fn is_lit(&self) -> bool {
+        self.slots.iter().any(Slot::is_placed)
+    }
+
+    /// The first that a texture holds, if it is a shadow map.
+    pub fn shadow_map(&self, texture: &TexturePlan) -> Option<&ShadowMap> {
+        self.shadow_maps.iter().find(|map| map.texture == texture.name)
     }
 
     pub fn reads(&self, property: LightProperty) -> bool {
@@ -239,7 +296,7 @@ fn rebind(
             continue;
         }
         let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
-        (variable.feed, variable.guess) = (*feed, None);
+        (variable.feed, variable.guess, variable.is_rebound) = (*feed, None, true);
         if let Source::Light(slot, property) = &mut variable.feed.source {
             let slot = *slot.get_or_insert(own_slot.unwrap_or(0));
             slots.resize_with(slots.len().max(slot + 1), Slot::default);
@@ -270,8 +327,8 @@ fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
     }
 }
 
-/// The numbers in `LIGHT_TYPE_POINT` and its kin, if the shader defines them differently.
-fn type_numbers(program: &Program) -> [f32; 3] {
+/// The numbers in `LIGHT_TYPE_POINT` and its kin, if the shader defines them differently, and whether it has any.
+fn type_numbers(program: &Program) -> ([f32; 3], bool) {
     let mut numbers = [None; 3];
     for (text, value) in program.stages().flat_map(|stage| stage.unit.named_numbers()) {
         let name = Name::new(text).with_kind_of_light(true);
@@ -288,5 +345,5 @@ fn type_numbers(program: &Program) -> [f32; 3] {
     let pick = |kind: usize| {
         numbers[kind].unwrap_or_else(|| if numbers.contains(&Some(kind as f32)) { unused() } else { kind as f32 })
     };
-    [0, 1, 2].map(pick)
+    ([0, 1, 2].map(pick), numbers != [None; 3])
 }

@@ -1,11 +1,13 @@
-//! The lights that a program gets when the scene has none for it.
+//! The lights and objects that a program gets when the scene has none for it.
 
 use std::collections::HashMap;
 
 use glam::Vec3;
 
-use super::{LightProperty, Plan};
-use crate::scene::{Handedness, Lamp, LightKind};
+use super::{LightProperty, Plan, Purpose};
+use crate::assets::mesh::Primitive;
+use crate::hlsl::Dimension;
+use crate::scene::{Handedness, Lamp, LightKind, MeshSource, Object};
 
 /// More of one kind would only wash the picture out.
 const MOST_OF_A_KIND: usize = 3;
@@ -17,14 +19,40 @@ const STUDIO: [(Vec3, Vec3); MOST_OF_A_KIND] = [
     (Vec3::new(-0.2, -0.6, -0.75), Vec3::new(0.3, 0.22, 0.15)),
 ];
 
+const MOST_SHADOWED: usize = 8;
+
+/// The same for lights that cast shadows, which share the brightness.
+pub(super) const SHADOW_LIGHTS: [(Vec3, Vec3); 4] = [
+    (Vec3::new(0.62, -0.75, 0.2), Vec3::new(1.4, 1.15, 0.85)),
+    (Vec3::new(-0.6, -0.78, 0.12), Vec3::new(0.8, 1.0, 1.35)),
+    (Vec3::new(0.15, -0.85, -0.5), Vec3::new(1.0, 1.1, 0.9)),
+    (Vec3::new(-0.2, -0.85, 0.5), Vec3::new(1.0, 0.9, 1.0)),
+];
+
 /// The reference row is this wide; other scenes get its lights in proportion.
 const REFERENCE_SIZE: f32 = 20.0;
+
+/// How the lights that cast shadows differ from the usual, for a shader with a falloff or gain of its own.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RigScale {
+    pub brightness: f32,
+    pub distance: f32,
+}
+
+impl Default for RigScale {
+    fn default() -> Self {
+        Self { brightness: 1.0, distance: 1.0 }
+    }
+}
 
 impl Plan {
     /// The reference lights for a `Light` struct with a type; otherwise one lamp for each light that the
     /// shader takes, placed to show what lies within `bounds`. The shader's initial values hold.
     pub fn rig(&self, bounds: (Vec3, Vec3), handedness: Handedness) -> Vec<Lamp> {
         let (center, size) = ((bounds.0 + bounds.1) / 2.0, (bounds.1 - bounds.0).max_element().max(1e-3));
+        if !self.shadow_maps.is_empty() || self.has_projector {
+            return self.shadow_rig(center, size, handedness);
+        }
         let is_reference = (size - REFERENCE_SIZE).abs() < 0.5;
         let mut reference = Lamp::reference();
         for lamp in reference.iter_mut().filter(|lamp| !is_reference && lamp.kind.has_position()) {
@@ -64,6 +92,84 @@ impl Plan {
             }
         }
         lamps
+    }
+
+    /// Lamps that stand high and to one side, so that each throws its shadows where the camera sees them.
+    fn shadow_rig(&self, center: Vec3, size: f32, handedness: Handedness) -> Vec<Lamp> {
+        let map_of = |slot: usize| self.shadow_maps.iter().find(|map| map.view.light == slot);
+        let placed = || (0..self.slots.len()).filter(|slot| self.slots[*slot].is_placed());
+        let last = placed().filter(|slot| map_of(*slot).is_some()).take(MOST_SHADOWED).last().unwrap_or(0);
+        // Without a count, every slot is in use, and up to the last that matters each needs a lamp.
+        let mut slots: Vec<Option<usize>> = placed()
+            .enumerate()
+            .take_while(|(place, slot)| *slot <= last || *place < 2)
+            .map(|(_, slot)| Some(slot))
+            .collect();
+        slots.resize(slots.len().max(1), None);
+        let casts =
+            |slot: &Option<usize>| slot.is_none_or(|slot| map_of(slot).is_some() || self.shadow_maps.is_empty());
+        let (casters, mut cast) = (slots.iter().filter(|slot| casts(slot)).count().max(1), 0);
+        let lamp = |slot: &Option<usize>| {
+            let is_cube = map_of(slot.unwrap_or(0)).is_some_and(|map| map.kind.dimension == Dimension::Cube);
+            let fallback = if is_cube {
+                LightKind::Point
+            } else if slot.is_none() {
+                LightKind::Spot
+            } else {
+                LightKind::Directional
+            };
+            let kind = slot.and_then(|slot| self.slots[slot].kind()).unwrap_or(fallback);
+            let (direction, color) = if casts(slot) {
+                cast += 1;
+                let (direction, tint) = SHADOW_LIGHTS[(cast - 1) % SHADOW_LIGHTS.len()];
+                (direction.normalize(), if casters == 1 { STUDIO[0].1 } else { tint / casters as f32 })
+            } else {
+                (STUDIO[1].0.normalize(), STUDIO[1].1 * 0.6)
+            };
+            let distance = size * self.rig_scale.distance * if is_cube { 0.55 } else { 0.9 };
+            let direction = handedness.from_left(direction);
+            Lamp {
+                kind,
+                color: color * self.rig_scale.brightness,
+                intensity: slot.filter(|_| kind.has_position()).map_or(1.0, |slot| self.dimming_of(slot, distance)),
+                direction,
+                position: center - direction * distance,
+                range: size * 4.0,
+                spot_falloff: 4.0,
+                inner_angle: 30.0,
+                outer_angle: 40.0,
+                attenuation: Vec3::new(0.7, 0.3 / distance, 0.0),
+                is_automatic: true,
+                ..Lamp::default()
+            }
+        };
+        slots.iter().map(lamp).collect()
+    }
+
+    /// The objects that show what the program does, as they stand in a left-handed world.
+    pub fn objects(&self, has_shadows: bool) -> Vec<Object> {
+        let shape = |shape| Object::new(MeshSource::Primitive(shape));
+        let is_grid = self.corners > 4 && self.corners != 6;
+        match self.height_field {
+            Some(field) => {
+                let ground = Object { scale: Vec3::ONE.with_y(field.y_scale()), ..shape(field.mesh) };
+                // The program can draw nothing but ground, so a smaller piece hovers there to throw a shadow.
+                let (reach, top) = (field.mesh.reach(), field.heights[1] * field.y_scale());
+                let position = Vec3::new(-0.35 * reach, top + 0.3 * reach, 0.1 * reach);
+                let island = Object { position, scale: ground.scale * 0.25, ..ground.clone() };
+                [ground].into_iter().chain((has_shadows && self.places_objects()).then_some(island)).collect()
+            }
+            None if !self.has_camera() && !has_shadows && self.purpose == Purpose::Surface => {
+                vec![shape(Primitive::Quad)]
+            }
+            None if !self.places_objects() && self.corners == 1 => vec![shape(Primitive::CoarseSphere)],
+            None if !self.places_objects() => vec![shape(Primitive::Knot)],
+            None if has_shadows && !is_grid || self.has_projector => Object::on_floor(),
+            None if self.corners == 4 || is_grid => vec![Object { rotation: Vec3::X * 50.0, ..shape(Primitive::Quad) }],
+            None if self.is_plain_colored || self.corners == 1 => vec![shape(Primitive::Cube)],
+            None if matches!(self.purpose, Purpose::Depth { .. }) => Object::on_floor(),
+            None => Object::reference(),
+        }
     }
 
     /// What a light must make up for at `distance`, in a shader whose falloff has no variables.

@@ -91,6 +91,10 @@ pub struct TexturePlan {
     pub stand_in: StandIn,
     /// The map that it takes from a model.
     pub map: Option<MapKind>,
+    /// Its index, in an array of textures.
+    pub element: u32,
+    /// It is read where the pixel lies on the screen, so it holds what another pass drew.
+    pub is_read_on_screen: bool,
 }
 
 impl TexturePlan {
@@ -120,12 +124,21 @@ impl TexturePlan {
             };
             let name = if resource.count > 1 { format!("{name}[{index}]").into() } else { name.into() };
             // A vertex shader reads heights, in units that may be far larger than the scene.
-            let displaces = matches!(stage.stage(), Stage::Vertex | Stage::Domain)
+            let displaces = !matches!(stage.stage(), Stage::Pixel | Stage::Compute)
                 && matches!(role, StandIn::Checker | StandIn::Grey);
             let stand_in = if displaces { StandIn::Black } else { role };
             let map = map_kind(&both_names, role)
                 .filter(|map| kind.dimension == Dimension::D2 && !is_depth && !(displaces && *map == MapKind::Color));
-            Self { name, resource: resource.name.clone(), kind, role, stand_in, map }
+            Self {
+                name,
+                resource: resource.name.clone(),
+                kind,
+                role,
+                stand_in,
+                map,
+                element: index,
+                is_read_on_screen: false,
+            }
         };
         (0..resource.count).map(element).collect()
     }
@@ -197,7 +210,7 @@ impl Plan {
 /// A sampler's states: those that the effect gives, over what its name suggests.
 pub fn sampler_states(name: &str, compares: bool, unit: &Unit, warnings: &mut Vec<Diagnostic>) -> SamplerStates {
     let (mut states, folded) = (SamplerStates::default(), fold_name(name));
-    if folded.contains("clamp") || folded.contains("shadow") {
+    if folded.contains("clamp") || folded.contains("shadow") || folded.contains("depth") {
         states.address = [Address::Clamp; 3];
     }
     if folded.contains("point") || folded.contains("nearest") {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::meaning::Name;
+use super::purpose::LightView;
 use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED};
 use super::{Feed, LightProperty, SceneProperty, Source, defaults};
 use crate::hlsl::{self, Annotation};
@@ -58,6 +59,12 @@ pub struct Variable {
     pub initial: Option<Vec<f64>>,
     /// What it holds if it is manual and has no initial value.
     pub(super) default: [f64; 4],
+    /// `[bindings]` chose its feed.
+    pub(super) is_rebound: bool,
+    /// `default` counts in pixels, and the shader gets it as a share of the picture.
+    pub(super) is_in_pixels: bool,
+    /// Which light a matrix or clip plane is of, in a program that has shadow maps of several.
+    pub(super) light_view: Option<LightView>,
     /// A matrix that goes on the right of `mul`.
     pub(super) takes_row_vectors: bool,
     pub(super) light: LightKey,
@@ -280,6 +287,9 @@ impl<'a> Flattener<'a> {
             label: text("uiname"),
             initial: None,
             default,
+            is_rebound: false,
+            is_in_pixels: false,
+            light_view: None,
             takes_row_vectors: true,
             light,
             first_in_array: 0,

@@ -87,6 +87,9 @@ pixel texel
 aspect
 ratio
 phong blinn
+mip mipmap
+level
+sky ibl prefiltered prefilter env environment
 scene
 ";
 
@@ -104,6 +107,13 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("screen size?", 2, "screen.size", None),
     ("pixel size", 2, "screen.pixel", None),
     ("inverse screen size?", 2, "screen.pixel", None),
+    ("pixel width", 1, "screen.pixel-width", None),
+    ("pixel height", 1, "screen.pixel-height", None),
+    ("inverse screen? width", 1, "screen.pixel-width", None),
+    ("inverse screen? height", 1, "screen.pixel-height", None),
+    ("near shadow|light plane|clip|distance? plane?", 1, "shadow.near", None),
+    ("far shadow|light plane|clip|distance? plane?", 1, "shadow.far", None),
+    ("mip sky|specular sky|specular? total|count|level total|count|level?", 1, "sky.levels", None),
     ("screen width", 1, "screen.width", None),
     ("screen height", 1, "screen.height", None),
     ("aspect ratio? screen|camera?", 1, "screen.aspect", None),

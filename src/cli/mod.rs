@@ -6,6 +6,7 @@ mod compile;
 mod doctor;
 mod drawing;
 mod failure;
+mod frame;
 mod layout;
 mod new;
 mod output;
@@ -52,6 +53,8 @@ enum Command {
     Render(render::Args),
     /// Explain one pixel, light by light
     Probe(probe::Args),
+    /// Print the passes that the lab finds for a program, or save them in lab.toml
+    Frame(frame::Args),
     /// Show Direct3D's offsets for a file's cbuffers and structs
     Layout(layout::Args),
     /// Compile and link shaders, and compare their layouts with host structs
@@ -79,6 +82,7 @@ fn run(line: CommandLine) -> Outcome {
         None => window::run(&line.window),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Probe(args)) => probe::run(&args),
+        Some(Command::Frame(args)) => frame::run(&args),
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Layout(args)) => layout::run(&args),
         Some(Command::Check(args)) => check::run(&args),

@@ -177,6 +177,11 @@ fn describe(session: &Session) {
         );
         output::tell(&Diagnostic::note(message));
     }
+    for (number, note) in prepared.source.notes.iter().enumerate() {
+        let (note, is_last) = (Diagnostic::note(note.clone()), number + 1 == prepared.source.notes.len());
+        let help = "`--without PASS` leaves a pass out, and `hlsl-lab frame` lists them";
+        output::tell(&if is_last { note.help(help) } else { note });
+    }
     let mut seen = std::collections::HashSet::new();
     let scene = &session.settings.scene;
     let is_set = |variable: &Variable| {

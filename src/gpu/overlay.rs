@@ -11,7 +11,9 @@ use super::layout::Layout;
 use super::owned::Owned;
 use super::pipeline::TargetFormats;
 use super::submission::LastUse;
-use super::{BindingDesc, BindingKind, Gpu, GpuError, Image, LayoutDesc, Pass, Result, Sampler, SamplerDesc, commands, lock};
+use super::{
+    BindingDesc, BindingKind, Gpu, GpuError, Image, LayoutDesc, Pass, Result, Sampler, SamplerDesc, commands, lock,
+};
 
 /// Draws imgui, at most once per frame, in a pass with one colour target, one sample and no depth.
 pub struct Overlay {

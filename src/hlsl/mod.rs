@@ -34,8 +34,8 @@ mod unit;
 mod value;
 mod words;
 
-pub use entry::Entry;
-pub use intrinsics::Intrinsic;
+pub use entry::{Entry, EntryPoint};
+pub use intrinsics::{Intrinsic, Shape as IntrinsicShape};
 pub use lint::register_mismatch;
 pub use methods::Method;
 pub use module::*;

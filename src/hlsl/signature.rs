@@ -27,9 +27,9 @@ pub struct SignatureElement {
     pub interpolation: Vec<Arc<str>>,
     pub span: Span,
     /// Which parameter holds it; none for the return value.
-    pub(super) parameter: Option<usize>,
+    pub parameter: Option<usize>,
     /// Which components of that it is; of one vertex, where the parameter holds or takes several.
-    pub(super) components: Vec<usize>,
+    pub components: Vec<usize>,
 }
 
 impl SignatureElement {

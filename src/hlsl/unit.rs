@@ -133,6 +133,11 @@ impl Unit {
         self.stream.numbers.iter().map(|(name, value)| (&**name, *value)).chain(constants)
     }
 
+    /// Of its own file.
+    pub fn text(&self) -> &str {
+        &self.sources().file(0).text
+    }
+
     pub fn sources(&self) -> &Sources {
         &self.stream.sources
     }

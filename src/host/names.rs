@@ -138,7 +138,8 @@ pub fn struct_keys(name: &str) -> [String; 3] {
 
 /// The words that tell what a struct or file is about: `terrain` for `TerrainVSConstants`, and none for `CB0`.
 pub fn subject(name: &str) -> Vec<String> {
-    let is_idle = |word: &str| [&WEAK_AFFIXES[..], &BUFFER_AFFIXES, &IDLE_WORDS].iter().any(|list| list.contains(&word));
+    let is_idle =
+        |word: &str| [&WEAK_AFFIXES[..], &BUFFER_AFFIXES, &IDLE_WORDS].iter().any(|list| list.contains(&word));
     let mut words = words(name);
     words.retain(|word| name.len() == 1 || !word.starts_with(char::is_numeric) && !is_idle(word));
     // Beside a word, a lone letter is a prefix.

@@ -7,8 +7,7 @@ use glam::Vec3;
 
 use super::Session;
 use crate::assets::image::{StandIn, cube, is_cube_file, is_image_file};
-use crate::assets::mesh::Primitive;
-use crate::bind::{Plan, SKY, TexturePlan, map_kind, texture_role};
+use crate::bind::{Plan, Purpose, SKY, TexturePlan, map_kind, texture_role};
 use crate::scene::{Handedness, ImageSource, Lamp, MeshSource, Object};
 use crate::source::{Diagnostic, display_path, extension};
 
@@ -80,16 +79,12 @@ impl Session {
         self.placed.had_lights = !self.settings.scene.lights.is_empty();
         let Some(prepared) = self.prepared().cloned() else { return };
         let (plan, name, handedness) = (prepared.lit_plan(), self.program_name().to_owned(), self.handedness());
-        self.place_images(plan);
+        self.place_images(if prepared.plan.purpose == Purpose::Screen { &prepared.plan } else { plan });
         if self.settings.scene.objects_are_automatic {
-            let alone = |shape| vec![Object::new(MeshSource::Primitive(shape))];
-            let mut objects = match (plan.has_camera(), plan.places_objects()) {
-                (true, true) => Object::reference(),
-                (true, false) => alone(Primitive::Knot),
-                (false, _) => alone(Primitive::Quad),
-            };
+            let mut objects = plan.objects(prepared.plans.iter().any(|plan| !plan.shadow_maps.is_empty()));
             for object in objects.iter_mut().filter(|_| handedness == Handedness::Right) {
                 object.rotation *= Vec3::new(-1.0, -1.0, 1.0);
+                object.position = handedness.from_left(object.position);
             }
             self.placed.objects.clone_from(&objects);
             self.settings.scene.objects = objects;
@@ -132,6 +127,9 @@ impl Session {
                 || is_cube_file(&path) && (has_sky || extension(&path) != "hdr")
                 || has_sky && !has_color && fitting.is_none();
             let texture = fitting.or(plan.textures.first().filter(|_| !has_color));
+            // A post-process takes the image in place of the scene.
+            let is_input = |texture: &&TexturePlan| texture.is_read_on_screen && texture.role == StandIn::Checker;
+            let texture = texture.or(plan.textures.iter().find(is_input).filter(|_| plan.purpose == Purpose::Screen));
             let place = if is_sky { Some(SKY) } else { texture.map(|texture| &*texture.name) };
             if let Some(earlier) = taken.insert(place, path.clone()) {
                 let place = place.map_or("the colour texture".to_owned(), |name| format!("`{name}`"));

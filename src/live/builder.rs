@@ -222,9 +222,10 @@ impl Builder {
         key
     }
 
-    fn request(&self, chosen: &ProgramSource) -> FrameRequest {
+    fn request(&self, chosen: &ProgramSource, wanted: &Wanted) -> FrameRequest {
+        let given_textures = wanted.scene.textures.keys().cloned().collect();
         let (catalog, lab_file) = (self.ready.catalog.clone(), self.lab_file.or_empty());
-        FrameRequest { chosen: chosen.clone(), catalog, lab_file, options: self.options.clone() }
+        FrameRequest { chosen: chosen.clone(), catalog, lab_file, options: self.options.clone(), given_textures }
     }
 
     /// Makes the wanted program the visible one. If there is none, the one that was visible stays.
@@ -263,7 +264,7 @@ impl Builder {
     /// False if it was interrupted.
     fn build_visible(&mut self, wanted: &Wanted) -> bool {
         let (started, created) = (Instant::now(), self.pipelines.as_ref().map_or(0, PipelineBuilder::created));
-        let source = self.choose(wanted).map(|source| self.request(&source));
+        let source = self.choose(wanted).map(|source| self.request(&source, wanted));
         self.focus(wanted);
         let mut key = self.key(wanted);
         (key.inspects, key.has_thumbnails) = (wanted.inspects, wanted.has_thumbnails);
@@ -314,7 +315,7 @@ impl Builder {
             }
             Some(Other::Named(name)) => match catalog.choose(Some(name), self.paths.home()) {
                 Ok(source) => {
-                    let request = self.request(source);
+                    let request = self.request(source, wanted);
                     let program = self.programs.entry(source.name.clone()).or_default();
                     program.build(&request, &mut self.compiler);
                     Some(program)

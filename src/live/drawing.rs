@@ -56,7 +56,13 @@ impl Session {
     }
 
     fn corners(&self) -> Vec<Vec3> {
-        self.ready.assets.corners(&self.settings.scene, self.program_name(), self.handedness())
+        let heights = self.prepared().and_then(|prepared| prepared.lit_plan().height_field).map(|field| field.heights);
+        self.ready.assets.corners(
+            &self.settings.scene,
+            self.program_name(),
+            self.handedness(),
+            heights.filter(|_| self.settings.scene.objects_are_automatic),
+        )
     }
 
     pub fn bounds(&self) -> (Vec3, Vec3) {

@@ -39,7 +39,7 @@ impl LiveFrame {
         }
         let cache = &mut self.programs;
         let was_stale = self.built.refresh(|reader| {
-            let built = ProjectFrame::build(request, &mut Programs { cache, compiler, reader })?;
+            let built = crate::discover::frame(request, &mut Programs { cache, compiler, reader })?;
             cache.sweep();
             Ok(earlier.clone().filter(|earlier| earlier.is_same(&built)).unwrap_or_else(|| Arc::new(built)))
         });

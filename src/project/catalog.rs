@@ -1,11 +1,12 @@
 //! The list of a project's programs.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::pairing::{affinity, comes_between, have_one_subject, stage_in_name, stem};
-use super::survey::{EntryPoint, MAX_DEPTH, Offer, not_run, other_format, shader_files};
+use super::chains::{Link, are_namesakes, chain_through, chain_to};
+use super::pairing::{affinity, have_one_subject, stage_in_name, stem};
+use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{Drawn, Eye, ProgramChoice, Settings, Values};
@@ -32,15 +33,6 @@ pub enum Stages {
 }
 
 impl Stages {
-    fn pair(vertex: Option<StageSource>, pixel: Option<StageSource>) -> Self {
-        Self::Files(
-            [(Stage::Vertex, vertex), (Stage::Pixel, pixel)]
-                .into_iter()
-                .filter_map(|(stage, source)| Some((stage, source?)))
-                .collect(),
-        )
-    }
-
     /// An `effect` holds the stages whose entry points are named and, unless it computes, a vertex and a pixel shader.
     pub(super) fn named_by(choice: &ProgramChoice) -> Self {
         let source = |(stage, file, entry): (Stage, &Option<PathBuf>, &Option<String>)| {
@@ -68,9 +60,17 @@ pub struct ProgramSource {
     pub stages: Stages,
     pub options: Options,
     pub values: Values,
+    pub traits: Traits,
 }
 
 impl ProgramSource {
+    /// Whether it or its last file has any of `parts` in its name, in any letter case.
+    pub fn is_named(&self, parts: &[&str]) -> bool {
+        let own = self.name.rsplit('/').next().map(str::to_owned);
+        let names = own.into_iter().chain(self.files().last().copied().map(stem));
+        names.map(|name| fold_name(&name)).any(|name| parts.iter().any(|part| name.contains(part)))
+    }
+
     /// The files that the user would open to edit it.
     pub fn files(&self) -> Vec<&Path> {
         let mut files = self.stages.files();
@@ -109,7 +109,6 @@ impl Catalog {
         reader: &mut Reader,
     ) -> Result<Self, Diagnostic> {
         let mut catalog = Self { options: combined(settings, options), ..Self::default() };
-        let mut ranks = Vec::new();
         let has_open_pass = settings.passes.iter().any(|pass| !pass.program.names_file());
         catalog.lists_passes = has_open_pass || !settings.passes.is_empty() && paths.files.is_empty();
         // A frame that names all its shaders leaves no choice, and goes by the name of one of its programs.
@@ -163,13 +162,13 @@ impl Catalog {
                 offers.retain(|(path, _)| !is_of_pass(path));
             }
             let partners = partners(paths, &offers, &options, survey, reader);
-            ranks = catalog.add_offers(&offers, &partners, &options);
-            ranks.retain(|_| !is_listed);
+            catalog.add_offers(&offers, &partners, &options);
         }
         if catalog.programs.is_empty() {
             catalog.programs = std::mem::take(&mut catalog.spare);
         }
-        catalog.best = (0..ranks.len()).rev().max_by_key(|index| ranks[*index]).unwrap_or(0);
+        let ranked = (0..catalog.programs.len()).rev().filter(|_| !is_listed);
+        catalog.best = ranked.max_by_key(|index| catalog.programs[*index].traits.lighting).unwrap_or(0);
         catalog.make_names_distinct(paths.home());
         Ok(catalog)
     }
@@ -221,80 +220,109 @@ impl Catalog {
     }
 
     fn add(&mut self, name: String, stages: Stages, options: &Options) {
-        self.programs.push(ProgramSource { name, stages, options: options.clone(), values: Values::new() });
+        self.programs.push(ProgramSource {
+            name,
+            stages,
+            options: options.clone(),
+            values: Values::new(),
+            traits: Traits::default(),
+        });
     }
 
     fn skip(&mut self, path: &Path, message: String) {
         self.skipped.push(Diagnostic::note(message).in_file(path));
     }
 
-    /// Returns how much each new program looks like a lighting shader.
-    fn add_offers(&mut self, offers: &Offers, partners: &Offers, options: &Options) -> Vec<u32> {
+    fn add_offers(&mut self, offers: &Offers, partners: &Offers, options: &Options) {
         let guessed: Vec<Vec<EntryPoint>> =
             offers.iter().chain(partners).map(|(path, offer)| entries(path, offer)).collect();
-        let all = || {
-            offers
-                .iter()
-                .chain(partners)
-                .zip(&guessed)
-                .flat_map(|((path, _), own)| own.iter().map(move |entry| (path, entry, own)))
+        let files = offers.iter().chain(partners).zip(&guessed);
+        let links = files.flat_map(|((path, _), entries)| entries.iter().map(move |entry| (&**path, entry)));
+        let all: Vec<Link> = links.collect();
+        let source = |(path, entry): Link| {
+            let siblings = all.iter().filter(|(file, other)| *file == path && other.stage == entry.stage);
+            StageSource { path: path.to_owned(), entry: (siblings.count() > 1).then(|| entry.name.clone()) }
         };
-        let source = |path: &Path, entry: &EntryPoint, siblings: &[EntryPoint]| StageSource {
-            path: path.to_owned(),
-            entry: (siblings.iter().filter(|own| own.stage == entry.stage).count() > 1).then(|| entry.name.clone()),
+        let program = |named: Link, chain: &[Link]| ProgramSource {
+            name: source(named).entry.map_or_else(|| stem(named.0), |entry| format!("{}/{entry}", stem(named.0))),
+            stages: Stages::Files(chain.iter().map(|link| (link.1.stage, source(*link))).collect()),
+            options: options.clone(),
+            values: Values::new(),
+            traits: chain.iter().fold(Traits::default(), |traits, (_, entry)| traits.and(entry.traits)),
         };
-        let vertices: Vec<_> = all().filter(|(_, entry, _)| entry.stage == Stage::Vertex).collect();
-        let (mut ranks, mut is_taken) = (Vec::new(), vec![false; vertices.len()]);
-        for ((path, offer), siblings) in offers.iter().zip(&guessed) {
-            let soundness = if offer.error.is_none() { 1 } else { 0 };
+        let has_output = |entry: &EntryPoint, name: &str| {
+            entry.signature.outputs.iter().any(|output| output.semantic.name.ends_with(name))
+        };
+        let draws_alone = |entry: &EntryPoint| {
+            entry.stage == Stage::Vertex && (has_output(entry, "POSITION") || entry.signature.outputs.is_empty())
+        };
+        let mut taken: HashSet<*const EntryPoint> = HashSet::new();
+        let mut take = |chain: &[Link]| taken.extend(chain.iter().map(|(_, entry)| std::ptr::from_ref(*entry)));
+        for ((path, offer), entries) in offers.iter().zip(&guessed) {
+            let first = self.programs.len();
             for technique in &offer.techniques {
-                match &technique.unsupported {
-                    Some(what) => self.skip(path, format!("the technique `{}` has {what}", technique.name)),
-                    None => {
-                        let stages = Stages::Technique { path: path.clone(), name: technique.name.clone() };
-                        self.add(technique.name.to_string(), stages, options);
-                        ranks.push(technique.lighting + soundness);
-                    }
-                }
-            }
-            for entry in siblings.iter().filter(|entry| entry.stage != Stage::Vertex) {
-                if let Some(what) = not_run(entry.stage, "") {
-                    self.skip(path, format!("`{}` is {what}", entry.name));
+                if let Some(what) = &technique.unsupported {
+                    self.skip(path, format!("the technique `{}` has {what}", technique.name));
                     continue;
                 }
-                let is_fed_later = all().any(|(file, own, _)| comes_between((file, own.stage), path));
-                let rank = |index: usize| {
-                    Some((
-                        affinity((vertices[index].0, vertices[index].1), (path, entry), is_fed_later)?,
-                        usize::MAX - index,
-                    ))
+                self.add(
+                    technique.name.to_string(),
+                    Stages::Technique { path: path.clone(), name: technique.name.clone() },
+                    options,
+                );
+                self.programs.last_mut().into_iter().for_each(|program| program.traits = technique.traits);
+            }
+            for pixel in entries.iter().filter(|entry| entry.stage == Stage::Pixel).map(|entry| (&**path, entry)) {
+                let vertices = all.iter().rev().filter(|(_, entry)| draws_alone(entry));
+                let vertex = vertices
+                    .filter_map(|link| Some((affinity(*link, pixel)?, *link)))
+                    .max_by(|a, b| a.0.cmp(&b.0))
+                    .map(|(_, link)| link);
+                let feeds_later = |link: &Link| {
+                    link.1.stage == Stage::Vertex && are_namesakes(*link, pixel) && !has_output(link.1, "SV_POSITION")
                 };
-                let best = (0..vertices.len()).filter_map(rank).max().map(|(_, reversed)| usize::MAX - reversed);
-                let pixel = source(path, entry, siblings);
-                let name = pixel.entry.as_ref().map_or_else(|| stem(path), |entry| format!("{}/{entry}", stem(path)));
-                let vertex = best.map(|index| {
-                    is_taken[index] = true;
-                    source(vertices[index].0, vertices[index].1, vertices[index].2)
-                });
+                let needs_stage = pixel.1.signature.inputs.iter().any(|input| input.semantic.name == "SV_POSITION")
+                    && (all.iter().any(feeds_later)
+                        || vertex.is_none_or(|(_, entry)| !has_output(entry, "SV_POSITION")));
+                let chain =
+                    chain_to(pixel, &all, needs_stage).unwrap_or_else(|| vertex.into_iter().chain([pixel]).collect());
+                take(&chain);
+                let mut program = program(pixel, &chain);
                 // A file that is called a lighting shader and does not parse is the one being worked on.
-                let by_name = if fold_name(&name).contains("light") { 2 } else { 0 };
-                let lighting = entry.lighting.max(best.map_or(0, |index| vertices[index].1.lighting));
-                ranks.push(if is_fed_later { lighting / 2 } else { lighting } + soundness + by_name);
-                self.add(name, Stages::pair(vertex, Some(pixel)), options);
+                program.traits.lighting += if fold_name(&program.name).contains("light") { 2 } else { 0 };
+                self.programs.push(program);
+            }
+            self.programs[first..]
+                .iter_mut()
+                .for_each(|program| program.traits.lighting += u32::from(offer.error.is_none()));
+        }
+        // What no pixel shader has taken is a variant of some program, a shadow caster, or waits for a pass.
+        for stage in [Stage::Geometry, Stage::Domain, Stage::Hull, Stage::Vertex, Stage::Compute] {
+            for &link @ (path, entry) in
+                all.iter().filter(|(path, entry)| entry.stage == stage && offers.iter().any(|(known, _)| known == path))
+            {
+                let is_caster = ["shadow", "depth"].iter().any(|word| fold_name(&stem(path)).contains(word))
+                    && has_output(entry, "SV_POSITION");
+                match stage {
+                    _ if taken.contains(&std::ptr::from_ref(entry)) => {}
+                    Stage::Compute => self
+                        .skip(path, format!("`{}` is a compute shader, which runs only in `[[passes]]`", entry.name)),
+                    Stage::Vertex if is_caster => {
+                        self.programs.push(ProgramSource { traits: Traits::default(), ..program(link, &[link]) })
+                    }
+                    Stage::Vertex => self.spare.extend(draws_alone(entry).then(|| program(link, &[link]))),
+                    _ => match chain_through(link, &all) {
+                        Some(chain) => {
+                            taken.extend(chain.iter().map(|(_, entry)| std::ptr::from_ref(*entry)));
+                            self.programs.push(program(link, &chain));
+                        }
+                        None => {
+                            self.skip(path, format!("`{}` is a {stage} shader, and no other stages fit it", entry.name))
+                        }
+                    },
+                }
             }
         }
-        for ((path, entry, siblings), _) in vertices.iter().zip(is_taken).filter(|(_, is_taken)| !is_taken) {
-            if offers.iter().any(|(own, _)| own == *path) {
-                let stages = Stages::pair(Some(source(path, entry, siblings)), None);
-                self.spare.push(ProgramSource {
-                    name: stem(path),
-                    stages,
-                    options: options.clone(),
-                    values: Values::new(),
-                });
-            }
-        }
-        ranks
     }
 
     /// Programs that share a name get their file's name in front, then their folder, then a number.
@@ -360,17 +388,21 @@ fn entries(path: &Path, offer: &Offer) -> Vec<EntryPoint> {
         return offer.entries.clone();
     }
     let stage = stage_in_name(path).unwrap_or(Stage::Pixel);
-    vec![EntryPoint { name: "main".into(), stage, signature: Default::default(), lighting: 0 }]
+    vec![EntryPoint { name: "main".into(), stage, signature: Default::default(), traits: Traits::default() }]
 }
 
-/// For pixel shaders named one by one without any vertex shader, the like-named ones beside them.
+/// For pixel shaders named one by one without any vertex shader, the like-named files of other stages beside them.
 fn partners(paths: &Paths, offers: &Offers, options: &Options, survey: &mut Survey, reader: &mut Reader) -> Offers {
     let has_vertex =
         offers.iter().any(|(path, offer)| entries(path, offer).iter().any(|own| own.stage == Stage::Vertex));
     let mut partners = Offers::new();
     for file in paths.files.iter().filter(|_| !has_vertex) {
         let beside = file.parent().and_then(|folder| shader_files(folder, 0, reader).ok()).unwrap_or_default();
-        for path in beside.shaders.into_iter().filter(|path| path != file && have_one_subject(path, file)) {
+        for path in beside
+            .shaders
+            .into_iter()
+            .filter(|path| path != file && !paths.files.contains(path) && have_one_subject(path, file))
+        {
             partners.push((path.clone(), survey.offer(&path, options, reader)));
         }
     }

@@ -91,7 +91,8 @@ impl Example {
         let (mut files, mut library) = (own_files(self.name), Files::new());
         if let Some(settings) = files.get_mut(LAB_FILE_NAME) {
             let original = decode(settings);
-            let mut text: String = original.split_inclusive('\n').filter(|line| !line.starts_with("include =")).collect();
+            let mut text: String =
+                original.split_inclusive('\n').filter(|line| !line.starts_with("include =")).collect();
             // The default comes first among the names, and last here, so its files win over namesakes.
             for lender in NAMES.into_iter().rev().filter(|name| original.contains(&way_to(name))) {
                 library.extend(own_files(lender));

@@ -17,12 +17,25 @@ pub struct FrameRequest {
     pub lab_file: Arc<LabFile>,
     /// The command line's, which win over a pass's.
     pub options: Options,
+    /// The textures that the user has put images in, by name.
+    pub given_textures: Vec<String>,
+}
+
+impl FrameRequest {
+    pub fn lists_passes(&self) -> bool {
+        self.catalog.lists_passes && !self.lab_file.settings().passes.is_empty()
+    }
+
+    /// Each program is then shown by itself, with only the passes that feed its textures.
+    pub fn lists_programs(&self) -> bool {
+        !self.lab_file.settings().programs.is_empty()
+    }
 }
 
 impl PartialEq for FrameRequest {
     fn eq(&self, other: &Self) -> bool {
-        (&self.chosen, &self.catalog, self.lab_file.text(), &self.options)
-            == (&other.chosen, &other.catalog, other.lab_file.text(), &other.options)
+        (&self.chosen, &self.catalog, self.lab_file.text(), &self.options, &self.given_textures)
+            == (&other.chosen, &other.catalog, other.lab_file.text(), &other.options, &other.given_textures)
     }
 }
 
@@ -34,6 +47,8 @@ pub struct ProjectFrame {
     pub main: usize,
     /// The programs have their own.
     pub warnings: Vec<Diagnostic>,
+    /// What the lab has added by itself, a sentence for each part.
+    pub notes: Vec<String>,
 }
 
 impl ProjectFrame {
@@ -42,7 +57,7 @@ impl ProjectFrame {
         let mut frame = Frame::new();
         let (colors, depth) = (vec![SCREEN.into()], Some(frame.depth_of(SCREEN).into()));
         frame.passes.push(Pass { colors, depth, ..Pass::new("forward", program, Work::Objects(Selection::All)) });
-        Self { frame, main: 0, warnings: Vec::new() }
+        Self { frame, main: 0, warnings: Vec::new(), notes: Vec::new() }
     }
 
     pub fn program(&self) -> &Arc<Program> {

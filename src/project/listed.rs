@@ -40,7 +40,7 @@ pub(super) fn frame(request: &FrameRequest, programs: &mut Programs) -> Result<P
     cache_still_targets(&mut frame);
     let rank = |index: &usize| (!settings.passes[*index].program.names_file(), frame.passes[*index].shows_scene());
     let best = (0..frame.passes.len()).rev().max_by_key(rank).filter(|index| rank(index) != (false, false));
-    Ok(ProjectFrame { main: best.unwrap_or(frame.passes.len() - 1), frame, warnings })
+    Ok(ProjectFrame { main: best.unwrap_or(frame.passes.len() - 1), frame, warnings, notes: Vec::new() })
 }
 
 fn target(choice: &TargetChoice) -> Target {

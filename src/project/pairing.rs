@@ -29,7 +29,7 @@ pub fn stage_in_name(path: &Path) -> Option<Stage> {
 }
 
 /// A name without its word for the stage: `LightVS`, `light_ps` and `LightPixelShader` give `light`.
-fn subject(name: &str, stage: Stage) -> String {
+pub fn subject(name: &str, stage: Stage) -> String {
     let marks = STAGE_WORDS.iter().find(|(own, _)| *own == stage).map_or(&[][..], |(_, marks)| marks);
     let mut parts = words(name);
     parts.retain(|word| !matches!(word.as_str(), "shader" | "main" | "function"));
@@ -49,15 +49,9 @@ fn subject(name: &str, stage: Stage) -> String {
 }
 
 pub fn have_one_subject(vertex: &Path, pixel: &Path) -> bool {
+    let earlier = stage_in_name(vertex).filter(|stage| matches!(stage, Stage::Hull | Stage::Domain | Stage::Geometry));
     stem(vertex).eq_ignore_ascii_case(&stem(pixel))
-        || subject(&stem(vertex), Stage::Vertex) == subject(&stem(pixel), Stage::Pixel)
-}
-
-/// Whether a shader runs just before the pixel shaders of a file, in place of a vertex shader.
-pub fn comes_between((file, stage): (&Path, Stage), pixel: &Path) -> bool {
-    matches!(stage, Stage::Geometry | Stage::Domain)
-        && file.parent() == pixel.parent()
-        && (file == pixel || subject(&stem(file), stage) == subject(&stem(pixel), Stage::Pixel))
+        || subject(&stem(vertex), earlier.unwrap_or(Stage::Vertex)) == subject(&stem(pixel), Stage::Pixel)
 }
 
 fn varyings(elements: &[SignatureElement]) -> BTreeSet<(&Semantic, u32)> {
@@ -68,14 +62,7 @@ fn varyings(elements: &[SignatureElement]) -> BTreeSet<(&Semantic, u32)> {
 }
 
 /// How well two stages go together: more is better, and none is not at all.
-///
-/// A pixel shader that `is_fed_later`, by a stage that the lab does not run, takes only its own vertex
-/// shader, and only if that fits.
-pub fn affinity(
-    vertex: (&Path, &EntryPoint),
-    pixel: (&Path, &EntryPoint),
-    is_fed_later: bool,
-) -> Option<impl Ord + use<>> {
+pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Option<impl Ord + use<>> {
     let ((vertex_file, vertex), (pixel_file, pixel)) = (vertex, pixel);
     let (given, taken) = (varyings(&vertex.signature.outputs), varyings(&pixel.signature.inputs));
     let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
@@ -83,7 +70,6 @@ pub fn affinity(
     let is_near = vertex_file.parent() == pixel_file.parent();
     let tier = match (is_named_alike, fits) {
         (true, true) => 4,
-        _ if is_fed_later => return None,
         (_, true) if given == taken && !taken.is_empty() => 3,
         (true, false) => 2,
         (_, true) => 1,

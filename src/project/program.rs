@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ProgramSource;
-use super::survey::{entry_points, faulty_entry};
+use super::survey::{entry_points, faulty_entry, positionless_vertex};
 use crate::compile::Shader;
 use crate::frame::Shaders;
 use crate::hlsl::lower::Entry;
@@ -40,6 +40,16 @@ pub struct Pass {
 impl Pass {
     pub fn stage(&self, stage: Stage) -> Option<&Compiled> {
         self.stages.iter().find(|compiled| compiled.stage() == stage)
+    }
+
+    /// The name of each of its pixel shader's colour outputs, by the target's number.
+    pub fn color_outputs(&self) -> Vec<Arc<str>> {
+        let pixel = self.last();
+        let mut outputs =
+            pixel.shader.entry.find(&pixel.unit).map(|entry| entry.main.signature.outputs).unwrap_or_default();
+        outputs.retain(|output| matches!(output.semantic.name.as_str(), "SV_TARGET" | "COLOR"));
+        outputs.sort_by_key(|output| output.semantic.index);
+        outputs.into_iter().map(|output| output.name).collect()
     }
 
     /// The vertex shader, or the compute shader.
@@ -89,6 +99,7 @@ pub fn with_entry(unit: Arc<Unit>, name: Option<Arc<str>>, stage: Stage) -> Resu
             .first()
             .copied()
             .or(unit.function("main"))
+            .or_else(|| positionless_vertex(&unit).filter(|_| stage == Stage::Vertex))
             .or_else(faulty)
             .map(|function| function.name.clone())
     };

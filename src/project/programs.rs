@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::catalog::DRAW_ORDER;
 use super::program::{Compiled, Pass, Program, Written, technique_index, with_entry};
 use super::survey::{entry_points, not_run};
-use super::{ProgramSource, StageSource, Stages, fitted};
+use super::{ProgramSource, StageSource, Stages, Traits, fitted};
 use crate::compile::{Compiler, Shader, link};
 use crate::hlsl::lower::{Entry, LowerOptions};
 use crate::hlsl::{Options, PassReader, RenderStates, Signature, Stage, Unit};
@@ -78,11 +78,30 @@ impl Programs<'_> {
     pub fn of_lab(&mut self, name: &str, text: &str, fit: Fit) -> Result<Arc<Program>, Diagnostic> {
         let unit = self.cached(UnitKey::Text(text.to_owned()), |_| Unit::of_lab(text))?;
         let (options, values) = (Options::default(), Values::new());
-        let mut program =
-            blank(&ProgramSource { name: name.to_owned(), stages: Stages::Files([].into()), options, values });
+        let mut program = blank(&ProgramSource {
+            name: name.to_owned(),
+            traits: Traits::default(),
+            stages: Stages::Files([].into()),
+            options,
+            values,
+        });
         let stages = Stage::ALL.into_iter().filter(|stage| !entry_points(&unit, *stage).is_empty());
         let written = stages.map(|stage| with_entry(unit.clone(), None, stage)).collect::<Result<_, _>>()?;
         self.add_pass(&mut program, written, RenderStates::default(), fit)?;
+        Ok(self.shared(program))
+    }
+
+    /// The stages of a program's first pass that place its triangles, for a pass that draws only depth.
+    pub fn without_pixels(&mut self, whole: &Program) -> Result<Arc<Program>, Diagnostic> {
+        let (mut program, pass) = (Program { is_xna: whole.is_xna, ..blank(&whole.source) }, &whole.passes[0]);
+        let stages = pass.stages.iter().filter(|stage| stage.stage() != Stage::Pixel);
+        let written = stages.map(|stage| (stage.unit.clone(), stage.shader.entry.clone())).collect();
+        self.add_pass(
+            &mut program,
+            written,
+            RenderStates { cull: pass.states.cull, ..RenderStates::default() },
+            Fit::Meshes,
+        )?;
         Ok(self.shared(program))
     }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pairing::stage_in_name;
-use crate::hlsl::{Function, Options, ShaderCall, Signature, Stage, Unit};
+use crate::hlsl::{Function, Options, ShaderCall, Signature, Stage, Unit, Variable};
 use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};
 
@@ -82,14 +82,78 @@ pub struct EntryPoint {
     pub name: Arc<str>,
     pub stage: Stage,
     pub signature: Signature,
+    pub traits: Traits,
+}
+
+/// What can be told of a program without compiling it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traits {
     /// How much it looks like a lighting shader.
     pub lighting: u32,
+    /// The colours that its pixel shader writes.
+    pub targets: u32,
+    pub reads_shadows: bool,
+    /// A hull, domain or geometry shader.
+    pub has_middle_stages: bool,
+}
+
+impl Traits {
+    fn of<'a>(unit: &'a Unit, entries: impl Iterator<Item = (Stage, &'a str)> + Clone) -> Self {
+        let names: Vec<String> =
+            unit.names_reached(entries.clone().map(|(_, name)| name)).into_iter().map(str::to_lowercase).collect();
+        let mentions = |word: &&str| names.iter().any(|name| name.contains(*word));
+        let is_map = |variable: &&Variable| {
+            variable.ty.innermost().object().is_some() && names.contains(&variable.name.to_lowercase())
+        };
+        let mut maps = unit.variables.iter().filter(is_map).map(|variable| variable.name.to_lowercase());
+        let reads_shadows =
+            maps.any(|name| name.contains("shadow") || name.contains("depthmap") && !mentions(&"normalmap"));
+        let signs = ["light", "light", "normal", "normal", "diffuse", "specular", "ambient", "dot", "atten"];
+        // These need inputs that only their own engine has.
+        let doubts = ["bone", "instanc", "reflectiontex"];
+        let count = |words: &[&str]| words.iter().copied().filter(mentions).count() as u32;
+        let pixel = entries
+            .clone()
+            .find(|(stage, _)| *stage == Stage::Pixel)
+            .and_then(|(_, name)| unit.function(name)?.signature().ok());
+        let is_color = |semantic: &str| matches!(semantic, "SV_TARGET" | "COLOR");
+        Self {
+            lighting: (count(&signs) * 2 + u32::from(reads_shadows) * 3).saturating_sub(count(&doubts) * 3),
+            targets: pixel.map_or(0, |signature| {
+                signature.outputs.iter().filter(|output| is_color(&output.semantic.name)).count() as u32
+            }),
+            reads_shadows,
+            has_middle_stages: { entries }
+                .any(|(stage, _)| matches!(stage, Stage::Hull | Stage::Domain | Stage::Geometry)),
+        }
+    }
+
+    /// Of a program with the stages of both.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            lighting: self.lighting.max(other.lighting),
+            targets: self.targets.max(other.targets),
+            reads_shadows: self.reads_shadows || other.reads_shadows,
+            has_middle_stages: self.has_middle_stages || other.has_middle_stages,
+        }
+    }
+}
+
+impl EntryPoint {
+    fn of(unit: &Unit, function: &Function, stage: Stage) -> Self {
+        Self {
+            name: function.name.clone(),
+            stage,
+            signature: function.signature().unwrap_or_default(),
+            traits: Traits::of(unit, [(stage, &*function.name)].into_iter()),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
 pub struct TechniqueOffer {
     pub name: Arc<str>,
-    pub lighting: u32,
+    pub traits: Traits,
     /// A shader in it that the lab does not run.
     pub unsupported: Option<String>,
 }
@@ -135,17 +199,6 @@ impl Survey {
     }
 }
 
-fn lighting<'a>(unit: &'a Unit, roots: impl IntoIterator<Item = &'a str>) -> u32 {
-    let names: Vec<String> = unit.names_reached(roots).into_iter().map(str::to_lowercase).collect();
-    let mentions = |word: &&str| names.iter().any(|name| name.contains(*word));
-    let signs = ["light", "light", "normal", "normal", "diffuse", "specular", "ambient", "dot", "atten"];
-    // These need inputs that only their own engine has.
-    let doubts =
-        ["shadow", "gbuffer", "depthmap", "depthtex", "bone", "instanc", "reflectiontex", "positionmap", "positiontex"];
-    (signs.iter().copied().filter(mentions).count() as u32 * 2)
-        .saturating_sub(doubts.iter().copied().filter(mentions).count() as u32 * 3)
-}
-
 /// The functions of one stage that are meant as entry points, the likeliest first.
 pub fn entry_points(unit: &Unit, stage: Stage) -> Vec<&Function> {
     let mut functions: Vec<_> = unit.staged_functions().filter(|(_, own)| *own == stage).map(|(own, _)| own).collect();
@@ -178,25 +231,24 @@ fn offer_of(unit: &Unit) -> Offer {
         let shaders = || technique.passes.iter().flat_map(|pass| &pass.shaders);
         offer.techniques.push(TechniqueOffer {
             name: technique.name.clone(),
-            lighting: lighting(unit, shaders().map(|(_, call)| &*call.entry)),
+            traits: Traits::of(unit, shaders().map(|(stage, call)| (*stage, &*call.entry))),
             unsupported: shaders().find_map(|(stage, call)| not_run(*stage, &call.profile)),
         });
     }
     for stage in Stage::ALL.into_iter().filter(|_| unit.techniques.is_empty()) {
-        offer.entries.extend(entry_points(unit, stage).into_iter().map(|function| EntryPoint {
-            name: function.name.clone(),
-            stage,
-            signature: function.signature().unwrap_or_default(),
-            lighting: lighting(unit, [&*function.name]),
-        }));
+        offer
+            .entries
+            .extend(entry_points(unit, stage).into_iter().map(|function| EntryPoint::of(unit, function, stage)));
     }
     if offer.entries.is_empty()
         && offer.techniques.is_empty()
         && let Some((function, stage)) = faulty_entry(unit)
     {
         offer.error = function.signature().err().map(|fault| unit.sources().error(fault.span, fault.message));
-        let (name, signature) = (function.name.clone(), function.signature().unwrap_or_default());
-        offer.entries.push(EntryPoint { name, stage, signature, lighting: 0 });
+        offer.entries.push(EntryPoint::of(unit, function, stage));
+    }
+    if offer.entries.iter().all(|entry| entry.stage != Stage::Vertex) && offer.techniques.is_empty() {
+        offer.entries.extend(positionless_vertex(unit).map(|function| EntryPoint::of(unit, function, Stage::Vertex)));
     }
     offer
 }
@@ -214,4 +266,17 @@ pub fn faulty_entry(unit: &Unit) -> Option<(&Function, Stage)> {
         let is_faulty = function.signature().is_err() || of_file == Some(Stage::Pixel) || has_system_value;
         ((&*function.name == "main" || is_named_so) && is_faulty).then(|| (function, of_file.unwrap_or(Stage::Pixel)))
     })
+}
+
+/// A vertex shader that leaves the position to a later stage, so that only a name shows what it is.
+pub fn positionless_vertex(unit: &Unit) -> Option<&Function> {
+    let is_meant = |function: &&Function| {
+        let name = if &*function.name == "main" { &unit.path } else { Path::new(&*function.name) };
+        let has_outputs = function.signature().is_ok_and(|signature| !signature.outputs.is_empty());
+        function.body.is_some()
+            && function.stage().is_none()
+            && has_outputs
+            && stage_in_name(name) == Some(Stage::Vertex)
+    };
+    unit.functions.iter().find(is_meant)
 }

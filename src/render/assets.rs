@@ -35,10 +35,17 @@ impl Assets {
         }
     }
 
-    /// The corners of the box around each object that a program draws.
-    pub fn corners(&self, scene: &Scene, program: &str, handedness: Handedness) -> Vec<Vec3> {
+    /// The corners of the box around each object that a program draws. `heights` replace those of the mesh.
+    pub fn corners(
+        &self,
+        scene: &Scene,
+        program: &str,
+        handedness: Handedness,
+        heights: Option<[f32; 2]>,
+    ) -> Vec<Vec3> {
         let of_object = |object: &Object| {
             let ((low, high), world) = (self.mesh(&object.mesh)?.bounds, object.world());
+            let (low, high) = heights.map_or((low, high), |[bottom, top]| (low.with_y(bottom), high.with_y(top)));
             let corner = |bits: usize| Vec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), high, low);
             Some(std::array::from_fn::<_, 8, _>(|bits| world.transform_point3(handedness.from_left(corner(bits)))))
         };

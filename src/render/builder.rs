@@ -1,7 +1,6 @@
 //! Turns a project's frame into one that is ready to draw. It runs off the render thread.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::compiled::{CompiledFrame, CompiledProgram, Graph, Inspection, PassSummary};
@@ -19,7 +18,7 @@ use crate::compile::{Compiler, placements};
 use crate::frame::{Eye, Format, Port, SCREEN, Selection, Variant, Work};
 use crate::gpu::Gpu;
 use crate::hlsl::{Blend, RenderStates, Scalar};
-use crate::project::{Program, ProgramCache, Programs, ProjectFrame};
+use crate::project::{ProgramCache, Programs, ProjectFrame};
 use crate::scene::Renderer;
 use crate::source::{Diagnostic, Reader};
 
@@ -28,10 +27,6 @@ pub struct PipelineBuilder {
     pipelines: PipelineCache,
     /// The lab's own, of which there are few enough to keep all.
     lab_programs: ProgramCache,
-    /// For each program that is still alive.
-    plans: Vec<(Weak<Program>, Arc<Plan>)>,
-    /// Those that the plans were made for.
-    bindings: BTreeMap<String, String>,
 }
 
 /// The state of compiling one frame.
@@ -46,13 +41,7 @@ struct Compilation<'a> {
 
 impl PipelineBuilder {
     pub fn new(gpu: &Arc<Gpu>) -> Self {
-        Self {
-            gpu: gpu.clone(),
-            pipelines: PipelineCache::default(),
-            lab_programs: ProgramCache::default(),
-            plans: Vec::new(),
-            bindings: BTreeMap::new(),
-        }
+        Self { gpu: gpu.clone(), pipelines: PipelineCache::default(), lab_programs: ProgramCache::default() }
     }
 
     /// How many pipelines it has made.
@@ -72,8 +61,12 @@ impl PipelineBuilder {
         key: &PermutationKey,
     ) -> Result<CompiledFrame, Diagnostic> {
         self.pipelines.trim();
-        let plans: Vec<_> =
-            source.frame.passes.iter().map(|pass| self.plan(&pass.program, key)).collect::<Result<_, _>>()?;
+        let plans: Vec<_> = source
+            .frame
+            .passes
+            .iter()
+            .map(|pass| Plan::shared(&pass.program, &key.bindings))
+            .collect::<Result<_, _>>()?;
         let (mut base, lit) = (source.frame.clone(), source.lit());
         let mut warnings = Vec::new();
         passes::defaults::apply(&mut base);
@@ -118,17 +111,6 @@ impl PipelineBuilder {
             thumbnails,
             inspection,
         })
-    }
-
-    fn plan(&mut self, program: &Arc<Program>, key: &PermutationKey) -> Result<Arc<Plan>, Diagnostic> {
-        self.plans.retain(|(known, _)| known.strong_count() > 0 && self.bindings == key.bindings);
-        self.bindings.clone_from(&key.bindings);
-        if let Some((.., plan)) = self.plans.iter().find(|(known, ..)| known.as_ptr() == Arc::as_ptr(program)) {
-            return Ok(plan.clone());
-        }
-        let plan = Arc::new(Plan::new(program, &key.bindings)?);
-        self.plans.push((Arc::downgrade(program), plan.clone()));
-        Ok(plan)
     }
 }
 
@@ -245,7 +227,7 @@ impl Compilation<'_> {
     }
 
     fn program(&mut self, frame: &Frame, pass: &Pass) -> Result<CompiledProgram, Diagnostic> {
-        let (plan, gpu) = (self.builder.plan(&pass.program, self.key)?, self.builder.gpu.clone());
+        let (plan, gpu) = (Plan::shared(&pass.program, &self.key.bindings)?, self.builder.gpu.clone());
         let (mut pipelines, mut ports) = (Vec::new(), Vec::new());
         let target = |part: crate::frame::Part| frame.target(part.resource);
         let samples = pass.attachments().filter_map(target).map(|target| target.samples).max().unwrap_or(1);
@@ -301,6 +283,7 @@ impl Compilation<'_> {
                 states: states_of(pass, written.states, index == 0),
                 has_mesh: !matches!(pass.work, Work::Vertices { .. }),
                 topology: if let Work::Vertices { topology, .. } = pass.work { topology } else { None },
+                quad_order: plan.quad_order,
             };
             let refused = |error| match pass.origin {
                 Some(_) => pass.error(format!("cannot run: {error}")),

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::descriptors::{Descriptor, is_software, stores_cbuffers};
 use super::primitives::{Patches, patches, topology};
 use super::states;
-use crate::assets::mesh::Vertex;
+use crate::assets::mesh::{QuadOrder, Vertex};
 use crate::bind::Attribute;
 use crate::compile::{LinkOptions, Resource, link};
 use crate::frame::{Format, Topology};
@@ -57,6 +57,7 @@ pub struct Output {
     pub states: RenderStates,
     pub has_mesh: bool,
     pub topology: Option<Topology>,
+    pub quad_order: QuadOrder,
 }
 
 #[derive(Default)]
@@ -103,7 +104,7 @@ impl PipelineCache {
         let attribute = |element| if output.has_mesh { Attribute::of(element) } else { Attribute::ZERO };
         let attributes: Vec<(u32, Attribute)> =
             first.interface.inputs.iter().map(|slot| (slot.location, attribute(&slot.element))).collect();
-        let patches = patches(stages);
+        let patches = patches(stages, output.quad_order);
         let mut hasher = Xxh3::new();
         (&words, &attributes, output, patches).hash(&mut hasher);
         let key = hasher.digest128();
@@ -211,7 +212,7 @@ fn create(
         tessellation: shader(Stage::Hull).zip(shader(Stage::Domain)).map(|(hull, domain)| TessellationDesc {
             hull,
             domain,
-            control_points: patches(stages).corners,
+            control_points: patches(stages, output.quad_order).corners,
         }),
         geometry: shader(Stage::Geometry),
         pixel: shader(Stage::Pixel),

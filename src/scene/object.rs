@@ -115,6 +115,24 @@ impl Object {
         tilts.into_iter().enumerate().map(placed).collect()
     }
 
+    /// A group on a floor, for shadows and cones to fall on.
+    pub fn on_floor() -> Vec<Self> {
+        use Primitive::{Cube, Cylinder, Plane, Sphere, Torus};
+        let placed = |shape, position: [f32; 3], rotation: [f32; 3], scale: [f32; 3]| Self {
+            position: position.into(),
+            rotation: rotation.into(),
+            scale: scale.into(),
+            ..Self::new(MeshSource::Primitive(shape))
+        };
+        vec![
+            placed(Plane, [0.0; 3], [0.0; 3], [6.0, 1.0, 4.5]),
+            placed(Sphere, [-0.6, 1.5, -0.6], [0.0; 3], [1.1; 3]),
+            placed(Cube, [-3.7, 0.8, -1.2], [0.0, 25.0, 0.0], [0.8; 3]),
+            placed(Torus, [3.0, 1.5, -1.4], [-50.0, 20.0, 0.0], [1.2; 3]),
+            placed(Cylinder, [1.2, 1.5, 2.2], [0.0; 3], [0.5, 1.5, 0.5]),
+        ]
+    }
+
     /// Its name, or else its mesh's.
     pub fn label(&self) -> String {
         match &self.mesh {

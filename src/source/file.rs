@@ -107,6 +107,10 @@ impl Sources {
         &self.files[number as usize]
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &Arc<SourceFile>> {
+        self.files.iter()
+    }
+
     pub fn contains(&self, path: &Path) -> bool {
         self.files.iter().any(|file| file.path == path)
     }

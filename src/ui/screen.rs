@@ -38,7 +38,12 @@ impl Screen {
 
     /// Shows the interface over a picture, whose top left corner goes at the given pixel.
     /// Returns false if the window cannot take a frame just now.
-    pub fn present(&mut self, picture: Option<(&Arc<Image>, [u32; 2])>, data: &DrawData, textures: &[Arc<Image>]) -> Result<bool, GpuError> {
+    pub fn present(
+        &mut self,
+        picture: Option<(&Arc<Image>, [u32; 2])>,
+        data: &DrawData,
+        textures: &[Arc<Image>],
+    ) -> Result<bool, GpuError> {
         let Some(acquired) = self.swapchain.acquire()? else { return Ok(false) };
         let target = acquired.image();
         let mut frame = self.frames.begin()?;

@@ -86,3 +86,10 @@ fn the_first_program_shown_is_a_lighting_one() {
     let found = catalog(&Project::new(&[("a.hlsl", PIXEL), ("m.hlsl", lit), ("z.hlsl", PIXEL)]), "");
     assert_eq!(found.programs[found.best].name, "m");
 }
+
+#[test]
+fn a_shadow_caster_without_a_pixel_shader_is_a_program() {
+    let caster = "float4 main(float4 p : POSITION) : SV_POSITION { return p; }";
+    let files = [("LitVS.hlsl", VERTEX), ("LitPS.hlsl", PIXEL), ("ShadowVS.hlsl", caster), ("OldVS.hlsl", caster)];
+    assert_eq!(pairs(&files, ""), ["LitVS.hlsl + LitPS.hlsl", "ShadowVS.hlsl + fitted"]);
+}

@@ -253,6 +253,12 @@ impl Lab {
         self.expect(&format!("{color:?} at {place:?}"), is_near);
     }
 
+    /// Waits until the window has taken in the last input, and has come to rest.
+    #[track_caller]
+    pub fn expect_settled(&self) {
+        self.expect("the window at rest", || self.log()["settled"] == true);
+    }
+
     pub fn press(&self, keys: &str) {
         self.display.xdotool(&format!("key {keys}"));
     }

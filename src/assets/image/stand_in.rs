@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::{Image, SkyTable, Texels, cube, sky_light};
 use crate::source::fold_name;
 
-/// A built-in texture. All are opaque.
+/// A built-in texture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StandIn {
     /// A light checker that grows warmer along u and bluer along v, with arrows that point up.
@@ -33,10 +33,14 @@ pub enum StandIn {
     Prefiltered,
     /// The scale and bias of F0 under a sky, by N·V and roughness.
     BrdfTable,
+    /// The normals of `Bumps`, with their heights in alpha.
+    Relief,
+    /// The sky as one flat image, for a dome with UVs.
+    Panorama,
 }
 
 impl StandIn {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 15] = [
         Self::Checker,
         Self::FlatNormal,
         Self::Grey,
@@ -50,6 +54,8 @@ impl StandIn {
         Self::Irradiance,
         Self::Prefiltered,
         Self::BrdfTable,
+        Self::Relief,
+        Self::Panorama,
     ];
 
     pub fn name(self) -> &'static str {
@@ -67,6 +73,8 @@ impl StandIn {
             Self::Irradiance => "irradiance",
             Self::Prefiltered => "prefiltered",
             Self::BrdfTable => "brdf-table",
+            Self::Relief => "relief",
+            Self::Panorama => "panorama",
         }
     }
 
@@ -99,6 +107,8 @@ impl StandIn {
             Self::Irradiance => SkyTable::Irradiance.make(&sky_cube()),
             Self::Prefiltered => SkyTable::Prefiltered.make(&sky_cube()),
             Self::BrdfTable => sky_light::brdf_table(),
+            Self::Relief => relief(),
+            Self::Panorama => painted(PANORAMA_SIDE, panorama),
         }
     }
 }
@@ -153,6 +163,16 @@ fn bumps(x: u32, y: u32) -> [f32; 3] {
     (Vec3::new(across * slope, down * slope, 1.0).normalize() * 0.5 + 0.5).to_array()
 }
 
+fn relief() -> Image {
+    const SIDE: u32 = 128;
+    let mut texels = paint(SIDE, bumps);
+    for (index, texel) in (0..).zip(texels.as_chunks_mut::<4>().0) {
+        let distance = from_cell_centre(index % SIDE, 32).hypot(from_cell_centre(index / SIDE, 32));
+        texel[3] = (255.0 * (1.0 - (distance / 13.0).powi(2))) as u8;
+    }
+    Image::from_rgba8(SIDE, SIDE, texels)
+}
+
 fn tiles(x: u32, y: u32) -> [f32; 3] {
     const TILE: u32 = 64;
     let (column, row) = (x / TILE, y / TILE);
@@ -199,6 +219,13 @@ fn sky_cube() -> Image {
         .with_all_mips()
 }
 
+const PANORAMA_SIDE: u32 = 256;
+
+fn panorama(x: u32, y: u32) -> [f32; 3] {
+    let [turn, tilt] = [2 * x, y].map(|texel| (texel as f32 + 0.5) / PANORAMA_SIDE as f32 * PI);
+    sky(Vec3::new(-turn.sin() * tilt.sin(), tilt.cos(), -turn.cos() * tilt.sin()))
+}
+
 fn sky(direction: Vec3) -> [f32; 3] {
     const HORIZON: Vec3 = Vec3::new(0.84, 0.88, 0.92);
     const ZENITH: Vec3 = Vec3::new(0.22, 0.42, 0.78);
@@ -229,7 +256,7 @@ mod tests {
             if stand_in != StandIn::Prefiltered {
                 assert_whole(&image);
             }
-            let is_opaque = |texel: &[u8]| image.texels.read(texel).w == 1.0;
+            let is_opaque = |texel: &[u8]| image.texels.read(texel).w == 1.0 || stand_in == StandIn::Relief;
             assert!(image.mips.concat().chunks(image.texels.size()).all(is_opaque), "{stand_in:?}");
             assert_eq!(StandIn::from_name(&stand_in.name().to_uppercase()), Some(stand_in));
         }

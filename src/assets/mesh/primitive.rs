@@ -7,7 +7,7 @@ use glam::{Vec2, Vec3};
 use super::surface::{Ring, Surface, Tube};
 use super::{Mesh, fit_to_unit_box};
 
-/// A built-in shape, centred on the origin and within -1..1.
+/// A built-in shape, centred on the origin and, but for the terrains, within -1..1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Primitive {
     Cube,
@@ -28,10 +28,18 @@ pub enum Primitive {
     Knot,
     /// A sphere with so few vertices that per-vertex lighting shows.
     CoarseSphere,
+    /// A plane of 96 by 96, for a vertex shader to bend.
+    FinePlane,
+    /// The same, 40 wide, for a shader that measures its waves and hills in a game's units.
+    Terrain,
+    /// A terrain of 10 by 10, to tessellate.
+    CoarseTerrain,
 }
 
 impl Primitive {
-    pub const ALL: [Self; 10] = [
+    pub const TERRAIN_REACH: f32 = 20.0;
+
+    pub const ALL: [Self; 13] = [
         Self::Cube,
         Self::Cylinder,
         Self::Helix,
@@ -42,6 +50,9 @@ impl Primitive {
         Self::Plane,
         Self::Knot,
         Self::CoarseSphere,
+        Self::FinePlane,
+        Self::Terrain,
+        Self::CoarseTerrain,
     ];
 
     pub fn name(self) -> &'static str {
@@ -56,7 +67,15 @@ impl Primitive {
             Self::Plane => "plane",
             Self::Knot => "knot",
             Self::CoarseSphere => "coarse-sphere",
+            Self::FinePlane => "fine-plane",
+            Self::Terrain => "terrain",
+            Self::CoarseTerrain => "coarse-terrain",
         }
+    }
+
+    /// How far it extends from the origin along its longest axis.
+    pub fn reach(self) -> f32 {
+        if matches!(self, Self::Terrain | Self::CoarseTerrain) { Self::TERRAIN_REACH } else { 1.0 }
     }
 
     pub fn mesh(self) -> Mesh {
@@ -86,6 +105,8 @@ impl Primitive {
             Self::Plane => surface.square(Vec3::ZERO, Vec3::Y, 16),
             Self::Knot => surface.tube(&KNOT),
             Self::CoarseSphere => surface.lathe(14, 9, meridian),
+            Self::FinePlane | Self::Terrain => surface.ground(self.reach(), 96),
+            Self::CoarseTerrain => surface.ground(self.reach(), 10),
         }
         let mesh = surface.into_mesh();
         if matches!(self, Self::Helix | Self::Knot) { fitted(mesh) } else { mesh }
@@ -139,12 +160,16 @@ mod tests {
     #[test]
     fn every_shape_is_sound_unmirrored_centred_and_small() {
         for shape in Primitive::ALL {
-            let mesh = shape.mesh();
+            assert!((shape.mesh().bounds.1.max_element() - shape.reach()).abs() < 0.01, "{shape:?}");
+            let mesh = fitted(shape.mesh());
             assert_sound(&mesh);
             assert_faces_agree(&mesh);
             assert!(mesh.vertices.iter().all(|vertex| vertex.tangent[3] == 1.0), "{shape:?}");
             assert!((mesh.bounds.0 + mesh.bounds.1).length() < 1e-4, "{shape:?}");
-            assert!(mesh.indices.len() / 3 <= 2000, "{shape:?}");
+            assert!(
+                mesh.indices.len() / 3 <= 2000 || matches!(shape, Primitive::FinePlane | Primitive::Terrain),
+                "{shape:?}"
+            );
         }
     }
 

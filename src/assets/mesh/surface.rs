@@ -31,6 +31,13 @@ impl Surface {
         });
     }
 
+    /// A square that faces +Y and extends `reach` to each side.
+    pub fn ground(&mut self, reach: f32, cells: u32) {
+        self.grid(cells, cells, |uv| {
+            vertex(Vec3::new(uv.x * 2.0 - 1.0, 0.0, 1.0 - uv.y * 2.0) * reach, Vec3::Y, Vec3::X, uv)
+        });
+    }
+
     /// A flat cap whose rim starts in the direction of `right`.
     pub fn disc(&mut self, centre: Vec3, normal: Vec3, right: Vec3, radius: f32, segments: u32) {
         let down = normal.cross(right);

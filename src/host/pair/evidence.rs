@@ -199,7 +199,9 @@ impl Evidence<'_> {
         };
         let file_name = shader.record.location.path.file_name().unwrap_or_default().to_string_lossy();
         let stages = stage_word(&shader.record.name).or(stage_word(&file_name)).zip(stage_word(&definition.name));
-        let is_vertex = names_a_vertex(&definition.name) && self.name < NameMatch::Akin && self.usage.is_none_or(|usage| usage.purpose == Purpose::Upload);
+        let is_vertex = names_a_vertex(&definition.name)
+            && self.name < NameMatch::Akin
+            && self.usage.is_none_or(|usage| usage.purpose == Purpose::Upload);
         let is_asked_for = self.is_named && self.name == NameMatch::Same && members == fields;
         // One struct of HLSL may need two in the host, which `--emit` calls `Light` and `LightElement`.
         let of_role = when(definition.name.ends_with("Element"), if shader.role == Role::Element { 1.5 } else { -1.5 });

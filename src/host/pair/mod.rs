@@ -185,8 +185,28 @@ impl<'a> Pairing<'a> {
                 evidence.points + nearness + 2.0 * evidence.overlap.share() - MARGIN * f32::from(is_spoken_for)
             };
             judged.sort_by(|a, b| rank(b.0).total_cmp(&rank(a.0)));
-            if std::env::var("WHY").is_ok_and(|w| format!("{} {}", targets[target].record.name, targets[target].record.location).contains(&w)) { for e in self.witness.gather(target).iter().filter(|e| e.points > 2.5) { eprintln!("{} {} {} {:?} {:?} {:?} {:?} k{} u{} p{} j{:?} fav {:?}", targets[target].record.location, hosts.candidates[e.candidate].definition.name, hosts.candidates[e.candidate].definition.location, e.name, e.overlap, e.loading, e.distance, e.kinship, e.usage.is_some(), e.points, judged.iter().find(|j| j.0.candidate == e.candidate).map(|j| (j.1, rank(j.0))), favourites.get(&e.candidate).map(|f| &targets[f.target].record.name)); } } // DEBUG
- let (best, certainty) = judged[0];
+            if std::env::var("WHY").is_ok_and(|w| {
+                format!("{} {}", targets[target].record.name, targets[target].record.location).contains(&w)
+            }) {
+                for e in self.witness.gather(target).iter().filter(|e| e.points > 2.5) {
+                    eprintln!(
+                        "{} {} {} {:?} {:?} {:?} {:?} k{} u{} p{} j{:?} fav {:?}",
+                        targets[target].record.location,
+                        hosts.candidates[e.candidate].definition.name,
+                        hosts.candidates[e.candidate].definition.location,
+                        e.name,
+                        e.overlap,
+                        e.loading,
+                        e.distance,
+                        e.kinship,
+                        e.usage.is_some(),
+                        e.points,
+                        judged.iter().find(|j| j.0.candidate == e.candidate).map(|j| (j.1, rank(j.0))),
+                        favourites.get(&e.candidate).map(|f| &targets[f.target].record.name)
+                    );
+                }
+            } // DEBUG
+            let (best, certainty) = judged[0];
             // Between two unlike structs with as good a claim, it is a toss-up.
             let host = |evidence: &Evidence| &*hosts.candidates[evidence.candidate].definition;
             let is_rival = |(other, _): &(&Evidence, Certainty)| {

@@ -137,7 +137,8 @@ fn thumbnail(kit: &Kit, session: &mut Session, pass: &str, index: usize, target:
     let (min, max, is_hovered) = (kit.item_rect_min(), kit.item_rect_max(), kit.is_item_hovered());
     let canvas = kit.get_window_draw_list();
     canvas.add_image(TextureId::new(index), min, max).col([1.0, 1.0, 1.0, if is_on { 1.0 } else { 0.3 }]).build();
-    let (color, width) = if is_shown { (theme::ACCENT, 2.0) } else { (if is_hovered { theme::TEXT } else { theme::LINE }, 1.0) };
+    let (color, width) =
+        if is_shown { (theme::ACCENT, 2.0) } else { (if is_hovered { theme::TEXT } else { theme::LINE }, 1.0) };
     canvas.add_rect(min, max, color).thickness(kit.px(width)).build();
     drop(canvas);
     if is_hovered {

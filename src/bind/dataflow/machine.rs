@@ -1,0 +1,495 @@
+//! Runs a function of the typed tree, with each number's origins beside its value.
+//!
+//! A condition that constants decide is followed, so loops over lights unroll. Any other runs both ways: the origins
+//! are joined, and the values are those of the way that the sample inputs take.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::facts::{Dataflow, Mark, Origins};
+use super::inputs::{Inputs, Values};
+use crate::hlsl::tree::{Block, Case, ExprId, ExprKind, LocalId, Loop, Statement, StatementKind};
+use crate::hlsl::{Module, ObjectKind, ParamDirection, Storage, Type};
+
+/// The numbers that one stage may touch. After half of them, loops are cut short.
+const BUDGET: usize = 300_000;
+const MAX_DEPTH: u32 = 150;
+const MAX_TURNS: u32 = 32;
+/// For a loop whose end depends on a variable.
+const OPEN_TURNS: u32 = 3;
+/// Later elements of an array have no origins, which leaves room for other variables.
+const MAX_NAMED_STRUCTS: u32 = 8;
+const MAX_NAMED_ELEMENTS: u32 = 32;
+
+/// One number or object.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cell {
+    pub value: f64,
+    /// The value follows from constants alone.
+    pub is_known: bool,
+    /// Copies share it. 0 is no one's.
+    pub identity: u32,
+    pub origins: Origins,
+}
+
+impl Cell {
+    pub fn known(value: f64) -> Self {
+        Self { value, is_known: true, ..Self::default() }
+    }
+
+    pub fn open(value: f64, origins: impl Into<Origins>) -> Self {
+        Self { value, origins: origins.into(), ..Self::default() }
+    }
+
+    fn join(&mut self, other: &Self) {
+        self.is_known &= other.is_known && other.value == self.value;
+        self.origins |= other.origins;
+    }
+}
+
+pub fn origins_of(cells: &[Cell]) -> Origins {
+    cells.iter().fold(Origins::default(), |all, cell| all | cell.origins)
+}
+
+/// A patch holds its control points, and any other object is one cell.
+pub fn size_of(ty: &Type) -> usize {
+    match ty.element() {
+        Some((element, count)) if ty.object().is_some() => {
+            (element.components() as usize).saturating_mul(count as usize)
+        }
+        _ => ty.components() as usize,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Root {
+    Local(LocalId),
+    Global(usize),
+}
+
+type Memory = HashMap<Root, Rc<Vec<Cell>>>;
+
+/// Some cells of a variable.
+pub struct Place {
+    root: Root,
+    cells: Cells,
+}
+
+enum Cells {
+    Run(usize, usize),
+    Picked(Vec<usize>),
+}
+
+impl Cells {
+    fn list(&self) -> Vec<usize> {
+        match self {
+            Self::Run(start, length) => (*start..start + length).collect(),
+            Self::Picked(picked) => picked.clone(),
+        }
+    }
+
+    fn part(&self, offset: usize, length: usize) -> Option<Self> {
+        match self {
+            Self::Run(start, _) => Some(Self::Run(start + offset, length)),
+            Self::Picked(picked) => Some(Self::Picked(picked.get(offset..offset + length)?.to_vec())),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    End,
+    Break,
+    Continue,
+    Return,
+}
+
+/// Every method gives `None` once the budget is spent. What was found until then stands.
+pub struct Machine<'a> {
+    pub module: &'a Module,
+    pub flow: &'a mut Dataflow,
+    pub inputs: Inputs<'a>,
+    values: Values<'a>,
+    /// The vertices that a geometry shader has appended, joined.
+    pub emitted: Option<Vec<Cell>>,
+    pub identities: u32,
+    memory: Memory,
+    /// The samples that decide whether the present statement runs.
+    control: Origins,
+    /// Whether the sample inputs lead here.
+    is_live: bool,
+    /// Of the function that runs, with whether the sample inputs return it.
+    result: Option<(Vec<Cell>, bool)>,
+    current: Vec<Cell>,
+    spent: usize,
+    depth: u32,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(module: &'a Module, flow: &'a mut Dataflow, inputs: Inputs<'a>, values: Values<'a>) -> Self {
+        let (memory, control, current) = Default::default();
+        Self {
+            module,
+            flow,
+            inputs,
+            values,
+            emitted: None,
+            identities: 0,
+            memory,
+            control,
+            is_live: true,
+            result: None,
+            current,
+            spent: 0,
+            depth: 0,
+        }
+    }
+
+    fn spend(&mut self, cells: usize) -> Option<()> {
+        self.spent = self.spent.saturating_add(cells).saturating_add(1);
+        self.flow.spent += cells.min(BUDGET) + 1;
+        (self.spent < BUDGET).then_some(())
+    }
+
+    /// The cells of a variable that the application sets.
+    pub fn uniform(&mut self, path: &str, ty: &Type) -> Option<Vec<Cell>> {
+        self.spend(size_of(ty))?;
+        let mut cells = Vec::new();
+        match ty {
+            Type::Struct(definition) => {
+                for field in &definition.fields {
+                    cells.extend(self.uniform(&format!("{path}.{}", field.name), &field.ty)?);
+                }
+            }
+            Type::Array(element, count) => {
+                let named = if matches!(**element, Type::Struct(_)) { MAX_NAMED_STRUCTS } else { MAX_NAMED_ELEMENTS };
+                for index in 0..named.min(*count) {
+                    cells.extend(self.uniform(&format!("{path}[{index}]"), element)?);
+                }
+            }
+            Type::Object(object) if object.kind == ObjectKind::ConstantBuffer => {
+                return self.uniform(path, &object.texel());
+            }
+            _ => {
+                let (origin, numbers) = (self.flow.origin(path), (self.values)(path).unwrap_or_default());
+                cells.extend(
+                    (0..size_of(ty)).map(|index| Cell::open(numbers.get(index).copied().unwrap_or(0.0), origin)),
+                );
+            }
+        }
+        cells.resize(size_of(ty), Cell::default());
+        Some(cells)
+    }
+
+    /// Gives the result, and leaves the parameters for [`Self::parameter`].
+    pub fn call(&mut self, function: usize, arguments: Vec<Vec<Cell>>) -> Option<Vec<Cell>> {
+        let function = &self.module.functions[function];
+        for (parameter, mut cells) in function.parameters.iter().zip(arguments) {
+            self.spend(size_of(&parameter.field.ty))?;
+            cells.resize(size_of(&parameter.field.ty), cells.first().copied().unwrap_or_default());
+            self.memory.insert(Root::Local(parameter.local), Rc::new(cells));
+        }
+        let outer = (self.result.take(), self.control, self.is_live);
+        self.block(function.statements())?;
+        let result = self.result.take();
+        (self.result, self.control, self.is_live) = outer;
+        Some(result.map(|(cells, _)| cells).unwrap_or_default())
+    }
+
+    pub fn parameter(&self, local: LocalId) -> Vec<Cell> {
+        self.memory.get(&Root::Local(local)).map(|cells| cells.to_vec()).unwrap_or_default()
+    }
+
+    fn block(&mut self, block: &[Statement]) -> Option<Exit> {
+        for statement in block {
+            let exit = self.statement(&statement.kind)?;
+            if exit != Exit::End {
+                return Some(exit);
+            }
+        }
+        Some(Exit::End)
+    }
+
+    fn statement(&mut self, statement: &StatementKind) -> Option<Exit> {
+        match statement {
+            StatementKind::Expr(value) => drop(self.evaluate(*value)?),
+            StatementKind::Declare(local, value) => {
+                let size = size_of(&self.module.tree[*local].ty);
+                self.spend(size)?;
+                let mut cells = value.map_or(Some(Vec::new()), |value| self.evaluate(value))?;
+                cells.resize(size, Cell::default());
+                self.memory.insert(Root::Local(*local), Rc::new(cells));
+            }
+            StatementKind::If(arms, otherwise) => return self.choose(arms, otherwise),
+            StatementKind::Loop(inner) => return self.repeat(inner),
+            StatementKind::Switch(selector, cases) => return self.switch(*selector, cases),
+            StatementKind::Break => return Some(Exit::Break),
+            StatementKind::Continue => return Some(Exit::Continue),
+            StatementKind::Discard => self.flow.is_discarded |= self.is_live,
+            StatementKind::Return(value) => {
+                let mut cells = value.map_or(Some(Vec::new()), |value| self.evaluate(value))?;
+                self.govern(&mut cells, Origins::default());
+                let mut is_taken = self.is_live;
+                if let Some((mut earlier, was_taken)) = self.result.take() {
+                    if was_taken {
+                        std::mem::swap(&mut cells, &mut earlier);
+                    }
+                    cells.iter_mut().zip(&earlier).for_each(|(cell, other)| cell.join(other));
+                    is_taken |= was_taken;
+                }
+                self.result = Some((cells, is_taken));
+                return Some(Exit::Return);
+            }
+        }
+        Some(Exit::End)
+    }
+
+    /// Makes cells depend on the samples that decide whether they are written. `old` are the origins that they had.
+    fn govern(&mut self, cells: &mut [Cell], old: Origins) {
+        if !self.control.is_empty() {
+            let added = origins_of(cells).without(old);
+            self.flow.for_samples_in(self.control, |lookup| lookup.gates |= added);
+            cells.iter_mut().for_each(|cell| cell.origins |= self.control);
+        }
+    }
+
+    /// Runs each of `count` ways from the present state, and joins the results into that of the way `taken`.
+    fn fork(
+        &mut self,
+        decider: Origins,
+        count: usize,
+        taken: usize,
+        run: &dyn Fn(&mut Self, usize) -> Option<Exit>,
+    ) -> Option<Exit> {
+        self.spend(count * self.memory.len() / 4)?;
+        let (before, control, is_live) = (self.memory.clone(), self.control, self.is_live);
+        self.control |= decider & (self.flow.samples | Mark::DomainLocation.into());
+        let (mut ends, mut exits) = (Vec::new(), Vec::new());
+        for way in 0..count {
+            (self.memory, self.is_live) = (before.clone(), is_live && way == taken);
+            exits.push(run(self, way)?);
+            ends.push(std::mem::take(&mut self.memory));
+        }
+        (self.memory, self.is_live) = (ends.swap_remove(taken), is_live);
+        for (root, other) in ends.into_iter().flatten() {
+            let cells = self.memory.entry(root).or_insert_with(|| other.clone());
+            if !Rc::ptr_eq(cells, &other) {
+                self.spent += other.len();
+                Rc::make_mut(cells).iter_mut().zip(other.iter()).for_each(|(cell, other)| cell.join(other));
+            }
+        }
+        // After a way that leaves, all that follows depends on the choice too.
+        if exits.iter().all(|exit| *exit == Exit::End) {
+            self.control = control;
+        }
+        Some(if exits.iter().all(|exit| *exit == exits[0]) { exits[0] } else { Exit::End })
+    }
+
+    fn choose(&mut self, arms: &[(ExprId, Block)], otherwise: &Block) -> Option<Exit> {
+        let Some(((condition, block), rest)) = arms.split_first() else { return self.block(otherwise) };
+        let test = *self.evaluate(*condition)?.first()?;
+        let run = |machine: &mut Self, way| {
+            machine.nested(|machine| if way == 0 { machine.block(block) } else { machine.choose(rest, otherwise) })
+        };
+        let taken = usize::from(test.value == 0.0);
+        if test.is_known || self.inputs.is_exact { run(self, taken) } else { self.fork(test.origins, 2, taken, &run) }
+    }
+
+    fn switch(&mut self, selector: ExprId, cases: &[Case]) -> Option<Exit> {
+        let test = *self.evaluate(selector)?.first()?;
+        let case_of = |label| cases.iter().position(|case| case.label == label);
+        let taken = case_of(Some(test.value as i32)).or(case_of(None)).unwrap_or(cases.len());
+        let run = |machine: &mut Self, first: usize| {
+            for case in &cases[first..] {
+                match machine.block(&case.body)? {
+                    Exit::End => {}
+                    Exit::Break => break,
+                    other => return Some(other),
+                }
+            }
+            Some(Exit::End)
+        };
+        if test.is_known || self.inputs.is_exact {
+            run(self, taken)
+        } else {
+            self.fork(test.origins, cases.len() + 1, taken, &run)
+        }
+    }
+
+    fn repeat(&mut self, inner: &Loop) -> Option<Exit> {
+        let control = self.control;
+        for turn in 0..MAX_TURNS {
+            if inner.tests_first || turn > 0 {
+                let test = *self.evaluate(inner.condition)?.first()?;
+                let ends = if test.is_known || self.inputs.is_exact {
+                    test.value == 0.0
+                } else {
+                    turn >= OPEN_TURNS || turn > 0 && test.value == 0.0
+                };
+                if ends || turn > 0 && self.spent > BUDGET / 2 {
+                    break;
+                }
+            }
+            let exit = self.block(&inner.body)?;
+            self.control = control;
+            match exit {
+                Exit::Break => break,
+                Exit::Return => return Some(exit),
+                _ => drop(inner.step.map_or(Some(Vec::new()), |step| self.evaluate(step))?),
+            }
+        }
+        Some(Exit::End)
+    }
+
+    fn nested<T>(&mut self, run: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.depth += 1;
+        let result = if self.depth < MAX_DEPTH { run(self) } else { None };
+        self.depth -= 1;
+        result
+    }
+
+    /// Whether the expression names cells of a variable.
+    fn is_place(&self, mut id: ExprId) -> bool {
+        let tree = &self.module.tree;
+        loop {
+            id = match tree[id].kind {
+                ExprKind::Local(_) | ExprKind::Global(_) => return true,
+                ExprKind::Member(base, _) | ExprKind::Swizzle(base, _) => base,
+                ExprKind::Index(base, _) if tree[base].ty.element().is_some() => base,
+                _ => return false,
+            };
+        }
+    }
+
+    /// The cells of `whole` that a member, swizzle or index picks.
+    fn narrow(&mut self, id: ExprId, whole: Cells) -> Option<Cells> {
+        let tree = &self.module.tree;
+        let length = size_of(&tree[id].ty);
+        match &tree[id].kind {
+            ExprKind::Member(base, member) => match &tree[*base].ty {
+                Type::Struct(definition) => whole.part(definition.offset_of(*member), length),
+                _ => None,
+            },
+            ExprKind::Swizzle(_, picked) => {
+                let all = whole.list();
+                Some(Cells::Picked(
+                    picked.iter().map(|component| all.get(*component as usize).copied()).collect::<Option<_>>()?,
+                ))
+            }
+            ExprKind::Index(base, index) => {
+                let last = tree[*base].ty.element()?.1.saturating_sub(1) as usize;
+                whole.part((self.evaluate(*index)?.first()?.value as usize).min(last) * length, length)
+            }
+            _ => None,
+        }
+    }
+
+    fn place(&mut self, id: ExprId) -> Option<Place> {
+        let (module, whole) = (self.module, Cells::Run(0, size_of(&self.module.tree[id].ty)));
+        match module.tree[id].kind {
+            ExprKind::Local(local) => Some(Place { root: Root::Local(local), cells: whole }),
+            ExprKind::Global(index) => {
+                let (root, variable) = (Root::Global(index), &module.variables[index]);
+                if !self.memory.contains_key(&root) {
+                    let cells = match variable.initializer {
+                        _ if variable.storage == Storage::Uniform => self.uniform(&variable.name, &variable.ty)?,
+                        Some(value) => self.evaluate(value)?,
+                        None => {
+                            self.spend(size_of(&variable.ty)).map(|()| vec![Cell::known(0.0); size_of(&variable.ty)])?
+                        }
+                    };
+                    self.memory.insert(root, Rc::new(cells));
+                }
+                Some(Place { root, cells: whole })
+            }
+            ExprKind::Member(base, _) | ExprKind::Swizzle(base, _) | ExprKind::Index(base, _) => {
+                let Place { root, cells } = self.nested(|machine| machine.place(base))?;
+                Some(Place { root, cells: self.narrow(id, cells)? })
+            }
+            _ => None,
+        }
+    }
+
+    fn read(&self, place: &Place) -> Vec<Cell> {
+        let cells = self.memory.get(&place.root);
+        place
+            .cells
+            .list()
+            .into_iter()
+            .map(|index| cells.and_then(|cells| cells.get(index)).copied().unwrap_or_default())
+            .collect()
+    }
+
+    fn write(&mut self, place: &Place, values: &[Cell]) {
+        let cells = Rc::make_mut(self.memory.entry(place.root).or_default());
+        for (index, value) in place.cells.list().into_iter().zip(values.iter().cycle()) {
+            cells.resize(cells.len().max(index + 1), Cell::default());
+            cells[index] = *value;
+        }
+    }
+
+    /// Writes to an `out` argument. One that is a texel or an element of a buffer is passed over.
+    pub fn store(&mut self, target: ExprId, values: &[Cell]) -> Option<()> {
+        if self.is_place(target) {
+            let place = self.place(target)?;
+            self.write(&place, values);
+        }
+        Some(())
+    }
+
+    pub fn evaluate(&mut self, id: ExprId) -> Option<Vec<Cell>> {
+        let expression = &self.module.tree[id];
+        self.spend(size_of(&expression.ty))?;
+        match &expression.value {
+            Some(numbers) if !expression.has_effects => Some(numbers.iter().copied().map(Cell::known).collect()),
+            _ if self.is_place(id) => self.place(id).map(|place| self.read(&place)),
+            _ => self.nested(|machine| machine.compute(id)),
+        }
+    }
+
+    fn compute(&mut self, id: ExprId) -> Option<Vec<Cell>> {
+        let (module, tree) = (self.module, &self.module.tree);
+        match &tree[id].kind {
+            ExprKind::Current => Some(self.current.clone()),
+            ExprKind::Assign { target, value, gives_old } => {
+                let place = if self.is_place(*target) { Some(self.place(*target)?) } else { None };
+                let old = place
+                    .as_ref()
+                    .map_or_else(|| vec![Cell::default(); size_of(&tree[*target].ty)], |place| self.read(place));
+                let outer = std::mem::replace(&mut self.current, old);
+                let mut new = self.evaluate(*value)?;
+                let old = std::mem::replace(&mut self.current, outer);
+                self.govern(&mut new, origins_of(&old));
+                place.inspect(|place| self.write(place, &new));
+                Some(if *gives_old { old } else { new })
+            }
+            ExprKind::Member(base, _) | ExprKind::Swizzle(base, _) | ExprKind::Index(base, _)
+                if tree[*base].ty.object().is_none() || tree[*base].ty.element().is_some() =>
+            {
+                let whole = self.evaluate(*base)?;
+                self.narrow(id, Cells::Run(0, whole.len()))?
+                    .list()
+                    .into_iter()
+                    .map(|index| whole.get(index).copied())
+                    .collect()
+            }
+            ExprKind::Call(function, arguments) => {
+                let values = arguments.iter().map(|argument| self.evaluate(*argument)).collect::<Option<_>>()?;
+                let mut result = self.call(*function, values)?;
+                for (parameter, argument) in module.functions[*function].parameters.iter().zip(arguments) {
+                    if parameter.direction != ParamDirection::In {
+                        self.store(*argument, &self.parameter(parameter.local))?;
+                    }
+                }
+                result.resize(size_of(&tree[id].ty), Cell::default());
+                Some(result)
+            }
+            kind => {
+                let operands: Vec<_> = kind.operands().map(|operand| self.evaluate(operand)).collect::<Option<_>>()?;
+                let mut result = self.operate(id, &operands)?;
+                result.resize(size_of(&tree[id].ty), Cell::default());
+                Some(result)
+            }
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What a program is for, and what it needs from other passes. [`study`](super::study) finds it out.
+
+use std::sync::Arc;
+
+use crate::assets::mesh::Primitive;
+use crate::compile::TextureKind;
+
+/// The side of a shadow map whose size a variable holds, and that variable's first value.
+pub const SIZED_MAP_SIDE: u32 = 1024;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    /// It draws the objects.
+    #[default]
+    Surface,
+    Sky,
+    /// It covers the picture, and reads what other passes drew: a post-process, or the lighting of a G-buffer.
+    Screen,
+    /// It draws nothing but depth: into the depth buffer alone, or as a colour too.
+    Depth {
+        encoding: DepthEncoding,
+        is_color: bool,
+        is_reversed: bool,
+    },
+}
+
+/// The ground for a program that sets the height of each vertex.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HeightField {
+    pub mesh: Primitive,
+    /// The lowest and the highest y that it gives that mesh.
+    pub heights: [f32; 2],
+}
+
+impl HeightField {
+    /// Hills that are higher than a fifth of the ground's width would hide each other.
+    pub fn y_scale(&self) -> f32 {
+        (self.mesh.reach() * 0.4 / (self.heights[1] - self.heights[0])).min(1.0)
+    }
+}
+
+/// Which light something looks from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct LightView {
+    /// As `light[N]` counts.
+    pub light: usize,
+    /// For a lamp whose cube is held in six flat maps.
+    pub face: Option<u32>,
+}
+
+/// What a shadow map holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DepthEncoding {
+    /// z over w, as in a depth buffer.
+    Projected,
+    /// z after the projection, over the far plane.
+    ClipZ,
+    /// The distance along the light's axis.
+    ViewZ(DepthUnit),
+    /// The distance from the light.
+    Distance(DepthUnit),
+}
+
+impl DepthEncoding {
+    /// What a map holds where nothing was drawn.
+    pub fn farthest(self) -> f32 {
+        if matches!(self, Self::Distance(DepthUnit::World) | Self::ViewZ(DepthUnit::World)) { 1e4 } else { 1.0 }
+    }
+}
+
+/// What a distance is divided by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum DepthUnit {
+    World,
+    FarPlane,
+    Range,
+}
+
+/// A texture, or a layer of one, that wants a light's depths.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShadowMap {
+    /// The name of one of the plan's textures.
+    pub texture: Arc<str>,
+    pub kind: TextureKind,
+    pub layer: u32,
+    pub view: LightView,
+    pub encoding: DepthEncoding,
+    /// It holds one minus the depth.
+    pub is_reversed: bool,
+}

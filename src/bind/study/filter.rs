@@ -1,0 +1,157 @@
+//! First values for a post-process: a kernel that is wide enough to see, and that keeps the brightness.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::rehearsal::{Rehearsal, has_any};
+use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
+use crate::assets::image::StandIn;
+use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
+use crate::bind::{Plan, Variable, Widget};
+
+/// The test picture is a checker of so many squares each way.
+const SQUARES: f64 = 8.0;
+const EDGE: f64 = 3.0 / SQUARES;
+
+/// Where it is filtered: on an edge, five pixels from edges, in the open and in a corner.
+const SPOTS: [[f64; 2]; 6] = [
+    [EDGE + 0.4 / PICTURE[0], 0.44],
+    [EDGE + 5.0 / PICTURE[0], 0.44],
+    [EDGE - 5.0 / PICTURE[0], 0.44],
+    [0.56, EDGE + 5.0 / PICTURE[1]],
+    [0.69, 0.69],
+    [0.06, 0.06],
+];
+
+/// A tap that lies farther from its pixel, as a share of the picture, scrambles it.
+const FARTHEST_TAP: f64 = 0.05;
+
+fn is_bright([u, v]: [f64; 2]) -> bool {
+    ((u * SQUARES).floor() + (v * SQUARES).floor()).rem_euclid(2.0) == 0.0
+}
+
+fn test_picture(at: [f64; 2]) -> [f64; 4] {
+    if is_bright(at) { [0.85, 0.7, 0.45, 1.0] } else { [0.12, 0.18, 0.3, 1.0] }
+}
+
+fn filtered(plan: &Plan, rehearsal: &Rehearsal, at: [f64; 2], picture: &dyn Fn([f64; 2]) -> [f64; 4]) -> Dataflow {
+    let scene = plan.textures.iter().find(|texture| texture.role == StandIn::Checker).or(plan.textures.first());
+    let texel = |path: &str, at| match plan.texture_at(path) {
+        Some(texture) if has_any(&texture.name, &["depth"]) => [if is_bright(at) { 0.99 } else { 1.0 }; 4],
+        Some(texture) if texture.role == StandIn::FlatNormal && is_bright(at) => [1.0, 0.5, 0.5, 1.0],
+        Some(texture) if Some(texture) != scene && has_any(&texture.name, &["blur", "bloom", "glow"]) => {
+            [0.3, 0.3, 0.3, 1.0]
+        }
+        Some(texture) if Some(texture) != scene && texture.role != StandIn::Checker => texture.typical_texel(),
+        _ => picture(at),
+    };
+    rehearsal.flat(plan, Inputs { texel: &texel, pixel: Some(at), ..Inputs::default() })
+}
+
+/// How far from `at` the run read its first texture.
+fn reach(flow: &Dataflow, [u, v]: [f64; 2]) -> f64 {
+    let distances =
+        flow.lookups.iter().take(1).flat_map(|lookup| &lookup.taps).map(|tap| (tap[0] - u).hypot(tap[1] - v));
+    distances.fold(0.0, |most, distance| if distance.is_nan() { f64::INFINITY } else { distance.max(most) })
+}
+
+/// 1 if the result still shows the test picture, and differs from it.
+fn score(plan: &Plan, rehearsal: &Rehearsal) -> f64 {
+    let (mut darkest, mut lightest, mut change, mut farthest) = (1.0_f64, 0.0_f64, 0.0_f64, 0.0_f64);
+    for (number, at) in SPOTS.into_iter().enumerate() {
+        let flow = filtered(plan, rehearsal, at, &test_picture);
+        let Some(color) = flow.shown() else { return 0.0 };
+        let light = color.iter().sum::<f64>() / 3.0;
+        (darkest, lightest, farthest) = (darkest.min(light), lightest.max(light), farthest.max(reach(&flow, at)));
+        // What only the pixel on the edge shows is too fine to see.
+        let gaps = color.iter().zip(test_picture(at)).map(|(new, old)| (new - old).abs());
+        change = gaps.filter(|_| number > 0).fold(change, f64::max);
+    }
+    let (spread, change) = (((lightest - darkest) / 0.2).min(1.0), (change / 0.08).min(1.0));
+    0.05 + 0.95 * spread * (0.6 + 0.4 * change) * if farthest > FARTHEST_TAP { 0.8 } else { 1.0 }
+}
+
+pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
+    let patterns = |origins: &dyn Fn(&crate::bind::dataflow::Lookup) -> Origins| -> Vec<Arc<str>> {
+        let origins = flow.lookups.iter().fold(Origins::default(), |all, lookup| all | origins(lookup));
+        plan.among(flow, origins)
+            .filter(|variable| is_free(variable))
+            .map(|variable| variable.pattern.clone())
+            .collect()
+    };
+    let (steering, scaling) = (patterns(&|lookup| lookup.coordinates), patterns(&|lookup| lookup.gates));
+    let has_kernel = flow.lookups.iter().any(|lookup| lookup.taps.len() > 1);
+    let mut lengths: HashMap<_, u32> = HashMap::new();
+    plan.variables().for_each(|variable| *lengths.entry(variable.pattern.clone()).or_default() += 1);
+    let (mut weights, mut reaches) = (Vec::new(), Vec::new());
+    for variable in plan.variables_mut().filter(|variable| is_free(variable)) {
+        let (name, count) = (variable.member().to_owned(), f64::from(lengths[&variable.pattern]));
+        let (has, steers) = (|parts: &[&str]| has_any(&name, parts), steering.contains(&variable.pattern));
+        let is_number = variable.length() == 1;
+        match variable.light.index.map(f64::from) {
+            Some(index) if steers && variable.length() <= 2 => {
+                (variable.default, variable.is_in_pixels) = ([index - (count - 1.0) / 2.0, 0.0, 0.0, 0.0], true);
+            }
+            Some(index) if steers => variable.default = on_hemisphere(index),
+            index if scaling.contains(&variable.pattern) && (index.is_some() || has_kernel && has(&["weight"])) => {
+                variable.default = [1.0 / count; 4];
+                weights.push(variable.pattern.clone());
+            }
+            _ if variable.widget == Widget::Checkbox => {
+                variable.default = [f64::from(!has(&["disable", "debug", "only", "show"])); 4]
+            }
+            _ if is_number && has(&["threshold", "cutoff"]) && !has_kernel => start_at(variable, [0.45; 4]),
+            _ if is_number && (is_whole(variable) || has(&["level"])) && has(&COUNT_WORDS) => {
+                start_at(variable, [4.0; 4])
+            }
+            _ if is_number && has(&["fade"]) => start_at(variable, [0.6; 4]),
+            _ if variable.length() == 2 && has(&["cent", "pos"]) => variable.default = [0.5; 4],
+            _ if steers && !is_whole(variable) && !has(&["cent", "pos", "speed", "freq"]) => {
+                reaches.push(variable.pattern.clone())
+            }
+            _ => {}
+        }
+    }
+    suit_reach(plan, rehearsal, &reaches);
+    if !weights.is_empty() {
+        let gain = filtered(plan, rehearsal, SPOTS[4], &|_| [0.02; 4]).red / 0.02;
+        for variable in plan.variables_mut().filter(|variable| weights.contains(&variable.pattern) && gain > 0.1) {
+            variable.default = variable.default.map(|weight| weight / gain);
+        }
+    }
+    if !plan.is_lit() {
+        let is_loose = |variable: &Variable| variable.light.index.is_none() && !weights.contains(&variable.pattern);
+        tune(plan, rehearsal, |plan| value_changes(plan, is_loose), |plan| score(plan, rehearsal));
+    }
+}
+
+const COUNT_WORDS: [&str; 10] =
+    ["radius", "blur", "amount", "kernel", "size", "level", "sample", "step", "count", "num"];
+
+/// The points of a golden spiral, as ambient occlusion takes them.
+fn on_hemisphere(index: f64) -> [f64; 4] {
+    let (height, turn) = ((index * 0.618).fract(), index * 2.4);
+    let across = (1.0 - height * height).sqrt();
+    [across * turn.cos(), across * turn.sin(), height, 0.0].map(|part| part * 0.5)
+}
+
+/// Gives the variables that move the taps one value, under which those lie a few pixels apart.
+fn suit_reach(plan: &mut Plan, rehearsal: &Rehearsal, patterns: &[Arc<str>]) {
+    let shows = |plan: &Plan| {
+        (0.003..FARTHEST_TAP).contains(&reach(&filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]))
+    };
+    if patterns.is_empty() || shows(plan) {
+        return;
+    }
+    let set = |plan: &mut Plan, value: f64| {
+        plan.variables_mut()
+            .filter(|variable| patterns.contains(&variable.pattern))
+            .for_each(|variable| start_at(variable, [value; 4]));
+    };
+    let mut trial = plan.clone();
+    let fitting = [4.0, 1.0, 0.2, 0.05, 0.01, 1.0 / PICTURE[1], 0.003, 64.0, PICTURE[1]].into_iter().find(|value| {
+        set(&mut trial, *value);
+        shows(&trial)
+    });
+    fitting.inspect(|value| set(plan, *value));
+}

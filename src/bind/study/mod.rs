@@ -1,0 +1,70 @@
+//! Learns what a program is for by running it on the CPU, and picks first values that make that show.
+//!
+//! One run follows every branch and traces where values come from; it finds the shadow maps and the purpose. Further
+//! runs shade single points as the GPU would. If those show nothing, say because a switch for the shadows starts at 0,
+//! [`tuning`] tries other values for the variables that nothing feeds.
+
+mod classify;
+mod filter;
+mod ground;
+mod rehearsal;
+mod shadows;
+mod surface;
+mod tuning;
+
+use self::rehearsal::Rehearsal;
+use super::dataflow::Inputs;
+use super::{Plan, Purpose};
+use crate::hlsl::Stage;
+use crate::project::{Pass, Program};
+
+/// Of an effect's passes, the one with the most resources tells the most.
+fn main_pass(program: &Program) -> Option<&Pass> {
+    let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
+    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes())
+}
+
+impl Plan {
+    pub(super) fn study(&mut self, program: &Program) {
+        let Some(pass) = main_pass(program) else { return };
+        let rehearsal = Rehearsal::new(pass);
+        let (has_hull, has_geometry) = (pass.stage(Stage::Hull).is_some(), pass.stage(Stage::Geometry).is_some());
+        self.corners = corners(pass).unwrap_or(3);
+        // Without a texture, a lit program is nothing but a surface, and its pixel shader need not run.
+        let is_plain = self.textures.is_empty()
+            && self.is_lit()
+            && !has_hull
+            && !classify::is_named(program, &["sky", "shadow", "depth"]);
+        let flow = rehearsal.trace(self, Inputs { runs_pixel: !is_plain, ..Inputs::default() });
+        shadows::find(self, &flow);
+        self.purpose = if is_plain { Purpose::Surface } else { classify::purpose(self, program, &rehearsal, &flow) };
+        classify::find_screen_reads(self, &flow);
+        self.moves_vertices = has_hull || has_geometry || flow.lifts_y || flow.has_samples(flow.position);
+        if has_hull {
+            ground::suit_tessellation(self, &rehearsal, &flow);
+        }
+        match self.purpose {
+            Purpose::Screen => filter::suit(self, &rehearsal, &flow),
+            Purpose::Sky => surface::suit_sky(self),
+            _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
+            _ => {}
+        }
+        if self.purpose == Purpose::Surface && (has_hull || has_geometry || !self.shadow_maps.is_empty()) {
+            surface::suit(self, &rehearsal);
+        }
+    }
+
+    /// Whether the lab's lights leave a floor that `program` draws neither black nor white.
+    pub fn shows_floor(&self, program: &Program) -> bool {
+        main_pass(program)
+            .and_then(|pass| surface::brightness(self, &Rehearsal::new(pass), 1.0))
+            .is_some_and(|light| (0.08..0.999).contains(&light))
+    }
+}
+
+/// Of each primitive or patch that the stage after the vertex shader takes.
+fn corners(pass: &Pass) -> Option<u32> {
+    let second = pass.stages.get(1)?;
+    let function = &second.unit.functions[second.shader.entry.find(&second.unit).ok()?.main.function];
+    function.parameters.iter().find_map(|parameter| Some(parameter.vertices()?.1))
+}
