@@ -4,6 +4,11 @@
 # profile and target folder. This builds only the one archive that gets linked, and keeps it in the
 # user's cache folder for every later build.
 
+# With MSVC the crate replaces the release flags with its own, which do not optimise.
+if("$ENV{TARGET}" MATCHES "msvc$" AND CMAKE_CXX_FLAGS_RELEASE AND NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "/O2")
+  set(CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE} /O2 /DNDEBUG" CACHE STRING "" FORCE)
+endif()
+
 if(NOT CMAKE_HOST_SYSTEM_NAME STREQUAL "Linux" OR CMAKE_VERSION VERSION_LESS 3.19
    OR NOT CMAKE_SOURCE_DIR MATCHES "/(shaderc-sys-[0-9.]+)/build$")
   return()

@@ -1,0 +1,8 @@
+# Builds shaderc for Windows on Linux. Without it, CMake would take the host's compiler in silence.
+
+set(CMAKE_SYSTEM_NAME Windows)
+set(CMAKE_SYSTEM_PROCESSOR AMD64)
+set(CMAKE_C_COMPILER x86_64-w64-mingw32-gcc-posix)
+set(CMAKE_CXX_COMPILER x86_64-w64-mingw32-g++-posix)
+set(CMAKE_RC_COMPILER x86_64-w64-mingw32-windres)
+include("${CMAKE_CURRENT_LIST_DIR}/shaderc.cmake")
