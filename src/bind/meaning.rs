@@ -155,6 +155,7 @@ impl Name {
         let is_spare = |part: &str| match part {
             "point" | "spot" | "directional" => is_light,
             "world" | "object" => is_placed,
+            "constant" => !is_light && parts.len() > 1,
             "view" => space == Space::View,
             _ => false,
         };

@@ -7,8 +7,8 @@ use crate::bind::{DepthEncoding, DepthUnit, Purpose, SIZED_MAP_SIDE, ShadowMap};
 use crate::frame::{
     Binding, Clear, Eye, Format, Life, Part, Pass, Resource, ResourceId, Selection, Shape, Size, Target, Work,
 };
-use crate::hlsl::{Cull, Dimension, Stage};
-use crate::project::{Fit, Program};
+use crate::hlsl::{Cull, Dimension};
+use crate::project::{Compiled, Fit, Program};
 use crate::source::{Diagnostic, fold_name};
 
 /// More would not fit in a frame. Further maps hold nothing, so their lights shine everywhere.
@@ -101,8 +101,13 @@ impl Finder<'_, '_> {
             ));
         }
         // Which way a patch or a new primitive faces depends on the order of corners in the application's own mesh.
-        let makes_primitives = lit.program.stages().any(|stage| matches!(stage.stage(), Stage::Hull | Stage::Geometry));
-        if makes_primitives && lit.program.passes[0].states.cull == Cull::Back {
+        let turns_them = |stage: &Compiled| {
+            let hull = stage.unit.function(&stage.shader.entry.name).and_then(|hull| hull.attribute("outputtopology"));
+            hull.is_some_and(|topology| &*topology.text == "triangle_ccw")
+        };
+        if (lit.plan.corners != 3 || lit.program.stages().any(turns_them))
+            && lit.program.passes[0].states.cull == Cull::Back
+        {
             pass.states.cull = Some(Cull::None);
         }
         pass.depth = Some(self.frame.depth_of(colors[0]).into());

@@ -105,7 +105,7 @@ intrinsics! {
     SplitDouble "asuint" Always(Double), Each, [T, OutShaped(Uint), OutShaped(Uint)] -> Void, Never;
     Asin "asin" Floats, Each, [T] -> T, each(|x| x[0].asin());
     Atan "atan" Floats, Each, [T] -> T, each(|x| x[0].atan());
-    Atan2 "atan2" Floats, Each, [T, T] -> T, each(|x| x[0].atan2(x[1]));
+    Atan2 "atan2" Floats, Each, [T, T] -> T, each(|x| (x[0] + 0.0).atan2(x[1])), "atan2($0 == ($T)0 ? ($T)0 : $0, $1)";
     Ceil "ceil" Floats, Each, [T] -> T, each(|x| x[0].ceil());
     Clamp "clamp" Numbers, Each, [T, T, T] -> T, each(|x| x[0].max(x[1]).min(x[2])), "min(max($0, $1), $2)";
     Clip "clip" Floats, Whole, [T] -> Void, Never;

@@ -68,9 +68,9 @@ pub fn builtin_type(name: &str) -> Option<Type> {
 fn numeric_type(name: &str) -> Option<Type> {
     let matrix = |scalar, rows, columns| Type::Matrix(Matrix { scalar, rows, columns, order: Order::ColumnMajor });
     match name {
+        _ if name.eq_ignore_ascii_case("matrix") => return Some(matrix(Scalar::Float, 4, 4)),
+        _ if name.eq_ignore_ascii_case("vector") => return Some(Type::Vector(Scalar::Float, 4)),
         "void" => return Some(Type::Void),
-        "matrix" | "Matrix" | "MATRIX" => return Some(matrix(Scalar::Float, 4, 4)),
-        "vector" | "Vector" | "VECTOR" => return Some(Type::Vector(Scalar::Float, 4)),
         "DWORD" | "unsigned" => return Some(Type::UINT),
         "FLOAT" | "Float" => return Some(Type::FLOAT),
         _ => {}

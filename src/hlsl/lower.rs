@@ -32,6 +32,8 @@ pub struct LowerOptions<'a> {
     pub clamps_color: bool,
     /// What each of a pixel shader's targets holds. Those past the end hold floats.
     pub target_scalars: &'a [Scalar],
+    /// In each pixel of the target, if there are several.
+    pub samples: Option<u32>,
     /// The SPIR-V is for use outside the lab, so it has no buffers or varyings but the shader's own.
     pub is_standalone: bool,
 }
@@ -79,6 +81,7 @@ pub fn lower(unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lower
     let mut module = (**unit).clone();
     let watches = rewrite::watches(&mut module, unit.sources(), &reach, options.records_watches);
     rewrite::powers(&mut module, &reach, point.shader_model);
+    rewrite::sample_queries(&mut module, &reach, options.samples.unwrap_or(1));
     rewrite::copy_written_uniforms(&mut module, &reach);
     let discarded = rewrite::demote(&mut module, &reach);
     let light_loops = options.light_loop.map(|lights| lights.apply(&mut module, &reach, options.extra_loop_copies));

@@ -28,7 +28,7 @@ pub enum Method {
     RestartStrip,
 }
 
-const NAMES: [(&str, Method); 31] = [
+const NAMES: [(&str, Method); 34] = [
     ("Sample", Method::Sample),
     ("SampleBias", Method::SampleBias),
     ("SampleLevel", Method::SampleLevel),
@@ -41,7 +41,11 @@ const NAMES: [(&str, Method); 31] = [
     ("GatherBlue", Method::Gather(2)),
     ("GatherAlpha", Method::Gather(3)),
     ("GatherCmp", Method::GatherCmp),
+    // A depth texture gives its one channel for all four.
     ("GatherCmpRed", Method::GatherCmp),
+    ("GatherCmpGreen", Method::GatherCmp),
+    ("GatherCmpBlue", Method::GatherCmp),
+    ("GatherCmpAlpha", Method::GatherCmp),
     ("CalculateLevelOfDetail", Method::CalculateLod),
     ("CalculateLevelOfDetailUnclamped", Method::CalculateLodUnclamped),
     ("Load", Method::Load),

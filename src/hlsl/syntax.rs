@@ -114,8 +114,8 @@ pub struct State {
 #[derive(Clone, Debug)]
 pub enum Binding {
     Semantic(Name),
-    /// The names in `register(...)`, with the number in any square brackets.
-    Register(Vec<Name>, u32),
+    /// The names in `register(...)`, with what stands in square brackets after the last.
+    Register(Vec<Name>, Option<Expression>),
     /// `packoffset(c2.y)`.
     PackOffset(Name, Option<Name>),
 }

@@ -103,6 +103,11 @@ impl Unit {
         self.findings.iter().map(weighed).collect()
     }
 
+    /// Fails with it, carrying all other findings.
+    pub fn first_error(&self) -> Result<(), Diagnostic> {
+        Diagnostic::sort_out(self.reported(self.findings.clone())).map(drop)
+    }
+
     pub(super) fn has_errors(&self) -> bool {
         self.findings.iter().any(Diagnostic::is_error)
     }

@@ -31,8 +31,11 @@ pub fn literal(text: &str) -> Option<(Scalar, f64)> {
         None => u64::from_str_radix(digits, if digits.starts_with('0') { 8 } else { 10 }),
     };
     let (scalar, number) = match whole {
-        Ok(whole) if text.contains('u') || whole > i32::MAX as u64 => (Scalar::Uint, f64::from(whole as u32)),
-        Ok(whole) => (Scalar::Int, whole as f64),
+        // A decimal number without `u` is signed, even where it wraps round.
+        Ok(whole) if text.contains('u') || whole > i32::MAX as u64 && digits.starts_with('0') => {
+            (Scalar::Uint, f64::from(whole as u32))
+        }
+        Ok(whole) => (Scalar::Int, f64::from(whole as i32)),
         Err(_) => {
             let scalar = match text.as_bytes() {
                 [.., b'l'] | [.., b'l', b'f'] => Scalar::Double,

@@ -8,7 +8,7 @@ use crate::compile::Shader;
 use crate::frame::Shaders;
 use crate::hlsl::lower::Entry;
 use crate::hlsl::{RenderStates, Stage, Unit};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, display_path};
 
 /// One stage, with the text that it came from.
 #[derive(Clone, Debug)]
@@ -104,8 +104,14 @@ pub fn with_entry(unit: Arc<Unit>, name: Option<Arc<str>>, stage: Stage) -> Resu
             .map(|function| function.name.clone())
     };
     let Some(name) = name.or_else(found) else {
+        // A mistake that hides the entry point says more than its absence does.
+        unit.first_error()?;
         let semantic = if stage == Stage::Vertex { "SV_POSITION" } else { "SV_TARGET" };
-        let missing = Diagnostic::error(format!("this file has no {stage} shader")).in_file(&unit.path);
+        let missing = Diagnostic::error(match unit.text().trim() {
+            "" => format!("{} is empty, so it has no {stage} shader", display_path(&unit.path)),
+            _ => format!("this file has no {stage} shader"),
+        })
+        .in_file(&unit.path);
         return Err(missing.help(format!("its entry point must return a value with the semantic `{semantic}`")));
     };
     Ok((unit, Entry { name, stage, pass: None }))

@@ -250,7 +250,13 @@ impl Compilation<'_> {
         let counts_runaways = pass.colors.first() != Some(&SCREEN.into())
             && !pass.program.computes()
             && pass.program.stages().any(|stage| stage.shader.guards_loops);
-        let as_written = VariantKey { clamps, counts_runaways, target_scalars: &scalars, ..VariantKey::default() };
+        let as_written = VariantKey {
+            clamps,
+            counts_runaways,
+            samples: (samples > 1).then_some(samples),
+            target_scalars: &scalars,
+            ..VariantKey::default()
+        };
         let variant_key = match pass.variant {
             Variant::AsWritten => as_written,
             Variant::AllLights | Variant::Clustered | Variant::Shade => VariantKey { lights, ..as_written },

@@ -45,6 +45,8 @@ pub struct VariantKey<'a> {
     pub clamps: bool,
     /// Its target cannot show that a loop ran away.
     pub counts_runaways: bool,
+    /// In each pixel of its target, if there are several.
+    pub samples: Option<u32>,
     /// Empty if all its targets hold floats.
     pub target_scalars: &'a [Scalar],
 }
@@ -115,6 +117,7 @@ fn changed(
         counts_runaways: changes.counts_runaways,
         clamps_color: changes.clamps,
         target_scalars: changes.target_scalars,
+        samples: changes.samples,
         ..LowerOptions::default()
     };
     build(
@@ -127,9 +130,14 @@ fn changed(
 
 fn pixel(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<Compiled, Diagnostic> {
     match changes {
-        VariantKey { lights: None, inspects: false, clamps: false, counts_runaways: false, target_scalars: [] } => {
-            Ok(pass.last().clone())
-        }
+        VariantKey {
+            lights: None,
+            inspects: false,
+            clamps: false,
+            counts_runaways: false,
+            samples: None,
+            target_scalars: [],
+        } => Ok(pass.last().clone()),
         _ => changed(compiler, pass, changes, "", None),
     }
 }

@@ -72,12 +72,14 @@ fn entry_points_of_one_file_pair_by_their_names() {
 }
 
 #[test]
-fn a_pixel_shader_behind_a_geometry_shader_gets_a_fitted_one() {
+fn a_geometry_shader_joins_its_namesakes() {
     let geometry = "struct V { float4 p : SV_POSITION; };
         [maxvertexcount(3)] void main(point V v[1], inout TriangleStream<V> stream) {}";
     let pixel = PIXEL.replace("TEXCOORD", "NORMAL");
     let files = [("grass_vs.hlsl", VERTEX), ("grass_gs.hlsl", geometry), ("grass_ps.hlsl", &pixel)];
-    assert_eq!(pairs(&files, ""), ["fitted + grass_ps.hlsl"]);
+    assert_eq!(pairs(&files, ""), ["grass_vs.hlsl + grass_ps.hlsl"]);
+    let found = catalog(&Project::new(&files), "");
+    assert!(found.programs[0].files()[1].ends_with("grass_gs.hlsl"));
 }
 
 #[test]

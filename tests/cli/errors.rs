@@ -14,14 +14,14 @@ fn each_mistake_has_a_plain_message_at_its_word() {
         ("", "float a = 1\nfloat b = 2;", 3, "1", "expected `;`"),
         ("", "c = (1 + 2;", 3, ";", "expected `)`"),
         ("", "c = 1.5q;", 3, "1.5q", "is not a number"),
-        ("", "c = float4(p.xy, 1);", 3, "float4", "takes 4 numbers, but is given 3"),
-        ("", "float3 v = { 1, 2 };", 3, "{", "takes 3 numbers, but is given 2"),
-        ("", "float4 v = p.xyz;", 3, "=", "cannot convert from `float3` to `float4`"),
+        ("", "c = float4(p.xy, 1);", 3, "float4(p.xy, 1)", "takes 4 numbers, but is given 3"),
+        ("", "float3 v = { 1, 2 };", 3, "{ 1, 2 }", "takes 3 numbers, but is given 2"),
+        ("", "float4 v = p.xyz;", 3, "p.xyz", "cannot convert from `float3` to `float4`"),
         ("", "c = p.xy.z;", 3, "z", "too short for `.z`"),
         ("", "float a; float a;", 3, "a", "`a` is declared twice"),
         ("", "if (p > 0) c = 1;", 3, "if", "use `any` or `all`"),
         ("", "c = p.x & 1;", 3, "&", "it takes integers"),
-        ("", "return p.xyz;", 3, "return", "must return a `float4`, but this is a `float3`"),
+        ("", "return p.xyz;", 3, "p.xyz", "cannot convert from `float3` to `float4`"),
         ("struct A { float constant, linear; };", "", 1, "linear", "is a keyword"),
         ("", "return;", 3, "return", "must return a `float4`"),
         ("float4x4 world;", "c = p * world;", 3, "*", "`mul(a, b)`"),
@@ -31,19 +31,19 @@ fn each_mistake_has_a_plain_message_at_its_word() {
         (TEXTURE, "c = t.Sample(p.xy);", 3, "Sample", "`Sample` does not take these arguments"),
         ("float F(float a) { return F(a); }", "c = F(p.x);", 1, "F", "calls itself"),
         ("float F(float a);", "c = F(p.x);", 1, "F", "has no body"),
-        ("float F(float3 a) { return 1; }", "c = F(p.xy);", 3, "F", "takes these arguments"),
+        ("float F(float3 a) { return 1; }", "c = F(p.xy);", 3, "F", "there is `float F(float3 a)`"),
         ("float Unused() { return missing; }", "", 1, "missing", "is not declared"),
         ("#define HALF(v) (v / missing)", "c = HALF(p);", 3, "HALF", "`missing` is not declared"),
         ("interface I { float F(); }; I bound;", "", 1, "I", "cannot choose a class"),
-        ("Texture2D t; Texture2D Pick() { return t; }", "", 1, "Pick", "returns a `Texture2D`"),
         ("", "const float a = p.x; a = 2;", 3, "a", "`a` is `const`"),
         ("float g; static const float A = g; void F(out float x) { x = 1; }", "F(A);", 3, "A", "`A` is `const`"),
-        ("Texture2D t, u;", "Texture2D x = t; if (p.x > 0) x = u; c = x.Load(0);", 2, "main", "chosen while it runs"),
-        ("", "Texture2D x; c = x.Load(0);", 2, "main", "unset"),
-        ("Texture2D t, u;", "c = (p.x > 0 ? t : u).Load(0);", 3, "p", "cannot choose a texture"),
-        ("struct M { Texture2D t; }; M m;", "c = m.t.Load(0);", 1, "m", "holds a texture"),
+        ("Texture2D t, u;", "Texture2D x = t; if (p.x > 0) x = u; c = x.Load(0);", 3, "p.x > 0", "while it runs"),
+        ("", "Texture2D x; c = x.Load(0);", 3, "x", "nothing has put a texture"),
     ] {
-        let error = pixel_shader(&mut compiler, &shader_with(globals, body)).expect_err(body);
+        // What fxc refuses and the lab can run comes as a warning.
+        let error = pixel_shader(&mut compiler, &shader_with(globals, body))
+            .map_or_else(Some, |shader| shader.warnings.into_iter().next())
+            .expect(body);
         let place = error.location.as_deref().unwrap();
         assert_eq!((place.line, &place.excerpt[place.highlight.clone()]), (line, word), "{error}");
         assert!(error.to_string().contains(message), "{error}");

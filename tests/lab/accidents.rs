@@ -84,7 +84,10 @@ fn indices_out_of_range_harm_nothing() {
     lab.settings.scene.objects.extend_from_within(..);
     for (globals, body) in cases {
         let body = format!("float4 sum; int far = wild; {body} return float4(0, 1, sum.x == 0.123, 1);");
-        lab.write("PixelShader.hlsl", pixel_shader(&format!("int wild; {globals}"), &body));
+        lab.write(
+            "PixelShader.hlsl",
+            pixel_shader(&format!("#pragma warning(disable: 3500 3512)\nint wild; {globals}"), &body),
+        );
         for far in [4.0, -1.0, 2e9, -2e9] {
             lab.set_value("wild", Some(Setting::Numbers(vec![far])));
             assert_eq!(lab.draw([4, 4]).count(GREEN), 16, "{body} at {far}");

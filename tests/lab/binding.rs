@@ -57,7 +57,7 @@ fn every_way_to_transform_gives_one_picture() {
         ),
         ("matrix W, V, P;", "mul(P, mul(V, mul(W, p)))", "mul((float3x3)W, n)"),
         ("matrix a : WORLDVIEWPROJECTION; matrix b : WORLDINVERSE;", "mul(p, a)", "mul((float3x3)b, n)"),
-        ("matrix tfWorld, tfViewProj;", "mul(transpose(tfViewProj), mul(p, tfWorld))", "mul(n, tfWorld).xyz"),
+        ("matrix tfWorld, tfViewProj;", "mul(transpose(tfViewProj), mul(p, tfWorld))", "mul(n, (float3x3)tfWorld)"),
         (
             "struct Object { float4x3 model; matrix mvp; }; ConstantBuffer<Object> it;",
             "mul(it.mvp, p)",
@@ -266,7 +266,7 @@ fn textures_get_stand_ins_by_name_kind_and_use() {
 }
 
 #[test]
-fn a_shadow_map_shadows_nothing() {
+fn a_shadow_map_that_no_name_gives_away_is_drawn() {
     let text = "matrix world, viewProjection, lightViewMatrix, lightProjectionMatrix; Texture2D first, shadowMap; SamplerState s; SamplerComparisonState c;
         float Compare(Texture2D map, float3 at) { return map.SampleCmpLevelZero(c, at.xy, at.z); }
         float4 VSMain(float4 p : POSITION, out float4 l : TEXCOORD) : SV_POSITION {
@@ -278,7 +278,7 @@ fn a_shadow_map_shadows_nothing() {
             return float4(!lit, lit, 0, 1);
         }";
     let picture = Lab::new(&[("Shadow.hlsl", text)]).draw(SIZE);
-    assert!(picture.count([0, 255, 0]) > 500 && picture.count([255, 0, 0]) == 0);
+    assert!(picture.count([0, 255, 0]) > 500 && picture.count([255, 0, 0]) > 50);
 }
 
 #[test]

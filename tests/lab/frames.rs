@@ -271,7 +271,7 @@ fn a_sky_lies_behind_solid_objects_and_shows_through_clear_ones() {
 #[test]
 fn a_fullscreen_pass_takes_any_style_of_vertex_shader() {
     let quad = "matrix worldMatrix, viewMatrix, projectionMatrix;
-        void main(float4 p : POSITION, inout float2 uv : TEXCOORD, out float4 clip : SV_POSITION) { clip = mul(mul(mul(p, worldMatrix), viewMatrix), projectionMatrix); }";
+        void main(float4 p : POSITION, out float4 clip : SV_POSITION, inout float2 uv : TEXCOORD) { clip = mul(mul(mul(p, worldMatrix), viewMatrix), projectionMatrix); }";
     let by_number = "void main(uint id : SV_VertexID, out float4 clip : SV_POSITION, out float2 uv : TEXCOORD)
         { uv = float2(id << 1 & 2, id & 2); clip = float4(uv * float2(2, -2) + float2(-1, 1), 0, 1); }";
     for vertex in ["", "vertex = 'Quad.hlsl'", "vertex = 'Number.hlsl'"] {

@@ -68,7 +68,7 @@ fn it_says_why_the_parts_do_not_add_up() {
     lab.edit("PixelShader.hlsl", "float4(total,", "float4(saturate(total),");
     let hit = probe(&mut lab, SIZE, pixel).unwrap();
     assert!(!hit.adds_up && hit.notes.concat().contains("because the shader saturates"), "{hit:?}");
-    lab.edit("PixelShader.hlsl", "saturate(total)", "pow(total / 8, 1 / 2.2)");
+    lab.edit("PixelShader.hlsl", "saturate(total)", "pow(abs(total) / 8, 1 / 2.2)");
     let hit = probe(&mut lab, SIZE, pixel).unwrap();
     assert!(!hit.adds_up && hit.notes.concat().contains("gamma"), "{hit:?}");
 }
@@ -184,7 +184,7 @@ fn an_unused_watch_costs_nothing() {
 #[test]
 fn the_guard_lets_other_compilers_take_the_file() {
     let text = "#ifndef lab_watch\n#define lab_watch(x) (x)\n#endif
-        float4 main(float2 uv : TEXCOORD) : SV_TARGET { return lab_watch(uv.x); }";
+        float4 main(float4 pixel : SV_POSITION) : SV_TARGET { return lab_watch(pixel.x); }";
     let mut lab = Lab::wall("", "return 0;");
     lab.write("PixelShader.hlsl", text);
     assert_eq!(probe(&mut lab, [4, 4], [1, 0]).unwrap().watches[0].value, [0.375]);

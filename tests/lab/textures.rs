@@ -113,10 +113,8 @@ fn textures_without_an_image_get_stand_ins_and_nothing_is_in_shadow() {
 fn a_texture_that_the_lab_cannot_fill_is_an_error_at_its_line() {
     let mut lab = Lab::wall("", "return float4(0, 1, 0, 1);");
     let cases = [
-        ("RWTexture2D<float4> image;", "return image[uint2(0, 0)];"),
-        ("Texture2D<uint4> image;", "return image.Load(0);"),
         ("Texture2DMS<float4> image;", "return image.Load(int2(0, 0), 0);"),
-        ("Buffer<float4> image;", "return image[0];"),
+        ("StructuredBuffer<float4> image[2];", "return image[1][0];"),
     ];
     for (globals, body) in cases {
         lab.write("PixelShader.hlsl", pixel_shader(globals, body));

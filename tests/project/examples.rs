@@ -30,9 +30,10 @@ fn names_in(folder: &Path) -> Vec<String> {
 fn files_used(settings: &Settings) -> Vec<String> {
     let options = Options { include_folders: settings.include.clone(), ..Options::default() };
     let mut reader = Reader::default();
-    for path in
-        settings.programs.iter().flat_map(|program| [&program.vertex, &program.pixel, &program.effect]).flatten()
-    {
+    let programs = settings.programs.iter().chain(settings.passes.iter().map(|pass| &pass.program));
+    let files =
+        programs.flat_map(|program| program.stages().map(|(_, file, _)| file).into_iter().chain([&program.effect]));
+    for path in files.flatten() {
         Unit::load(path, &options, &mut reader).unwrap_or_else(|error| panic!("{error}"));
     }
     let found = reader.dependencies.paths().filter(|path| path.exists());
@@ -66,12 +67,15 @@ fn each_opens_in_place_and_as_a_copy_with_just_the_files_it_needs() {
         let (original, copied) = (settings_of(&home_of(example.name)), settings_of(&copy));
         assert_eq!((&example.title, &example.about), (&original.title, &original.about));
         assert!(example.about.ends_with('.') && !example.about.contains('\n'), "{}", example.name);
-        assert_eq!(copied.scene, original.scene);
+        let at_home = format!("{:?}", original.scene).replace(home_of(example.name).to_str().unwrap(), "");
+        assert_eq!(format!("{:?}", copied.scene).replace(copy.to_str().unwrap(), ""), at_home);
         assert!(copied.include.is_empty() && !fs::read_to_string(copy.join("lab.toml")).unwrap().contains("../"));
 
         let used = files_used(&original);
         assert_eq!(files_used(&copied), used);
-        let spare: Vec<_> = names_in(&copy).into_iter().filter(|name| !used.contains(name)).collect();
+        let is_image = |name: &String| copied.scene.image_files().any(|image| *image == copy.join(name));
+        let spare: Vec<_> =
+            names_in(&copy).into_iter().filter(|name| !used.contains(name) && !is_image(name)).collect();
         let expected: &[&str] =
             if example.name == DEFAULT { &["CookTorrance.hlsli", "lab.toml"] } else { &["lab.toml"] };
         assert_eq!(spare, expected);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::access::vector_swizzle;
 use super::context::Context;
+use super::expression::constant_size;
 use crate::hlsl::syntax::{Binding, Name};
 
 /// A cbuffer has 4,096 registers; offsets far beyond that are refused before they can overflow.
@@ -43,7 +44,8 @@ pub fn is_profile(name: &str) -> bool {
 }
 
 fn number_after_letter(name: &Name) -> Option<u32> {
-    name.text.get(1..)?.parse().ok().filter(|number| *number < MAX_REGISTER)
+    let rest = name.text.get(1..)?;
+    rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok().filter(|number| *number < MAX_REGISTER)
 }
 
 pub fn read(cx: &mut Context, written: &[Binding], is_in_buffer: bool) -> Bindings {
@@ -64,11 +66,16 @@ pub fn read(cx: &mut Context, written: &[Binding], is_in_buffer: bool) -> Bindin
                         format!("`{}` is no profile, such as `ps` or `vs_4_0`", profile.text),
                     );
                 }
-                bindings.registers.extend(names.last().map(|name| Register {
-                    class: name.text.chars().next().unwrap_or_default().to_ascii_lowercase(),
-                    number: number_after_letter(name).map(|number| number.saturating_add(*offset).min(MAX_REGISTER)),
-                    is_qualified: names.len() + spaces.len() > 1,
-                    name: (*name).clone(),
+                let offset = offset.as_ref().and_then(|offset| constant_size(cx, offset));
+                bindings.registers.extend(names.last().map(|name| {
+                    Register {
+                        class: name.text.chars().next().unwrap_or_default().to_ascii_lowercase(),
+                        number: number_after_letter(name)
+                            .or(offset.filter(|_| name.text.len() == 1).map(|_| 0))
+                            .map(|number| ((f64::from(number) + offset.unwrap_or(0.0)) as u32).min(MAX_REGISTER)),
+                        is_qualified: names.len() + spaces.len() > 1,
+                        name: (*name).clone(),
+                    }
                 }));
             }
             Binding::PackOffset(register, component) => {

@@ -64,7 +64,14 @@ fn common(cx: &Context, intrinsic: Intrinsic, arguments: &[ExprId]) -> Option<Ty
     let mut met = Type::BOOL;
     for (ty, _) in types().zip(definition.parameters).filter(|(_, operand)| **operand == deciding) {
         let is_mixed = matches!((&met, ty), (Type::Matrix(_), Type::Vector(..)) | (Type::Vector(..), Type::Matrix(_)));
-        met = common_shape(&met, ty).filter(|_| !is_mixed)?.with_scalar(met.scalar()?.max(ty.scalar()?));
+        let shape = match (&met, ty) {
+            // Unlike an operator, an intrinsic cuts two matrices to what they share.
+            (Type::Matrix(a), Type::Matrix(b)) if met.components().min(ty.components()) > 1 => {
+                Type::matrix(a.scalar, a.rows.min(b.rows), a.columns.min(b.columns))
+            }
+            _ => common_shape(&met, ty).filter(|_| !is_mixed)?.clone(),
+        };
+        met = shape.with_scalar(met.scalar()?.max(ty.scalar()?));
     }
     let t = met.with_scalar(definition.domain.scalar(met.scalar()?)?);
     let has_shape = match (intrinsic, &t) {

@@ -249,7 +249,7 @@ pub fn type_specifier(cx: &mut Context, written: &TypeSpecifier) -> NamedType {
     types::resolve(cx, written, element, &sizes)
 }
 
-fn constant_size(cx: &mut Context, written: &Expression) -> Option<f64> {
+pub fn constant_size(cx: &mut Context, written: &Expression) -> Option<f64> {
     let size = expression(cx, written);
     let single =
         |cx: &Context, id: ExprId| cx.module.tree.uniform_number(id).filter(|_| cx.expr(id).ty.components() == 1);

@@ -90,7 +90,11 @@ pub fn select(cx: &mut Context, [condition, yes, no]: [ExprId; 3], span: Span) -
         _ if is_single => both.clone(),
         _ => return cx.error("X3020", span, mismatch()),
     };
-    if !is_single && both.components() > 1 && !test.with_scalar(Scalar::Bool).is_same(&both.with_scalar(Scalar::Bool)) {
+    let shape = |ty: &Type| match ty {
+        Type::Matrix(matrix) => (matrix.rows, matrix.columns),
+        other => (1, other.components() as u32),
+    };
+    if !is_single && both.components() > 1 && shape(&test) != shape(&both) {
         cx.refuse("X3020", span, mismatch());
     }
     let condition =

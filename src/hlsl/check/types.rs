@@ -74,7 +74,7 @@ pub fn resolve(cx: &mut Context, written: &TypeSpecifier, element: Option<Type>,
             _ => {}
         }
     }
-    if let Some(order) = written.default_order.filter(|_| !named.states_order) {
+    if let Some(order) = written.default_order.filter(|_| !named.states_order && matches!(named.ty, Type::Matrix(_))) {
         (named.ty, named.states_order) = (with_order(&named.ty, order), true);
     }
     named

@@ -489,7 +489,14 @@ impl Builder<'_> {
     }
 
     fn store(&mut self, target: ExprId, indices: &[Value], new: Value) {
-        let (module, root) = (self.module, self.module.tree.root(target));
+        let (module, mut holder) = (self.module, target);
+        // A handle may itself lie in a struct or an array.
+        while let ExprKind::Member(base, _) | ExprKind::Index(base, _) = module.tree[holder].kind
+            && module.tree[holder].ty.object().is_some()
+        {
+            holder = base;
+        }
+        let root = module.tree.root(holder);
         let is_shared =
             |place| matches!(place, Place::Global(index) if module.variables[index].storage == Storage::GroupShared);
         match Place::of(module, root) {

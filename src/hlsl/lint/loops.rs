@@ -2,6 +2,7 @@
 
 use super::Subject;
 use super::ranges::{Range, is_unbounded};
+use crate::hlsl::Intrinsic as I;
 use crate::hlsl::findings::Findings;
 use crate::hlsl::flow::{Graph, LoopFacts, Node, NodeId, Op};
 use crate::hlsl::tree::LoopHint;
@@ -9,8 +10,8 @@ use crate::hlsl::tree::LoopHint;
 /// fxc gives up unrolling at this many turns.
 const MAX_UNROLLED_TURNS: f64 = 1024.0;
 
-/// fxc unrolls a loop unasked where that makes the code no longer. This many operations in all turns are within that.
-const SURELY_UNROLLED_OPERATIONS: f64 = 12.0;
+/// fxc was seen to unroll, unasked, loops of up to 64 turns with up to 8 cheap operations in each.
+const SURELY_UNROLLED: (f64, usize) = (64.0, 8);
 
 fn nodes<'a>(graph: &'a Graph, facts: &LoopFacts) -> impl Iterator<Item = &'a Node> + use<'a> {
     graph.nodes[facts.nodes.clone()].iter().filter(|node| node.is_live)
@@ -26,7 +27,14 @@ pub fn is_surely_unrolled(graph: &Graph, index: usize) -> bool {
             let operations = nodes(graph, facts)
                 .filter(|node| !facts.exits.iter().any(|exit| std::ptr::eq(*node, &graph.nodes[*exit])))
                 .filter(is_work);
-            !facts.has_jumps && operations.take(64).count() as f64 * turns <= SURELY_UNROLLED_OPERATIONS
+            let cost = |node: &Node| match node.op {
+                Op::Binary(_) | Op::Scale => 1,
+                Op::Intrinsic(I::Saturate | I::Dot | I::Normalize | I::Min | I::Max | I::Abs) => 1,
+                _ => SURELY_UNROLLED.1,
+            };
+            !facts.has_jumps
+                && turns <= SURELY_UNROLLED.0
+                && operations.take(64).map(cost).sum::<usize>() <= SURELY_UNROLLED.1
         }
         _ => false,
     }
@@ -62,7 +70,9 @@ pub fn lint(subject: &Subject, ranges: &[Range], findings: &mut Findings) {
             _ if facts.turns == Some(0.0) && facts.hint == LoopHint::None && facts.outer.is_none() => {
                 findings.add(sources.warning(facts.span, "this loop never runs").code("X3557"));
             }
-            (LoopHint::Unroll(None), _) if has_no_bound && is_live || facts.turns >= Some(MAX_UNROLLED_TURNS) => {
+            (LoopHint::Unroll(None), _)
+                if has_no_bound && is_live && !facts.exits.is_empty() || facts.turns >= Some(MAX_UNROLLED_TURNS) =>
+            {
                 let refusal = sources.refusal(
                     "X3511",
                     facts.span,

@@ -19,6 +19,7 @@ pub fn lint(subject: &Subject, ranges: &[Range], findings: &mut Findings) {
     let outside = graph.depends_on(|op| matches!(op, Op::Uniform(_) | Op::Input(_)));
     // No unrolling can make such a value a constant.
     let is_dynamic = |id: NodeId| outside[id] && !turning[id];
+    let is_resource = |id: NodeId| matches!(graph.nodes[id].op, Op::Resource(..));
     for (_, node) in graph.live() {
         let mut refuse =
             |code, message: String, help: &str| findings.add(sources.refusal(code, node.span, message).help(help));
@@ -56,6 +57,11 @@ pub fn lint(subject: &Subject, ranges: &[Range], findings: &mut Findings) {
                         "use an array",
                     );
                 }
+            }
+            Op::Phi if node.operand(0).is_some_and(is_dynamic) && node.passed_on().all(is_resource) => {
+                let message = "Shader Model 5.0 cannot choose among textures or samplers while it runs".to_owned();
+                let refusal = sources.refusal("X8000", graph.nodes[node.operands[0][0]].span, message);
+                findings.add(refusal.help("sample each in a branch of its own"));
             }
             Op::Method(method) if method.takes_derivatives() && stage != Stage::Pixel => {
                 let message = format!("a {stage} shader has no neighbouring pixels by which to choose a mip");

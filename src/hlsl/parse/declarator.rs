@@ -43,16 +43,17 @@ pub fn bindings(cursor: &mut Cursor) -> Parsed<Vec<Binding>> {
         }
         let word = cursor.name()?;
         let binding = if word.text.eq_ignore_ascii_case("register") && cursor.eat("(") {
-            let (mut names, mut offset) = (vec![cursor.name()?], 0);
+            let (mut names, mut offset) = (vec![cursor.name()?], None);
             loop {
-                if cursor.peek(0) == "[" {
-                    offset = cursor.peek(1).parse().unwrap_or(0);
-                    cursor.skip_bracketed()?;
+                if cursor.eat("[") {
+                    offset = Some(super::expression::expression(cursor)?);
+                    cursor.expect("]")?;
                 }
                 if !cursor.eat(",") {
                     break;
                 }
                 names.push(cursor.name()?);
+                offset = None;
             }
             Binding::Register(names, offset)
         } else if word.text.eq_ignore_ascii_case("packoffset") && cursor.eat("(") {

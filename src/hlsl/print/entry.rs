@@ -155,6 +155,7 @@ pub fn invoke(p: &mut Printer, ports: &mut Ports, invocation: &Invocation, resul
         };
         let Some((ty, count)) = parameter.vertices() else {
             let given = match results.get(&element.semantic) {
+                Some((earlier, given)) if earlier.scalar == Scalar::Uint => widened(p, given, Scalar::Uint),
                 Some((earlier, given)) => widened(p, given, carried(earlier)),
                 None => system_value(ports, stage, element).unwrap_or_else(|| input(ports, stage, element, None)),
             };

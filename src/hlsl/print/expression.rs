@@ -235,16 +235,10 @@ fn element(p: &mut Printer, base: ExprId, position: ExprId, ty: &Type) -> Code {
         let index = clamped(&value(p, position), count);
         return Code::computed(format!("{}[{index}]", p.resources.table(ty, numbers)), ty);
     }
-    // A variable is indexed where it lies, rather than copied before the index has its effects.
-    let (base, index) = match whole.has_effects {
-        true => {
-            <[Code; 2]>::try_from(values(p, &[base, position])).map_or((Code::VOID, Code::VOID), <(Code, Code)>::from)
-        }
-        false => {
-            let index = value(p, position);
-            (value(p, base), index)
-        }
-    };
+    // As in fxc, the index has its effects first.
+    let index = value(p, position);
+    let index = if whole.has_effects { p.out.snapshot(index) } else { index };
+    let base = value(p, base);
     // The device's robust access keeps an index within its buffer.
     let is_bound = match root.kind {
         ExprKind::Global(variable) => p.module.variables[variable].storage == Storage::Uniform,
@@ -431,9 +425,10 @@ fn passing(
         });
     }
     let mut result = print(p, &passed);
-    for ((argument, given), _) in
-        arguments.iter().zip(&passed).zip(taken).filter(|(_, (_, direction))| *direction != ParamDirection::In)
-    {
+    for ((argument, given), _) in arguments.iter().zip(&passed).zip(taken).filter(|((argument, _), (_, direction))| {
+        // A method takes its struct as `inout`, even if that is a constant.
+        *direction != ParamDirection::In && p.module.tree[**argument].value.is_none()
+    }) {
         result = p.out.snapshot(result);
         store(p, *argument, given);
     }
@@ -464,7 +459,7 @@ fn call_intrinsic(p: &mut Printer, intrinsic: Intrinsic, arguments: &[ExprId], e
         false => (tree[*argument].ty.clone(), ParamDirection::In),
     };
     let taken: Vec<_> = arguments.iter().zip(parameters).map(taken).collect();
-    if matches!(intrinsic, Intrinsic::SampleCount | Intrinsic::SamplePosition | Intrinsic::SplitDouble) {
+    if intrinsic == Intrinsic::SplitDouble {
         p.fail(expr.span, format!("the lab does not run this `{}`", intrinsic.name()));
     }
     if !intrinsic.is_atomic() {

@@ -30,15 +30,29 @@ pub fn binary(out: &mut Writer, operator: BinaryOp, operands: &[Code], ty: &Type
         let text = match (operator, ty.scalar()) {
             // The result has the dividend's sign, where shaderc's has the divisor's.
             (BinaryOp::Remainder, Some(scalar)) if scalar != Scalar::Uint => {
-                let (a, b, whole) =
-                    (out.repeatable(&x[0]), out.repeatable(&x[1]), if scalar.is_float() { "trunc" } else { "" });
-                format!("({a} - {b} * {whole}({a} / {b}))")
+                let (a, b) = (out.repeatable(&x[0]), out.repeatable(&x[1]));
+                if scalar.is_float() {
+                    // Where the quotient has no fraction left, rounding must not leave one out of range.
+                    let rest = out.copy(&Code::computed(format!("({a} - {b} * trunc({a} / {b}))"), ty));
+                    format!("({rest} * {a} < ({ty})0 || abs({rest}) >= abs({b}) ? ({ty})0 : {rest})")
+                } else {
+                    format!("({a} - {b} * {})", quotient(&a, &b))
+                }
             }
+            (BinaryOp::Divide, Some(Scalar::Int)) => quotient(&out.repeatable(&x[0]), &out.repeatable(&x[1])),
             _ if operator.is_shift() => format!("({} {} ({} & ({ty})31))", x[0], operator.symbol(), x[1]),
             _ => format!("({} {} {})", x[0], operator.symbol(), x[1]),
         };
         Code::computed(text, ty)
     })
+}
+
+/// Of signed integers. The least one over -1 overflows, which ends shaderc or a software driver with a signal.
+fn quotient(a: &Code, b: &Code) -> String {
+    match (b.form, plain(&b.ty)) {
+        (Form::Number(known), _) if known != -1.0 => format!("({a} / {b})"),
+        (_, ty) => format!("({b} == ({ty})-1 ? -{a} : {a} / ({b} == ({ty})-1 ? ({ty})1 : {b}))"),
+    }
 }
 
 pub fn select(out: &mut Writer, operands: &[Code], ty: &Type) -> Code {

@@ -280,7 +280,7 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         .find(|primitive| keyword.to_lowercase().starts_with(primitive.keyword()))
         .unwrap_or(Primitive::Point);
 
-    // shaderc takes `Append` on any stream for the entry point's own, so the stream need not be passed along.
+    // shaderc takes `Append` on any variable for the entry point's stream, so that need not be passed along.
     let (holder, mut results) = (Code::variable("vertex".to_owned(), &vertex), Results::new());
     let elements = p.job.entry.main.signature.outputs.iter().filter(|element| element.parameter == Some(stream));
     gather(p, &mut results, elements.map(|element| (element, &holder)));
@@ -291,8 +291,8 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         results,
         p.job.follows_guarded_stage.then(|| "lab_ran_away".to_owned()),
     );
-    p.out.lines.insert(0, format!("{keyword}<LAB_OUTPUT> stream; LAB_OUTPUT lab_output;"));
-    p.out.line("stream.Append(lab_output);");
+    p.out.lines.insert(0, "LAB_OUTPUT lab_output;".to_owned());
+    p.out.line("lab_output.Append(lab_output);");
     let emit = format!("void lab_emit({}){}", p.out.types.declare(&vertex, &holder.text), finish(p));
     p.prototypes += &format!("void lab_emit({});\nvoid lab_cut();\n", p.out.types.declare(&vertex, &holder.text));
 
@@ -305,7 +305,7 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         format!("inout {keyword}<LAB_OUTPUT> stream"),
     ];
     let text = format!(
-        "static bool lab_ran_away;\n{emit}void lab_cut() {{ {keyword}<LAB_OUTPUT> stream; stream.RestartStrip(); }}\n[maxvertexcount({max_vertices})] [instance({instances})] {}",
+        "static bool lab_ran_away;\n{emit}void lab_cut() {{ LAB_OUTPUT stream; stream.RestartStrip(); }}\n[maxvertexcount({max_vertices})] [instance({instances})] {}",
         define(p, ports, ENTRY, None, &leading)
     );
     Ok((text, Execution::Geometry { input, output, max_vertices, instances }))

@@ -111,7 +111,8 @@ fn run(gpu: &Arc<Gpu>, compiler: &mut Compiler, text: &str, bytes: &[u8], pixels
         "float4 main(uint i : SV_VertexID) : SV_POSITION { return float4(i == 2 ? 3 : -1, i == 1 ? 3 : -1, 0, 1); }";
     let (unit, entry) =
         with_entry(Arc::new(Unit::from_text("Cover.hlsl", cover).unwrap()), None, Stage::Vertex).unwrap();
-    let cover = compiler.compile(&unit, &entry, &LowerOptions::default()).unwrap();
+    let cover =
+        compiler.compile(&unit, &entry, &LowerOptions { is_standalone: true, ..LowerOptions::default() }).unwrap();
     let [buffer] = shader.resources.as_slice() else { panic!("{text}") };
     let is_cbuffer = matches!(buffer.kind, ResourceKind::Cbuffer(_));
     let kind = if is_cbuffer { BindingKind::Uniform } else { BindingKind::Storage };
