@@ -19,6 +19,7 @@ mod internals {
     pub mod gpu;
     pub mod hlsl;
     pub mod host;
+    pub mod inspect;
     pub mod layout;
     pub mod live;
     pub mod project;

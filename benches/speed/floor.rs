@@ -39,7 +39,7 @@ impl Floor {
             project,
             shaderc: Shaderc::new().unwrap(),
             compiler: Compiler::new(EXECUTABLE.into(), None),
-            pipelines: PipelineBuilder::new(gpu),
+            pipelines: PipelineBuilder::new(gpu, Default::default()),
             renderer: Renderer::new(gpu).unwrap(),
             samples: Vec::new(),
         };

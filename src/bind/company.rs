@@ -71,7 +71,8 @@ fn drop_lone_namesakes(variables: &mut [&mut Variable]) {
     }
 }
 
-/// A shader that has world-view, and neither of the two alone, can only light in view space.
+/// A shader that has world-view, and neither of the two alone, can only light in view space. One that has
+/// nothing but world-view-projection can only light in object space.
 pub fn settle_space(variables: &mut [&mut Variable]) {
     // `normalMatrix` does not say where it leads.
     let is_for_normals = |own: &Variable| Name::new(own.member()).has("normal");
@@ -85,19 +86,28 @@ pub fn settle_space(variables: &mut [&mut Variable]) {
             _ => None,
         })
         .collect();
-    if spans != HashSet::from([(true, true)]) {
-        return;
-    }
+    let has_whole_product = |own: &&mut Variable| {
+        own.is_used && matches!(own.feed.source, Source::Transform(own) if own.world && own.projection)
+    };
+    let turns_normals =
+        |own: &&mut Variable| own.is_used && is_for_normals(own) && matches!(own.feed.source, Source::Transform(_));
+    let (space, why) = match Vec::from_iter(spans)[..] {
+        [(true, true)] => (Space::View, "the shader has no world matrix, so the host must send it in view space"),
+        [] if variables.iter().any(has_whole_product) && !variables.iter().any(turns_normals) => {
+            (Space::Object, "the shader has no world matrix, so the host must send it in the object's own space")
+        }
+        _ => return,
+    };
     for variable in variables.iter_mut().filter(|own| own.feed.space == Space::World) {
         let turns_normals = is_for_normals(variable);
         match &mut variable.feed.source {
-            Source::Transform(transform) if turns_normals => transform.view = true,
+            Source::Transform(transform) if turns_normals && space == Space::View => transform.view = true,
             Source::Light(_, LightProperty::Position | LightProperty::Direction)
             | Source::Scene(SceneProperty::CameraPosition | SceneProperty::CameraDirection) => {
-                variable.feed.space = Space::View
+                variable.feed.space = space
             }
             _ => continue,
         }
-        variable.guess = Some("the shader has no world matrix, so it seems to light in view space");
+        variable.guess = Some(why);
     }
 }

@@ -120,6 +120,7 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
         let found = SCALARS.iter().find(|(parts, ..)| parts.iter().all(|part| has(part)));
         let (value, max) =
             found.map_or((plain, if scalar.is_float() { 2.0 } else { 8.0 }), |(_, value, max)| (*value, *max));
+        let (value, max) = if scalar.is_float() || value.fract() == 0.0 { (value, max) } else { (1.0, max.max(8.0)) };
         return (Widget::Slider { min: 0.0, max }, [value; 4]);
     }
     let is_color =

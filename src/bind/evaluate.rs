@@ -1,6 +1,8 @@
 //! The value of each feed at one moment.
 
-use glam::{Mat3, Mat4, Quat, Vec2, Vec3, Vec4};
+use std::collections::HashMap;
+
+use glam::{Mat3, Mat4, Quat, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::lighting::PLAIN_LAMP;
 use super::purpose::LightView;
@@ -170,14 +172,39 @@ impl BindContext<'_> {
                 if property == LightProperty::Other {
                     return variable.of_lamp(index.map(|index| self.lighting.lights[index].lamp));
                 }
-                self.light_value(plan, slot, index, property)
+                let (value, packing) = (self.light_value(plan, slot, index, property), variable.packing);
+                let is_spot = index.is_some_and(|index| self.lighting.lights[index].kind == LightKind::Spot);
+                match property {
+                    LightProperty::Direction if packing.flips_for_spots && is_spot => -value,
+                    LightProperty::Attenuation if packing.leads_with_range => value.wxyz(),
+                    _ => value,
+                }
             }
             _ if variable.is_in_pixels => {
                 Vec4::from(variable.default.map(|part| part as f32)) / self.viewpoint.size.extend(1.0).extend(1.0)
             }
             _ => return unfed(variable),
         };
-        padded(self.placed(variable.feed, vector, surface).to_array().map(f64::from))
+        let (vector, packing) = (self.placed(variable.feed, vector, surface), variable.packing);
+        let numbers = vector.with_w(packing.w.unwrap_or(vector.w)).to_array();
+        padded(numbers.into_iter().skip(packing.component.unwrap_or(0)).map(f64::from))
+    }
+
+    /// The same by a variable's path. A structured buffer's elements all go by the variables of its first.
+    pub(super) fn fed_at(
+        &self,
+        plan: &Plan,
+        variables: &HashMap<&str, &Variable>,
+        path: &str,
+        surface: &Surface,
+    ) -> Option<Numbers> {
+        if let Some(variable) = variables.get(path) {
+            return Some(self.fed(plan, variable, surface, None));
+        }
+        let (list, rest) = path.split_once('[')?;
+        let (index, member) = rest.split_once(']')?;
+        let light = self.lighting.list(plan, list).get(index.parse::<usize>().ok()?).copied();
+        Some(self.fed(plan, variables.get(&*format!("{list}[0]{member}"))?, surface, light))
     }
 
     /// Where the one light has no colour, the diffuse and specular colours are all that can switch it off.

@@ -178,6 +178,11 @@ impl Feed {
         self.source == Source::Manual
     }
 
+    /// Whether the scene has no value of its own for it.
+    pub fn is_unfed(&self) -> bool {
+        matches!(self.source, Source::Manual | Source::Light(_, LightProperty::Other))
+    }
+
     pub fn light(&self) -> Option<(usize, LightProperty)> {
         if let Source::Light(slot, property) = self.source { Some((slot.unwrap_or(0), property)) } else { None }
     }

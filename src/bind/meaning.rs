@@ -71,6 +71,8 @@ pub struct Name {
 
 impl Name {
     pub fn new(text: &str) -> Self {
+        // `m_vColor` would otherwise start with `mv`, a matrix.
+        let text = text.strip_prefix("m_").unwrap_or(text);
         let text = &["4x4", "3x3", "4x3", "3x4"].iter().fold(text.to_owned(), |text, size| text.replace(size, ""));
         let (digits, letters): (String, String) = fold_name(text).chars().partition(char::is_ascii_digit);
         let mut name = Self { number: digits.parse().ok(), ..Self::default() };

@@ -1,10 +1,11 @@
 //! Which scene value feeds which shader variable, and the bytes.
 
 mod attributes;
+mod bench;
+mod cache;
 mod company;
-mod dataflow;
+pub mod dataflow;
 mod defaults;
-mod dimming;
 mod evaluate;
 mod feed;
 mod fill;
@@ -21,6 +22,8 @@ mod variable;
 mod vocabulary;
 
 pub use attributes::Attribute;
+pub use bench::{Bench, Setup};
+pub use cache::PlanCache;
 pub use evaluate::{BindContext, Solo, Surface};
 pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
 pub use fill::ConstantWriter;

@@ -1,16 +1,15 @@
 //! What feeds each variable of a program.
 
-use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::{Arc, Weak};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::sync::Arc;
 
 use super::company;
 use super::defaults::suit_role;
-use super::dimming::Dimming;
 use super::meaning::Name;
 use super::purpose::{HeightField, Purpose, ShadowMap};
 use super::rig::RigScale;
 use super::slots::{self, Slot};
+use super::study::{Gain, Guesses};
 use super::variable::Flattener;
 use super::{
     Attribute, Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Usage, Variable, Widget, key_of,
@@ -74,32 +73,19 @@ pub struct Plan {
     pub(super) is_bare: bool,
     /// The one light, if the shader has no other and no colour for it.
     pub(super) colorless_slot: Option<usize>,
-    /// For each light position, what the shader divides that light by with constants alone.
-    pub(super) dimming: HashMap<Arc<str>, Dimming>,
+    /// By the pattern of a light's position: how bright its lamp must be, where the shader dims it with constants alone.
+    pub(super) gains: HashMap<Arc<str>, Gain>,
+    /// All that it shows is the colours of the vertices.
+    pub shows_vertex_colors: bool,
 }
 
 impl Plan {
-    /// Made once for each build of a program, and kept while that lives and the bindings stay.
-    pub fn shared(program: &Arc<Program>, bindings: &BTreeMap<String, String>) -> Result<Arc<Self>, Diagnostic> {
-        type Made = (Weak<Program>, BTreeMap<String, String>, Arc<Plan>);
-        thread_local!(static MADE: RefCell<Vec<Made>> = const { RefCell::new(Vec::new()) });
-        MADE.with_borrow_mut(|made| {
-            made.retain(|(known, ..)| known.strong_count() > 0);
-            let of_program = |(known, ..): &&Made| known.as_ptr() == Arc::as_ptr(program);
-            if let Some((.., plan)) = made.iter().filter(of_program).find(|(_, known, _)| known == bindings) {
-                return Ok(plan.clone());
-            }
-            let plan = Arc::new(Self::new(program, bindings)?);
-            // One for the bindings in `lab.toml`, and one for those that are being edited.
-            if made.iter().filter(of_program).count() > 1 {
-                made.retain(|known| !of_program(&known));
-            }
-            made.push((Arc::downgrade(program), bindings.clone(), plan.clone()));
-            Ok(plan)
-        })
-    }
-
-    pub fn new(program: &Program, bindings: &BTreeMap<String, String>) -> Result<Self, Diagnostic> {
+    /// `guesses` are those that earlier builds of the program settled. New ones are added.
+    pub(super) fn new(
+        program: &Program,
+        bindings: &BTreeMap<String, String>,
+        guesses: &mut Guesses,
+    ) -> Result<Self, Diagnostic> {
         let (type_numbers, names_types) = type_numbers(program);
         let mut plan = Self { type_numbers, names_types, textures: TexturePlan::all(program), ..Self::default() };
         for stage in program.stages() {
@@ -116,9 +102,10 @@ impl Plan {
         plan.slots = slots::gather(&mut variables);
         company::settle_space(&mut variables);
         variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
-        slots::orient(&mut variables, &plan.slots, &usage);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
-        choose_mul_orders(&mut variables, &usage);
+        plan.warnings.extend(choose_mul_orders(&mut variables, &usage));
+        let allowed = &program.source.options.allowed;
+        plan.warnings.retain(|warning| !allowed.iter().any(|code| warning.code == Some(code)));
         plan.has_specular_power =
             variables.iter().any(|own| own.feed.source == Source::Scene(SceneProperty::SpecularPower));
         if !plan.uses(|source| source == Source::Scene(SceneProperty::Ambient)) {
@@ -135,8 +122,7 @@ impl Plan {
             _ => None,
         };
         plan.material_feeds = plan.all_variables().filter_map(of_material).collect();
-        plan.dimming = usage.dimming;
-        plan.study(program);
+        plan.study(program, guesses);
         Ok(plan)
     }
 
@@ -196,10 +182,18 @@ impl Plan {
 
     /// The variables in use that nothing feeds and that have no initial value.
     pub fn unbound(&self) -> impl Iterator<Item = &Variable> {
-        let is_unfed =
-            |own: &Variable| matches!(own.feed.source, Source::Manual | Source::Light(_, LightProperty::Other));
-        self.variables()
-            .filter(move |own| own.is_used && is_unfed(own) && own.initial.is_none() && own.widget != Widget::Hidden)
+        self.variables().filter(move |own| {
+            own.is_used && own.feed.is_unfed() && own.initial.is_none() && own.widget != Widget::Hidden
+        })
+    }
+
+    /// A note for each guess at a variable in use.
+    pub fn guesses(&self) -> impl Iterator<Item = Diagnostic> {
+        let mut seen = HashSet::new();
+        self.variables().filter(|variable| variable.is_used).filter_map(move |variable| {
+            let why = variable.guess.filter(|_| seen.insert(&variable.pattern))?;
+            Some(Diagnostic::note(format!("`{}` gets {}: {why}", variable.pattern, variable.feed.for_any_slot())))
+        })
     }
 
     /// Whether a variable in use has a feed like this.
@@ -297,6 +291,12 @@ fn rebind(
         }
         let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
         (variable.feed, variable.guess, variable.is_rebound) = (*feed, None, true);
+        variable.packing.component.take_if(|_| {
+            !matches!(
+                feed.source,
+                Source::Scene(SceneProperty::CameraPosition) | Source::Light(_, LightProperty::Position)
+            ) && !feed.is_direction()
+        });
         if let Source::Light(slot, property) = &mut variable.feed.source {
             let slot = *slot.get_or_insert(own_slot.unwrap_or(0));
             slots.resize_with(slots.len().max(slot + 1), Slot::default);
@@ -309,7 +309,7 @@ fn rebind(
 
 /// `mul(M, v)` and `mul(v, M)` need opposite uploads. An inverse or a transpose alone follows the
 /// other matrices, since `mul(inverse, normal)` is the usual way to transpose it.
-fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
+fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) -> Option<Diagnostic> {
     let is_plain =
         |variable: &Variable| matches!(variable.feed.source, Source::Transform(own) if own.inverse == own.transpose);
     // One that is used both ways follows the others too.
@@ -322,9 +322,20 @@ fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) {
     let overall = variables.iter().filter_map(|variable| own_votes(variable)).reduce(|sum, votes| sum + votes);
     let overall =
         overall.unwrap_or_else(|| variables.iter().filter(|own| is_plain(own)).map(|own| all_votes(own)).sum());
-    for variable in variables {
+    for variable in variables.iter_mut() {
         variable.takes_row_vectors = own_votes(variable).filter(|votes| *votes != 0).unwrap_or(overall) >= 0;
     }
+    let sure = variables.iter().filter(|own| !own.is_rebound && own_votes(own).is_some_and(|votes| votes != 0));
+    let (rows, columns): (Vec<_>, Vec<_>) = sure.partition(|variable| variable.takes_row_vectors);
+    let (few, many) = if rows.len() <= columns.len() { (rows, columns) } else { (columns, rows) };
+    let names = |variables: &[&&mut Variable]| {
+        let names: BTreeSet<String> = variables.iter().map(|variable| format!("`{}`", variable.pattern)).collect();
+        Vec::from_iter(names).join(" and ")
+    };
+    let message = format!("{} is multiplied on the other side than {}", names(&few), names(&many));
+    let help =
+        "the host must transpose the one and not the other, as the lab does here; or swap the arguments of `mul`";
+    Some(Diagnostic::warning(message).at((*few.first()?.location).clone()).code("mul-order").help(help))
 }
 
 /// The numbers in `LIGHT_TYPE_POINT` and its kin, if the shader defines them differently, and whether it has any.

@@ -75,7 +75,7 @@ impl Plan {
                     let has_sun = count_of(LightKind::Directional) > 0;
                     made[kind as usize] += 1;
                     let lamp = studio_lamp(kind, made[kind as usize] - 1, count_of(kind), has_sun, center, size);
-                    Lamp { intensity: self.dimming_of(*number, reach(size)), ..lamp }
+                    Lamp { intensity: self.gain_at(*number, reach(size)), ..lamp }
                 }
                 _ => continue,
             };
@@ -131,7 +131,7 @@ impl Plan {
             Lamp {
                 kind,
                 color: color * self.rig_scale.brightness,
-                intensity: slot.filter(|_| kind.has_position()).map_or(1.0, |slot| self.dimming_of(slot, distance)),
+                intensity: slot.filter(|_| kind.has_position()).map_or(1.0, |slot| self.gain_at(slot, distance)),
                 direction,
                 position: center - direction * distance,
                 range: size * 4.0,
@@ -173,14 +173,9 @@ impl Plan {
     }
 
     /// What a light must make up for at `distance`, in a shader whose falloff has no variables.
-    fn dimming_of(&self, slot: usize, distance: f32) -> f32 {
-        let of = |property| self.all_variables().filter(move |own| own.feed.light() == Some((slot, property)));
-        let dimming = of(LightProperty::Position).find_map(|own| self.dimming.get(&own.pattern));
-        // An initial colour holds.
-        let is_free = of(LightProperty::Color).all(|own| own.initial.is_none())
-            && !self.slots[slot].used.shows(LightProperty::Attenuation)
-            && !of(LightProperty::Range).any(|own| own.is_used);
-        dimming.filter(|_| is_free).map_or(1.0, |dimming| dimming.at(distance).clamp(1.0, 1e6))
+    pub(super) fn gain_at(&self, slot: usize, distance: f32) -> f32 {
+        let position = self.all_variables().find(|own| own.feed.light() == Some((slot, LightProperty::Position)));
+        position.and_then(|position| self.gains.get(&position.pattern)).map_or(1.0, |gain| gain.at(distance))
     }
 }
 
@@ -216,7 +211,7 @@ fn studio_lamp(kind: LightKind, number: usize, count: usize, has_sun: bool, cent
     }
 }
 
-fn adopt(lamp: &mut Lamp, property: LightProperty, initial: &[f64]) {
+pub(super) fn adopt(lamp: &mut Lamp, property: LightProperty, initial: &[f64]) {
     let vector =
         Vec3::from_array(std::array::from_fn(|i| initial.get(i).or(initial.first()).map_or(0.0, |own| *own as f32)));
     let first = vector.x;

@@ -1,9 +1,7 @@
 //! Gathers light variables into the shader's lights, and works out which way directions point.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
-use super::usage::{Term, Usage};
 use super::variable::LightKey;
 use super::vocabulary::ONE_ANGLE;
 use super::{Feed, LightProperty, Source, Variable};
@@ -149,48 +147,5 @@ fn settle_doubles(variables: &mut [&mut Variable]) {
             _ => Feed::MANUAL,
         };
         variable.guess = None;
-    }
-}
-
-/// Light reaches a surface where `dot(normal, towards the light)` is positive, and lies in a cone
-/// where `dot(light - surface, against its travel)` is. So each such product shows a direction's sign.
-pub fn orient(variables: &mut [&mut Variable], slots: &[Slot], usage: &Usage) {
-    let feeds: HashMap<Arc<str>, Feed> = variables.iter().map(|own| (own.pattern.clone(), own.feed)).collect();
-    let is = |term: &&Term, property| {
-        feeds.get(&term.variable).and_then(Feed::light).is_some_and(|(_, own)| own == property)
-    };
-    // One sign for all of a variable's shares, or none if they disagree.
-    let sign = |terms: Vec<&Term>| {
-        terms
-            .iter()
-            .all(|term| term.is_flipped == terms[0].is_flipped)
-            .then(|| terms.first().map(|term| term.is_flipped))
-    };
-    let mut votes: HashMap<&str, i32> = HashMap::new();
-    for (dot, side) in usage.dots.iter().flat_map(|dot| [(dot, 0), (dot, 1)]) {
-        let (own, other) = (&dot.sides[side], &dot.sides[1 - side]);
-        let positions: Vec<&Term> = other.iter().filter(|term| is(term, LightProperty::Position)).collect();
-        let normals: Vec<&Term> = other.iter().filter(|term| &*term.variable == ":NORMAL").collect();
-        let partner = match (sign(positions), sign(normals)) {
-            (Some(Some(is_flipped)), _) | (Some(None), Some(Some(is_flipped))) => is_flipped,
-            // A normal from a normal map has lost its trail.
-            (Some(None), _) if other.iter().all(|term| &*term.variable == ":NORMAL") => false,
-            _ => continue,
-        };
-        for term in own.iter().filter(|term| is(term, LightProperty::Direction)) {
-            *votes.entry(&term.variable).or_default() +=
-                if term.is_flipped ^ partner ^ dot.is_negated { -1 } else { 1 };
-        }
-    }
-    for variable in variables.iter_mut() {
-        let Some((slot, LightProperty::Direction)) = variable.feed.light() else { continue };
-        match votes.get(&*variable.pattern).copied().unwrap_or(0) {
-            _ if slots[slot].is_record() => {}
-            0 if variable.is_used && !variable.feed.is_negated => {
-                variable.guess = Some("its use does not show whether it points to the light or away from it");
-            }
-            0 => {}
-            towards => variable.feed.is_negated = towards > 0,
-        }
     }
 }

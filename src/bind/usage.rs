@@ -6,7 +6,6 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::dimming::{self, Dimming};
 use crate::hlsl::flow::{Graph, Node, NodeId, Op, Product};
 use crate::hlsl::operator::{BinaryOp, UnaryOp};
 use crate::hlsl::{Intrinsic, Semantic};
@@ -26,13 +25,6 @@ pub struct Term {
 /// What a value is a sum of.
 type Terms = BTreeSet<Term>;
 
-/// One `dot(a, b)`, with what each side is a sum of.
-#[derive(Clone, Debug)]
-pub struct Dot {
-    pub sides: [Terms; 2],
-    pub is_negated: bool,
-}
-
 /// What a number must be, going by where it goes. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
@@ -51,9 +43,6 @@ pub struct Usage {
     /// How often a matrix is in `mul(matrix, vector)`, and how often in `mul(vector, matrix)`.
     pub mul_orders: HashMap<Arc<str>, [i32; 2]>,
     pub roles: HashMap<Arc<str>, Role>,
-    pub dots: Vec<Dot>,
-    /// What something is divided by, as a function of a distance that the variable has a share in.
-    pub dimming: HashMap<Arc<str>, Dimming>,
 }
 
 impl Usage {
@@ -80,16 +69,13 @@ impl Usage {
     }
 
     fn add(&mut self, graph: &Graph, terms: &[Terms]) {
-        let is_negation = |node: &Node| node.op == Op::Unary(UnaryOp::Negate);
-        let negated: HashSet<NodeId> =
-            graph.live().filter(|(_, node)| is_negation(node)).filter_map(|(_, node)| node.operand(0)).collect();
         let is_dot = graph.propagate(|node, is_dot: &[bool]| match node.op {
             Op::Intrinsic(Intrinsic::Abs | Intrinsic::Max | Intrinsic::Clamp | Intrinsic::Saturate) => {
                 node.inputs().any(|input| is_dot[input])
             }
             _ => node.op == Op::Intrinsic(Intrinsic::Dot),
         });
-        for (id, node) in graph.live() {
+        for (_, node) in graph.live() {
             let operand = |index: usize| sum(terms, node.operands.get(index).map_or(&[], Vec::as_slice));
             let takes_dot = |index: usize| node.operand(index).is_some_and(|input| is_dot[input]);
             let mut assign = |index: usize, role: Role| {
@@ -106,9 +92,6 @@ impl Usage {
                             [usize::from(has_row_vector != term.is_flipped)] += 1;
                     }
                 }
-                Op::Intrinsic(Intrinsic::Dot) => {
-                    self.dots.push(Dot { sides: [0, 1].map(operand), is_negated: negated.contains(&id) })
-                }
                 Op::Intrinsic(Intrinsic::Pow) if takes_dot(0) => assign(1, Role::Exponent),
                 Op::Intrinsic(Intrinsic::Lit) => assign(2, Role::Exponent),
                 Op::Intrinsic(Intrinsic::Cos) => assign(0, Role::Radians),
@@ -119,8 +102,6 @@ impl Usage {
                 _ => {}
             }
         }
-        self.dimming
-            .extend(dimming::find(graph, |nodes| sum(terms, nodes).into_iter().map(|term| term.variable).collect()));
     }
 }
 

@@ -38,6 +38,19 @@ pub struct LightKey {
     pub struct_size: Option<u32>,
 }
 
+/// How a light's property is laid into a variable, where its name leaves a choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Packing {
+    /// A direction points the other way for a spot than for a sun.
+    pub flips_for_spots: bool,
+    /// The fourth component of a position, if it is not 1.
+    pub w: Option<f32>,
+    /// An attenuation has the range in x, and not in w.
+    pub leads_with_range: bool,
+    /// It is a scalar that holds this component of a vector.
+    pub component: Option<usize>,
+}
+
 /// One scalar, vector or matrix.
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -59,6 +72,7 @@ pub struct Variable {
     pub initial: Option<Vec<f64>>,
     /// What it holds if it is manual and has no initial value.
     pub(super) default: [f64; 4],
+    pub(super) packing: Packing,
     /// `[bindings]` chose its feed.
     pub(super) is_rebound: bool,
     /// `default` counts in pixels, and the shader gets it as a share of the picture.
@@ -89,6 +103,11 @@ impl Variable {
             Shape::Matrix { matrix, .. } => (matrix.rows * matrix.columns) as usize,
             _ => 0,
         }
+    }
+
+    /// Whether the lab's first value for it, should nothing feed it, is 0.
+    pub fn starts_at_zero(&self) -> bool {
+        self.widget != Widget::Matrix && self.default.iter().take(self.length()).all(|number| *number == 0.0)
     }
 
     /// The last name in its path.
@@ -212,6 +231,21 @@ impl<'a> Flattener<'a> {
             (Shape::Matrix { .. }, "m") => "transform",
             _ => member,
         };
+        // `eyePos_x` is a part of `eyePos`.
+        let whole = member.rsplit_once(['x', 'y', 'z', 'X', 'Y', 'Z']).filter(|(_, rest)| rest.is_empty());
+        let component = whole.and_then(|(whole, _)| {
+            let (feed, _) =
+                Name::new(whole).with_kind_of_light(false).meaning(3, None).filter(|own| own.1.is_none())?;
+            let is_place = feed.is_direction()
+                || matches!(
+                    feed.source,
+                    Source::Scene(SceneProperty::CameraPosition) | Source::Light(_, LightProperty::Position)
+                );
+            "xyz"
+                .find(&member[whole.len()..].to_lowercase())
+                .filter(|_| is_place && matches!(shape, Shape::Vector { length: 1, .. }))
+        });
+        let spelt_out = if component.is_some() { &member[..member.len() - 1] } else { spelt_out };
         let mut name = Name::new(spelt_out).with_kind_of_light(false);
         let semantic = declaration.and_then(|own| own.semantic.as_deref()).map(Name::new);
         let text = |key: &str| match declaration?.annotation(key)? {
@@ -222,7 +256,7 @@ impl<'a> Flattener<'a> {
         let object = text("object").map(|object| Name::new(&object).with_kind_of_light(true));
         let lent = place.owner.unwrap_or(object.as_ref().and_then(Name::owner).or(self.lent));
         let meaning = |name: &Name, lent| match shape {
-            Shape::Vector { length, .. } => name.meaning(*length, lent),
+            Shape::Vector { length, .. } => name.meaning(component.map_or(*length, |_| 3), lent),
             _ => name.transform().map(|transform| (Source::Transform(transform).into(), None)),
         };
         let is_sure = |(_, guess): &(Feed, Option<&str>)| guess.is_none();
@@ -287,6 +321,7 @@ impl<'a> Flattener<'a> {
             label: text("uiname"),
             initial: None,
             default,
+            packing: Packing { component, ..Packing::default() },
             is_rebound: false,
             is_in_pixels: false,
             light_view: None,

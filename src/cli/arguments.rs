@@ -32,7 +32,7 @@ pub struct SourceArgs {
     /// Define a macro, as 1 if no value is given
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = definition)]
     defines: Vec<(String, String)>,
-    /// Leave out the warnings with this code, such as X3206
+    /// Leave out the warnings with this code, such as X3206, or this law of the audit
     #[arg(long = "allow", value_name = "CODE", value_delimiter = ',')]
     allowed: Vec<String>,
 }

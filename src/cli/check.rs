@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::arguments::name_and_value;
+use super::output::Format;
 use super::{Failure, Outcome, SourceArgs, TechniqueArgs, output};
 use crate::compile::Compiler;
 use crate::project::{Check, Paths};
@@ -43,19 +44,6 @@ pub struct Args {
     source: SourceArgs,
     #[command(flatten)]
     technique: TechniqueArgs,
-}
-
-#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
-enum Format {
-    /// For people
-    #[default]
-    Text,
-    /// For tools
-    Json,
-    /// Workflow annotations
-    Github,
-    /// As Microsoft's compilers print, for Visual Studio and VS Code
-    Msvc,
 }
 
 pub fn run(args: &Args) -> Outcome {

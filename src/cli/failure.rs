@@ -34,6 +34,10 @@ impl Failure {
         Self { code: USAGE, cause: Some(cause) }
     }
 
+    pub fn into_cause(self) -> Option<Diagnostic> {
+        self.cause
+    }
+
     pub(super) fn report(self) -> ExitCode {
         self.cause.iter().for_each(output::tell);
         ExitCode::from(self.code)

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::project::Project;
 use super::{Failure, Outcome, SourceArgs, TechniqueArgs, output};
 use crate::compile::Compiler;
 use crate::discover;
-use crate::project::{Catalog, FrameRequest, Paths, ProgramCache, Programs, Survey};
-use crate::scene::LabFile;
+use crate::project::{FrameRequest, ProgramCache, Programs};
 use crate::source::{Diagnostic, Reader, cache_folder, display_path, write_atomically};
 
 #[derive(Debug, clap::Args)]
@@ -26,17 +26,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Outcome {
-    let paths =
-        Paths::sort(&args.paths, || Err(Diagnostic::error("there are no shaders here"))).map_err(Failure::usage)?;
+    let Project { paths, mut file, catalog } = Project::open(&args.paths, &args.source)?;
     let (mut reader, options) = (Reader::default(), args.source.options());
-    let mut file = match paths.lab_file.exists() {
-        true => LabFile::load(&paths.lab_file, &mut reader).map_err(Failure::usage)?,
-        false => LabFile::empty(&paths.lab_file),
-    };
     if !file.settings().passes.is_empty() {
         return Err(Failure::usage(Diagnostic::error("this file lists its passes already").in_file(&file.path)));
     }
-    let catalog = Arc::new(Catalog::find(&paths, file.settings(), &options, &mut Survey::default(), &mut reader)?);
     let name = args.technique.name.as_deref().or(file.settings().program.as_deref().filter(|_| paths.files.is_empty()));
     let chosen = catalog.choose(name, paths.home())?.clone();
     let given_textures = file.settings().scene.textures.keys().cloned().collect();
@@ -46,6 +40,7 @@ pub fn run(args: &Args) -> Outcome {
     let found = discover::frame(
         &request,
         &mut Programs { cache: &mut ProgramCache::default(), compiler, reader: &mut reader },
+        &Default::default(),
     )?;
     found.warnings.iter().for_each(output::tell);
     found.notes.iter().for_each(|note| output::tell(&Diagnostic::note(note.clone())));

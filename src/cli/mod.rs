@@ -1,6 +1,7 @@
 //! The command line, with one file per command.
 
 mod arguments;
+mod audit;
 mod check;
 mod compile;
 mod doctor;
@@ -11,6 +12,7 @@ mod layout;
 mod new;
 mod output;
 mod probe;
+mod project;
 mod render;
 mod window;
 
@@ -28,6 +30,7 @@ Examples:
   hlsl-lab new my-lab && hlsl-lab my-lab    copy an example and open it
   hlsl-lab Toon.fx teapot.obj               show an effect on a mesh
   hlsl-lab render my-lab -o shot.png        draw without a window
+  hlsl-lab audit my-lab                     say why its lighting is wrong
   hlsl-lab check shaders --host Lights.h    compare cbuffers with C++ structs
 
 Exit codes:
@@ -53,6 +56,8 @@ enum Command {
     Render(render::Args),
     /// Explain one pixel, light by light
     Probe(probe::Args),
+    /// Test the laws that any correct lighting obeys
+    Audit(audit::Args),
     /// Print the passes that the lab finds for a program, or save them in lab.toml
     Frame(frame::Args),
     /// Show Direct3D's offsets for a file's cbuffers and structs
@@ -82,6 +87,7 @@ fn run(line: CommandLine) -> Outcome {
         None => window::run(&line.window),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Probe(args)) => probe::run(&args),
+        Some(Command::Audit(args)) => audit::run(&args),
         Some(Command::Frame(args)) => frame::run(&args),
         Some(Command::New(args)) => new::run(&args),
         Some(Command::Layout(args)) => layout::run(&args),

@@ -5,8 +5,23 @@ use std::path::Path;
 
 use anstream::{AutoStream, ColorChoice};
 
+use image::{ImageFormat, RgbaImage};
+
 use super::{Failure, Outcome};
 use crate::source::{Diagnostic, display_path, write_atomically};
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+pub enum Format {
+    /// For people
+    #[default]
+    Text,
+    /// For tools
+    Json,
+    /// Workflow annotations
+    Github,
+    /// As Microsoft's compilers print, for Visual Studio and VS Code
+    Msvc,
+}
 
 /// Whether standard output takes colours.
 pub fn is_styled() -> bool {
@@ -34,4 +49,12 @@ pub fn tell(diagnostic: &Diagnostic) {
 pub fn write_file(path: &Path, bytes: &[u8]) -> Outcome {
     write_atomically(path, bytes)
         .map_err(|cause| Failure::usage(Diagnostic::error(format!("cannot write {}: {cause}", display_path(path)))))
+}
+
+pub fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
+    let mut bytes = io::Cursor::new(Vec::new());
+    let unencodable =
+        |cause| Failure::usage(Diagnostic::error(format!("cannot encode {}: {cause}", display_path(path))));
+    picture.write_to(&mut bytes, ImageFormat::Png).map_err(unencodable)?;
+    write_file(path, bytes.get_ref())
 }

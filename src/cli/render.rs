@@ -1,14 +1,13 @@
 //! `hlsl-lab render`.
 
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use image::{ImageFormat, Rgba, RgbaImage};
+use image::{Rgba, RgbaImage};
 
 use super::drawing::{PictureArgs, Studio, tell_news};
 use super::{Failure, Outcome, output};
 use crate::assets::image::Texels;
-use crate::bind::{Source, Space, Variable};
+use crate::bind::Variable;
 use crate::gpu::GpuError;
 use crate::live::Session;
 use crate::render::{TargetView, View};
@@ -121,6 +120,7 @@ pub fn run(args: &Args) -> Outcome {
     describe(&studio.session);
     let picture = studio.session.screenshot(args.picture.size)?;
     args.output.iter().try_for_each(|path| write_png(path, &picture))?;
+    studio.session.symptoms(&picture).iter().for_each(output::tell);
     let verdict = judge_pixels(&studio.session);
     reference
         .zip(args.compare.as_ref())
@@ -147,6 +147,7 @@ fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>)
             Some(Err(other)) => return Err(other.into()),
             Some(Ok(picture)) if written.as_ref() != Some(&picture) => {
                 let outcome = args.output.iter().try_for_each(|path| write_png(path, &picture));
+                studio.session.symptoms(&picture).iter().for_each(output::tell);
                 written = outcome.is_ok().then_some(picture);
                 // The next save may mend it, so it is told and no more.
                 outcome.and_then(|()| judge_pixels(&studio.session)).unwrap_or_else(|failure| _ = failure.report());
@@ -194,21 +195,7 @@ fn describe(session: &Session) {
         };
         session.is_set(variable) || scene.objects.iter().any(|object| variable.is_set_by(&object.values)) || of_lamps()
     };
-    // A wrong guess at one of these spoils the whole picture.
-    let is_weighty =
-        |own: &&Variable| matches!(own.feed.source, Source::Transform(_)) || own.feed.space != Space::World;
-    for variable in prepared
-        .plans
-        .iter()
-        .flat_map(|plan| plan.variables())
-        .filter(|own| own.is_used)
-        .filter(is_weighty)
-        .take(MOST_LISTED)
-    {
-        if let Some(why) = variable.guess.filter(|_| seen.insert(&variable.pattern)) {
-            output::tell(&Diagnostic::note(format!("`{}` gets {}: {why}", variable.pattern, variable.feed)));
-        }
-    }
+    session.guesses().iter().take(MOST_LISTED).for_each(output::tell);
     let unbound: Vec<_> = prepared.plan.unbound().filter(|own| seen.insert(&own.pattern) && !is_set(own)).collect();
     if !unbound.is_empty() {
         let mut note = Diagnostic::note(format!(
@@ -249,11 +236,7 @@ fn judge_pixels(session: &Session) -> Outcome {
 }
 
 fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
-    let mut bytes = Cursor::new(Vec::new());
-    let unencodable =
-        |cause| Failure::usage(Diagnostic::error(format!("cannot encode {}: {cause}", display_path(path))));
-    picture.write_to(&mut bytes, ImageFormat::Png).map_err(unencodable)?;
-    output::write_file(path, bytes.get_ref())?;
+    output::write_png(path, picture)?;
     output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
 }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use crate::bind::{Plan, Purpose, TexturePlan};
+use crate::bind::{Plan, PlanCache, Purpose, TexturePlan};
 use crate::frame::Frame;
 use crate::project::{Fit, FrameRequest, Program, ProgramSource, Programs};
 use crate::source::Diagnostic;
@@ -33,6 +33,7 @@ impl Studied {
 pub struct Finder<'a, 'b> {
     pub request: &'a FrameRequest,
     programs: &'a mut Programs<'b>,
+    plans: &'a PlanCache,
     pub frame: Frame<Arc<Program>>,
     pub warnings: Vec<Diagnostic>,
     pub notes: Vec<String>,
@@ -43,12 +44,12 @@ fn folder_of(source: &ProgramSource) -> &Path {
 }
 
 impl<'a, 'b> Finder<'a, 'b> {
-    pub fn new(request: &'a FrameRequest, programs: &'a mut Programs<'b>) -> Self {
-        Self { request, programs, frame: Frame::new(), warnings: Vec::new(), notes: Vec::new() }
+    pub fn new(request: &'a FrameRequest, programs: &'a mut Programs<'b>, plans: &'a PlanCache) -> Self {
+        Self { request, programs, plans, frame: Frame::new(), warnings: Vec::new(), notes: Vec::new() }
     }
 
     fn study(&mut self, program: Arc<Program>) -> Result<Studied, Diagnostic> {
-        Ok(Studied { plan: Plan::shared(&program, &self.request.lab_file.settings().scene.bindings)?, program })
+        Ok(Studied { plan: self.plans.get(&program, &self.request.lab_file.settings().scene.bindings)?, program })
     }
 
     pub fn build(&mut self, source: &ProgramSource, fit: Fit) -> Result<Studied, Diagnostic> {

@@ -18,7 +18,7 @@ mod screen;
 mod shadows;
 
 use self::finder::Finder;
-use crate::bind::Purpose;
+use crate::bind::{PlanCache, Purpose};
 use crate::frame::{Format, Life, Pass, Resource, SCREEN, Selection, Size, Target, Work};
 use crate::project::{Fit, FrameRequest, Programs, ProjectFrame};
 use crate::source::Diagnostic;
@@ -26,11 +26,11 @@ use crate::source::Diagnostic;
 pub use export::{Export, export};
 
 /// The frame that `lab.toml` lists, or else the one that the project makes. Either is valid.
-pub fn frame(request: &FrameRequest, programs: &mut Programs) -> Result<ProjectFrame, Diagnostic> {
+pub fn frame(request: &FrameRequest, programs: &mut Programs, plans: &PlanCache) -> Result<ProjectFrame, Diagnostic> {
     if request.lists_passes() {
         return ProjectFrame::listed(request, programs);
     }
-    let mut finder = Finder::new(request, programs);
+    let mut finder = Finder::new(request, programs, plans);
     let chosen = finder.build(&request.chosen, Fit::Meshes)?;
     let program = match chosen.plan.purpose {
         Purpose::Surface => match finder.reader_of(&chosen)? {
@@ -62,10 +62,7 @@ pub fn frame(request: &FrameRequest, programs: &mut Programs) -> Result<ProjectF
             };
             let pass = Pass::new("depth", chosen.program.clone(), Work::Objects(Selection::All));
             frame.passes.push(Pass { colors, depth: Some(depth.into()), ..pass });
-            finder.notes.push(format!(
-                "`{}` draws depth alone, which is shown from near in black to far in white",
-                chosen.name()
-            ));
+            finder.notes.push(format!("`{}` draws depth alone, so the picture shows that", chosen.name()));
             chosen.program
         }
     };

@@ -124,7 +124,7 @@ intrinsics! {
     Determinant "determinant" Floats, Whole, [T] -> Component, whole(|v| vec![determinant(v[0])]);
     Distance "distance" Floats, Vector, [T, T] -> Component, whole(|v| vec![v[0].iter().zip(v[1]).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()]);
     Dot "dot" Numbers, Vector, [T, T] -> Component, whole(|v| vec![dot(v[0], v[1])]);
-    Dst "dst" Numbers, Vector, [Fixed(Float, 4), Fixed(Float, 4)] -> Fixed(Float, 4), Never, "float4(1, $0.y * $1.y, $0.z, $1.w)";
+    Dst "dst" Numbers, Vector, [Fixed(Float, 4), Fixed(Float, 4)] -> Fixed(Float, 4), whole(|v| vec![1.0, v[0][1] * v[1][1], v[0][2], v[1][3]]), "float4(1, $0.y * $1.y, $0.z, $1.w)";
     AtCentroid "EvaluateAttributeCentroid" Floats, Each, [T] -> T, Never, "$0";
     AtSample "EvaluateAttributeAtSample" Floats, Vector, [T, Fixed(Uint, 1)] -> T, Never, "$0";
     Snapped "EvaluateAttributeSnapped" Floats, Vector, [T, Fixed(Int, 2)] -> T, Never, "$0 + (ddx_fine($0) * (float)($1.x << 28 >> 28) + ddy_fine($0) * (float)($1.y << 28 >> 28)) / 16";
@@ -132,7 +132,7 @@ intrinsics! {
     Exp2 "exp2" Floats, Each, [T] -> T, each(|x| x[0].exp2());
     F16ToF32 "f16tof32" Always(Uint), Each, [T] -> Shaped(Float), each(|x| half::f16::from_bits(x[0] as u32 as u16).to_f64());
     F32ToF16 "f32tof16" Floats, Each, [T] -> Shaped(Uint), Never;
-    FaceForward "faceforward" Floats, Vector, [T, T, T] -> T, Never;
+    FaceForward "faceforward" Floats, Vector, [T, T, T] -> T, whole(|v| v[0].iter().map(|n| if dot(v[1], v[2]) < 0.0 { *n } else { -n }).collect());
     FirstBitHigh "firstbithigh" Integers, Each, [T] -> T, Never;
     FirstBitLow "firstbitlow" Integers, Each, [T] -> T, Never;
     Floor "floor" Floats, Each, [T] -> T, each(|x| x[0].floor());
@@ -149,7 +149,7 @@ intrinsics! {
     Ldexp "ldexp" Floats, Each, [T, T] -> T, each(|x| x[0] * x[1].exp2()), "$0 * exp2($1)";
     Length "length" Floats, Vector, [T] -> Component, whole(|v| vec![dot(v[0], v[0]).sqrt()]);
     Lerp "lerp" Floats, Each, [T, T, T] -> T, each(|x| x[0] + (x[1] - x[0]) * x[2]);
-    Lit "lit" Floats, Vector, [Fixed(Float, 1), Fixed(Float, 1), Fixed(Float, 1)] -> Fixed(Float, 4), Never, "float4(1, max($0, 0), $0 > 0 && $1 > 0 ? pow($1, $2) : 0, 1)";
+    Lit "lit" Floats, Vector, [Fixed(Float, 1), Fixed(Float, 1), Fixed(Float, 1)] -> Fixed(Float, 4), whole(lit), "float4(1, max($0, 0), $0 > 0 && $1 > 0 ? pow($1, $2) : 0, 1)";
     Log "log" Floats, Each, [T] -> T, each(|x| x[0].ln());
     Log10 "log10" Floats, Each, [T] -> T, each(|x| x[0].log10()), "log2($0) * 0.30103";
     Log2 "log2" Floats, Each, [T] -> T, each(|x| x[0].log2());
@@ -164,7 +164,7 @@ intrinsics! {
     Radians "radians" Floats, Each, [T] -> T, each(|x| x[0].to_radians());
     Rcp "rcp" Reals, Each, [T] -> T, each(|x| x[0].recip()), "($T)1 / $0";
     Reflect "reflect" Floats, Vector, [T, T] -> T, whole(|v| v[0].iter().zip(v[1]).map(|(i, n)| i - 2.0 * dot(v[0], v[1]) * n).collect());
-    Refract "refract" Floats, Vector, [T, T, Component] -> T, Never;
+    Refract "refract" Floats, Vector, [T, T, Component] -> T, whole(refract);
     ReverseBits "reversebits" Always(Uint), Each, [T] -> T, each(|x| f64::from((x[0] as u32).reverse_bits()));
     Round "round" Floats, Each, [T] -> T, each(|x| x[0].round_ties_even());
     Rsqrt "rsqrt" Floats, Each, [T] -> T, each(|x| x[0].sqrt().recip());
@@ -231,6 +231,11 @@ impl Intrinsic {
         matches!(self, Ddx | DdxCoarse | DdxFine | Ddy | DdyCoarse | DdyFine | Fwidth | Snapped)
     }
 
+    /// It is NaN for a negative first argument.
+    pub fn is_logarithmic(self) -> bool {
+        matches!(self, Self::Pow | Self::Sqrt | Self::Rsqrt | Self::Log | Self::Log2 | Self::Log10)
+    }
+
     /// Only a compute shader has a group to wait for.
     pub fn needs_group(self) -> bool {
         matches!(self, Self::AllBarrier | Self::AllSync | Self::DeviceSync | Self::GroupBarrier | Self::GroupSync)
@@ -245,6 +250,24 @@ impl Operand {
     pub fn is_written(self) -> bool {
         matches!(self, Self::Out | Self::OutShaped(_) | Self::Atomic)
     }
+}
+
+/// fxc multiplies a `pow` out wherever that takes no more instructions than a logarithm and an exponential.
+pub fn is_multiplied_out(exponent: f64, components: u64) -> bool {
+    let size = exponent.abs();
+    exponent.fract() == 0.0 && if components == 1 { size <= 6.0 || size == 8.0 } else { size <= 16.0 }
+}
+
+fn lit(x: &[&[f64]]) -> Vec<f64> {
+    let [facing, alignment, power] = [x[0][0], x[1][0], x[2][0]];
+    vec![1.0, facing.max(0.0), if facing > 0.0 && alignment > 0.0 { alignment.powf(power) } else { 0.0 }, 1.0]
+}
+
+fn refract(x: &[&[f64]]) -> Vec<f64> {
+    let (cosine, ratio) = (dot(x[0], x[1]), x[2][0]);
+    let square = 1.0 - ratio * ratio * (1.0 - cosine * cosine);
+    let bend = |(i, n): (&f64, &f64)| if square < 0.0 { 0.0 } else { ratio * i - (ratio * cosine + square.sqrt()) * n };
+    x[0].iter().zip(x[1]).map(bend).collect()
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -35,7 +35,7 @@ mod value;
 mod words;
 
 pub use entry::{Entry, EntryPoint};
-pub use intrinsics::{Intrinsic, Shape as IntrinsicShape};
+pub use intrinsics::{Intrinsic, Shape as IntrinsicShape, is_multiplied_out};
 pub use lint::register_mismatch;
 pub use methods::Method;
 pub use module::*;

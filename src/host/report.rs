@@ -227,8 +227,10 @@ impl Report {
 
     /// Workflow commands, one a line. Users' text appears only inside them, escaped.
     pub fn github(&self) -> String {
-        let advice = self.advice.as_ref().map(|advice| annotation(&Diagnostic::note(advice)));
-        self.findings().iter().map(annotation).chain(advice).collect::<String>() + &self.summary() + "\n"
+        let advice = self.advice.as_ref().map(|advice| Diagnostic::note(advice).render_as_github());
+        self.findings().iter().map(Diagnostic::render_as_github).chain(advice).collect::<String>()
+            + &self.summary()
+            + "\n"
     }
 }
 
@@ -238,25 +240,4 @@ fn placed(mut value: Value, location: Option<&Location>) -> Value {
     value["line"] = json!(has_line.map(|location| location.line));
     value["column"] = json!(has_line.map(|location| location.column));
     value
-}
-
-fn annotation(finding: &Diagnostic) -> String {
-    let escape =
-        |text: &str| text.split('\n').map(|line| plain(line).replace('%', "%25")).collect::<Vec<_>>().join("%0A");
-    let level = if finding.severity == Severity::Note { "notice" } else { finding.severity.name() };
-    let mut properties = String::new();
-    if let Some(location) = &finding.location {
-        let path = display_path(&location.path).replace(std::path::MAIN_SEPARATOR, "/");
-        properties = format!(" file={}", escape(&path).replace(':', "%3A").replace(',', "%2C"));
-        if location.line > 0 {
-            properties += &format!(",line={},col={}", location.line, location.column);
-        }
-    }
-    let mut message =
-        finding.code.map_or_else(|| finding.message.clone(), |code| format!("{code}: {}", finding.message));
-    for note in &finding.notes {
-        let place = note.location.as_ref().map_or_else(String::new, |location| format!("{location}: "));
-        message += &format!("\n{place}{}", note.message);
-    }
-    format!("::{level}{properties}::{}\n", escape(&message))
 }

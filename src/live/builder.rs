@@ -13,6 +13,7 @@ use super::messages::{Order, Other, Ready, Reload, Wanted};
 use super::orders::Inbox;
 use super::programs::LiveFrame;
 use super::watch::Watcher;
+use crate::bind::PlanCache;
 use crate::compile::Compiler;
 use crate::hlsl::Options;
 use crate::host::Report;
@@ -28,6 +29,7 @@ pub struct Builder {
     options: Options,
     compiler: Compiler,
     pipelines: Option<PipelineBuilder>,
+    plans: PlanCache,
     watcher: Option<Arc<Watcher>>,
     wanted: Option<Wanted>,
     lab_file: TrackedLabFile,
@@ -64,6 +66,7 @@ impl Builder {
             options,
             compiler,
             pipelines: None,
+            plans: PlanCache::default(),
             watcher,
             wanted: None,
             lab_file,
@@ -118,8 +121,11 @@ impl Builder {
                 }
             }
             Order::Saved(file) => (self.lab_file.file.last_good, self.lab_file.file.is_stale) = (Some(file), true),
-            Order::Rebuild => self.look(Instant::now(), true),
-            Order::Attach(gpu) => self.pipelines = Some(PipelineBuilder::new(&gpu)),
+            Order::Rebuild => {
+                self.plans.forget_guesses();
+                self.look(Instant::now(), true);
+            }
+            Order::Attach(gpu) => self.pipelines = Some(PipelineBuilder::new(&gpu, self.plans.clone())),
             Order::Detach(suspect) => {
                 (self.pipelines, self.ready.prepared, self.ready.other) = (None, None, None);
                 for program in self.programs.values_mut().chain(self.pinned.as_mut().map(|(_, own)| own)) {
@@ -270,7 +276,7 @@ impl Builder {
         (key.inspects, key.has_thumbnails) = (wanted.inspects, wanted.has_thumbnails);
         let program = self.programs.entry(self.ready.name.clone()).or_default();
         let is_outdated = |compiler: &Compiler| compiler.outdated.load(Ordering::Relaxed);
-        if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler)) {
+        if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler, &self.plans)) {
             self.noticed.get_or_insert((started, None));
             if is_outdated(&self.compiler) && (program.built.is_stale || program.built.look().is_some()) {
                 return false;
@@ -317,7 +323,7 @@ impl Builder {
                 Ok(source) => {
                     let request = self.request(source, wanted);
                     let program = self.programs.entry(source.name.clone()).or_default();
-                    program.build(&request, &mut self.compiler);
+                    program.build(&request, &mut self.compiler, &self.plans);
                     Some(program)
                 }
                 Err(missing) => {

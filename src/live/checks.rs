@@ -25,8 +25,13 @@ pub fn check_light(program: &Program) -> Option<Arc<[Diagnostic]>> {
     let record = layouts.find_map(|layouts| layouts.structs.into_iter().find(|record| &*record.name == "Light"))?;
     let members: Vec<String> = record.members.iter().map(|member| fold_name(&member.name)).collect();
     let is_ours = LIGHT_MEMBERS.iter().all(|name| members.iter().any(|member| member == name));
+    // The record's own source is the lab's, which the user neither has nor can change.
     let as_warning = |finding: Diagnostic| {
-        let warning = Diagnostic { severity: Severity::Warning, ..finding };
+        let in_shader = finding.notes.iter().find_map(|note| note.location.clone());
+        let warning = Diagnostic {
+            location: in_shader.or(Some(Box::new(record.location.clone()))),
+            ..Diagnostic::warning(finding.message)
+        };
         warning
             .help("this compares with the lab's own 64-byte record; the picture is right, as it fills members by name")
     };
@@ -67,7 +72,10 @@ impl Session {
             warnings.push(Diagnostic::note("the deferred renderer has no MSAA"));
         }
         let takes_color = textures().any(|texture| texture.role == StandIn::Checker);
-        if scene.material.texture.is_some() && !takes_color && self.catalog().programs.len() == 1 {
+        if scene.material.texture.is_some()
+            && !takes_color
+            && (self.catalog().programs.len() == 1 || !self.paths().assets.is_empty())
+        {
             warnings.push(Diagnostic::warning(format!("`{name}` reads no colour texture, so the image does not show")));
         }
         let known: HashSet<String> =

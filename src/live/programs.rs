@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use super::files::Tracked;
 use super::messages::Suspect;
+use crate::bind::PlanCache;
 use crate::compile::Compiler;
 use crate::project::{FrameRequest, ProgramCache, Programs, ProjectFrame};
 use crate::render::{CompiledFrame, PermutationKey, PipelineBuilder};
@@ -31,7 +32,7 @@ impl LiveFrame {
     }
 
     /// Builds it if its files or the request have changed. Tells whether a file had, or the result is new.
-    pub fn build(&mut self, request: &FrameRequest, compiler: &mut Compiler) -> bool {
+    pub fn build(&mut self, request: &FrameRequest, compiler: &mut Compiler, plans: &PlanCache) -> bool {
         let (was_saved, earlier, earlier_error) =
             (self.built.is_stale, self.built.last_good.clone(), self.built.error.clone());
         if self.request.as_ref() != Some(request) {
@@ -39,7 +40,7 @@ impl LiveFrame {
         }
         let cache = &mut self.programs;
         let was_stale = self.built.refresh(|reader| {
-            let built = crate::discover::frame(request, &mut Programs { cache, compiler, reader })?;
+            let built = crate::discover::frame(request, &mut Programs { cache, compiler, reader }, plans)?;
             cache.sweep();
             Ok(earlier.clone().filter(|earlier| earlier.is_same(&built)).unwrap_or_else(|| Arc::new(built)))
         });

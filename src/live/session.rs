@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use super::auditor::Auditor;
 use super::automatic::Placed;
 use super::builder::Builder;
 use super::device_loss::{Resets, Trial};
@@ -23,13 +24,11 @@ use crate::compile::Compiler;
 use crate::gpu::{self, Gpu};
 use crate::hlsl::Options;
 use crate::host::Report;
+use crate::inspect::audit::Law;
 use crate::project::{Catalog, Paths};
 use crate::render::{self, CompiledFrame, TargetView, View};
 use crate::scene::{LabFile, Renderer, Settings, Values};
 use crate::source::{Diagnostic, cache_folder};
-
-/// The parser recurses as deeply as its limits allow, in frames that are large in a debug build.
-const BUILDER_STACK_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct SessionDesc {
@@ -43,6 +42,8 @@ pub struct SessionDesc {
     pub worker: Option<PathBuf>,
     /// Follows saves.
     pub watches: bool,
+    /// It has a window: each save is audited, and one that changes only numbers is shown without compiling.
+    pub is_interactive: bool,
 }
 
 /// Change the public fields freely, then call [`Session::update`].
@@ -60,6 +61,9 @@ pub struct Session {
     pub probed: Option<[u32; 2]>,
     /// The index of the light whose falloff is sampled.
     pub plotted: Option<usize>,
+    /// The broken law whose proof is drawn.
+    pub proved: Option<Law>,
+    pub(super) auditor: Option<Auditor>,
     pub(super) values: Values,
     pub(super) lab_file: Arc<LabFile>,
     pub(super) storage: Storage,
@@ -93,12 +97,14 @@ impl Session {
             None => Compiler::of_this_program(cache_folder()),
         };
         let ((orders, inbox), (replies, answers)) = (orders::queue(compiler.outdated.clone()), mpsc::channel());
+        let wake = Arc::new(wake);
+        let auditor = desc.is_interactive.then(|| wake.clone()).map(|wake| Auditor::new(move || wake()));
         let looks = orders.clone();
         let watcher = desc.watches.then(|| Arc::new(Watcher::new(move || looks.files_may_have_changed())));
         let tracked = TrackedLabFile::load(&desc.paths.lab_file);
         let (ready, lab_file) = (Ready { lab_file: tracked.last_good(), ..Ready::default() }, tracked.or_empty());
         let builder = Builder::new(desc.paths.clone(), desc.options, compiler, watcher.clone(), tracked, inbox);
-        let thread = std::thread::Builder::new().name("builder".to_owned()).stack_size(BUILDER_STACK_BYTES);
+        let thread = std::thread::Builder::new().name("builder".to_owned()).stack_size(super::STACK_BYTES);
         let mut settings = lab_file.settings().clone();
         settings.program = desc.program.or(settings.program.filter(|_| desc.paths.files.is_empty()));
         settings.renderer = desc.renderer.unwrap_or(settings.renderer);
@@ -113,6 +119,8 @@ impl Session {
             comparison: None,
             probed: None,
             plotted: None,
+            proved: None,
+            auditor,
             values: desc.values,
             lab_file,
             storage: Storage::default(),
@@ -126,7 +134,7 @@ impl Session {
             orders_sent: 0,
             first_valid_order: 0,
             answers,
-            builder: thread.spawn(move || builder.run(replies, wake)).ok(),
+            builder: thread.spawn(move || builder.run(replies, &*wake)).ok(),
             watcher,
             trial: Trial::default(),
             resets: Resets::default(),
@@ -226,7 +234,7 @@ impl Session {
             self.wanted = Some(wanted);
         }
         is_new |= are_problems_stale && self.gather_problems();
-        is_new | self.poll_device()
+        is_new | self.poll_audit() | self.poll_device()
     }
 
     /// Tells whether it changes anything that shows.

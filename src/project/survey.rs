@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::pairing::stage_in_name;
-use crate::hlsl::{Function, Options, ShaderCall, Signature, Stage, Unit, Variable};
+use crate::hlsl::{Entry, Function, Options, ShaderCall, Signature, Stage, Unit, Variable};
 use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};
 
@@ -225,13 +225,25 @@ pub fn not_run(stage: Stage, profile: &str) -> Option<String> {
 
 fn offer_of(unit: &Unit) -> Offer {
     let mut offer = Offer::default();
-    for technique in
-        unit.techniques.iter().filter(|technique| technique.passes.iter().any(|pass| !pass.shaders.is_empty()))
-    {
+    for (index, technique) in unit.techniques.iter().enumerate() {
         let shaders = || technique.passes.iter().flat_map(|pass| &pass.shaders);
+        if shaders().next().is_none() {
+            continue;
+        }
+        let mut traits = Traits::of(unit, shaders().map(|(stage, call)| (*stage, &*call.entry)));
+        // An argument such as a count of 0 may switch off the lighting that the names promise.
+        let lights = |(stage, call): &(Stage, ShaderCall)| {
+            let names =
+                unit.names_in_effect(&Entry { name: call.entry.clone(), stage: *stage, pass: Some((index, 0)) });
+            names.is_none_or(|names| names.iter().any(|name| name.to_lowercase().contains("light")))
+        };
+        let has_zero = |call: &ShaderCall| call.arguments.iter().any(|id| unit.tree.uniform_number(*id) == Some(0.0));
+        if shaders().any(|(_, call)| has_zero(call)) && !shaders().rev().any(lights) {
+            traits.lighting /= 2;
+        }
         offer.techniques.push(TechniqueOffer {
             name: technique.name.clone(),
-            traits: Traits::of(unit, shaders().map(|(stage, call)| (*stage, &*call.entry))),
+            traits,
             unsupported: shaders().find_map(|(stage, call)| not_run(*stage, &call.profile)),
         });
     }

@@ -13,7 +13,7 @@ use super::technique::{Technique, choose_technique};
 use super::variants::{self, Lights, VariantKey};
 use super::view::View;
 use super::{resources, states};
-use crate::bind::Plan;
+use crate::bind::PlanCache;
 use crate::compile::{Compiler, placements};
 use crate::frame::{Eye, Format, Port, SCREEN, Selection, Variant, Work};
 use crate::gpu::Gpu;
@@ -27,6 +27,7 @@ pub struct PipelineBuilder {
     pipelines: PipelineCache,
     /// The lab's own, of which there are few enough to keep all.
     lab_programs: ProgramCache,
+    plans: PlanCache,
 }
 
 /// The state of compiling one frame.
@@ -40,8 +41,8 @@ struct Compilation<'a> {
 }
 
 impl PipelineBuilder {
-    pub fn new(gpu: &Arc<Gpu>) -> Self {
-        Self { gpu: gpu.clone(), pipelines: PipelineCache::default(), lab_programs: ProgramCache::default() }
+    pub fn new(gpu: &Arc<Gpu>, plans: PlanCache) -> Self {
+        Self { gpu: gpu.clone(), pipelines: PipelineCache::default(), lab_programs: ProgramCache::default(), plans }
     }
 
     /// How many pipelines it has made.
@@ -65,7 +66,7 @@ impl PipelineBuilder {
             .frame
             .passes
             .iter()
-            .map(|pass| Plan::shared(&pass.program, &key.bindings))
+            .map(|pass| self.plans.get(&pass.program, &key.bindings))
             .collect::<Result<_, _>>()?;
         let (mut base, lit) = (source.frame.clone(), source.lit());
         let mut warnings = Vec::new();
@@ -227,7 +228,7 @@ impl Compilation<'_> {
     }
 
     fn program(&mut self, frame: &Frame, pass: &Pass) -> Result<CompiledProgram, Diagnostic> {
-        let (plan, gpu) = (Plan::shared(&pass.program, &self.key.bindings)?, self.builder.gpu.clone());
+        let (plan, gpu) = (self.builder.plans.get(&pass.program, &self.key.bindings)?, self.builder.gpu.clone());
         let (mut pipelines, mut ports) = (Vec::new(), Vec::new());
         let target = |part: crate::frame::Part| frame.target(part.resource);
         let samples = pass.attachments().filter_map(target).map(|target| target.samples).max().unwrap_or(1);
@@ -290,6 +291,7 @@ impl Compilation<'_> {
                 has_mesh: !matches!(pass.work, Work::Vertices { .. }),
                 topology: if let Work::Vertices { topology, .. } = pass.work { topology } else { None },
                 quad_order: plan.quad_order,
+                is_painted: plan.shows_vertex_colors,
             };
             let refused = |error| match pass.origin {
                 Some(_) => pass.error(format!("cannot run: {error}")),

@@ -191,7 +191,14 @@ impl Binder<'_> {
         }
     }
 
-    fn texture(&self, port: &Port, plan: TexturePlan) -> TextureSource {
+    fn texture(&self, port: &Port, by_name: TexturePlan) -> TextureSource {
+        // The program's plan knows more, but not the textures that a variant adds.
+        let studied = self
+            .plan
+            .textures
+            .iter()
+            .find(|known| (&known.resource, known.element) == (&by_name.resource, by_name.element));
+        let plan = TexturePlan { kind: by_name.kind, ..studied.cloned().unwrap_or(by_name) };
         match self.pass.binding_of(port) {
             Some(binding) => TextureSource::Target {
                 part: binding.part,

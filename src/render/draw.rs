@@ -195,7 +195,7 @@ impl<'a> DrawListBuilder<'a> {
                 .and_then(|(shape, side)| Some((self.inputs.assets.mesh(&MeshSource::Primitive(shape))?, side)))
             {
                 Some((mesh, handedness)) => {
-                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.patches)?)
+                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.form)?)
                 }
                 None => Vertices::Count(count),
             };
@@ -224,10 +224,10 @@ impl<'a> DrawListBuilder<'a> {
                     continue;
                 }
                 let whole =
-                    to.uploads.mesh(to.commands, &mesh, object.faceted, self.inputs.handedness, pipeline.patches)?;
+                    to.uploads.mesh(to.commands, &mesh, object.faceted, self.inputs.handedness, pipeline.form)?;
                 // Other primitives than triangles are made of the whole mesh, which then takes its first material.
-                for part in mesh.parts.iter().take(if pipeline.patches.corners == 3 { usize::MAX } else { 1 }) {
-                    let range = if pipeline.patches.corners == 3 { &part.indices } else { &whole.range }.clone();
+                for part in mesh.parts.iter().take(if pipeline.form.corners == 3 { usize::MAX } else { 1 }) {
+                    let range = if pipeline.form.corners == 3 { &part.indices } else { &whole.range }.clone();
                     let vertices = Vertices::Indexed(Geometry { range, ..whole.clone() });
                     draws.push(self.draw(to, pipeline, vertices, Some((index, object)), part.material.as_deref())?);
                 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::descriptors::{Descriptor, is_software, stores_cbuffers};
-use super::primitives::{Patches, patches, topology};
+use super::primitives::{MeshForm, corners, topology};
 use super::states;
 use crate::assets::mesh::{QuadOrder, Vertex};
 use crate::bind::Attribute;
@@ -40,7 +40,7 @@ pub struct Pipeline {
     pub key: u128,
     pub descriptors: Vec<Descriptor>,
     pub has_attributes: bool,
-    pub patches: Patches,
+    pub form: MeshForm,
     /// The vertex shader makes its vertices from their numbers alone.
     pub covers_screen: bool,
     /// In one group of a compute shader.
@@ -58,6 +58,7 @@ pub struct Output {
     pub has_mesh: bool,
     pub topology: Option<Topology>,
     pub quad_order: QuadOrder,
+    pub is_painted: bool,
 }
 
 #[derive(Default)]
@@ -104,16 +105,16 @@ impl PipelineCache {
         let attribute = |element| if output.has_mesh { Attribute::of(element) } else { Attribute::ZERO };
         let attributes: Vec<(u32, Attribute)> =
             first.interface.inputs.iter().map(|slot| (slot.location, attribute(&slot.element))).collect();
-        let patches = patches(stages, output.quad_order);
+        let form = MeshForm { corners: corners(stages), order: output.quad_order, is_painted: output.is_painted };
         let mut hasher = Xxh3::new();
-        (&words, &attributes, output, patches).hash(&mut hasher);
+        (&words, &attributes, output, form).hash(&mut hasher);
         let key = hasher.digest128();
         let raw = self.find_or_create(key, || create(gpu, stages, &words, &descriptors, &attributes, output));
         Ok(raw.map(|raw| Pipeline {
             raw,
             key,
             descriptors,
-            patches,
+            form,
             has_attributes: !attributes.is_empty(),
             covers_screen: first.interface.reads_vertex_id && attributes.is_empty(),
             threads: first.threads(),
@@ -212,7 +213,7 @@ fn create(
         tessellation: shader(Stage::Hull).zip(shader(Stage::Domain)).map(|(hull, domain)| TessellationDesc {
             hull,
             domain,
-            control_points: patches(stages, output.quad_order).corners,
+            control_points: corners(stages),
         }),
         geometry: shader(Stage::Geometry),
         pixel: shader(Stage::Pixel),

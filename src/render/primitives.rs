@@ -8,20 +8,23 @@ use crate::hlsl::Primitive;
 use crate::hlsl::lower::Execution;
 use crate::project::Compiled;
 
-/// How a mesh's vertices are grouped for the stages after the vertex shader.
+/// How a mesh is made to suit a pipeline.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Patches {
+pub struct MeshForm {
+    /// A mesh without colours is given some.
+    pub is_painted: bool,
+    /// Of each primitive or patch.
     pub corners: u32,
     pub order: QuadOrder,
 }
 
-pub fn patches(stages: &[Compiled], order: QuadOrder) -> Patches {
-    let corners = match stages.get(1).map(|stage| stage.shader.execution) {
+/// Of each primitive or patch that the stage after the vertex shader takes.
+pub fn corners(stages: &[Compiled]) -> u32 {
+    match stages.get(1).map(|stage| stage.shader.execution) {
         Some(Execution::Hull { input_points, .. }) => input_points,
         Some(Execution::Geometry { input, .. }) => input.vertices(),
         _ => 3,
-    };
-    Patches { corners, order }
+    }
 }
 
 /// What the pass states, or else what a geometry shader takes.

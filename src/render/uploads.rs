@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use super::primitives::Patches;
+use super::primitives::MeshForm;
 use super::states;
 use crate::assets::image::{Image, Texels};
 use crate::assets::mesh::Mesh;
@@ -25,7 +25,7 @@ pub struct Geometry {
 }
 
 /// The mesh's address, whether it is faceted, and how it is mirrored and grouped.
-type MeshKey = (usize, bool, Handedness, Patches);
+type MeshKey = (usize, bool, Handedness, MeshForm);
 
 /// Copies go by the address of their original, and hold on to it so that no other takes that address.
 #[derive(Default)]
@@ -67,16 +67,17 @@ impl Uploads {
         mesh: &Arc<Mesh>,
         is_faceted: bool,
         handedness: Handedness,
-        patches: Patches,
+        form: MeshForm,
     ) -> Result<Geometry> {
-        let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness, patches)) {
+        let vacant = match self.meshes.entry((Arc::as_ptr(mesh) as usize, is_faceted, handedness, form)) {
             Entry::Occupied(known) => return Ok(known.get().1.clone()),
             Entry::Vacant(vacant) => vacant,
         };
         let faceted = is_faceted.then(|| mesh.faceted());
         let mirrored = (handedness == Handedness::Right).then(|| faceted.as_ref().unwrap_or(mesh).mirrored());
         let shaped = mirrored.as_ref().or(faceted.as_ref()).unwrap_or(mesh);
-        let regrouped = (patches.corners != 3).then(|| shaped.patches(patches.corners, patches.order));
+        let regrouped = (form.corners != 3).then(|| shaped.patches(form.corners, form.order));
+        let painted = form.is_painted.then(|| shaped.painted()).flatten();
         // A buffer cannot be empty, and one index draws nothing.
         let indices: &[u32] =
             regrouped.as_ref().map_or(&shaped.indices, |indices| if indices.is_empty() { &[0] } else { indices });
@@ -86,7 +87,7 @@ impl Uploads {
             frame.upload_buffer(&buffer, bytes).map(|()| buffer.whole())
         };
         let geometry = Geometry {
-            vertices: upload("vertices", bytemuck::cast_slice(&shaped.vertices))?,
+            vertices: upload("vertices", bytemuck::cast_slice(painted.as_ref().unwrap_or(&shaped.vertices)))?,
             indices: upload("indices", bytemuck::cast_slice(indices))?,
             range: 0..indices.len() as u32,
         };

@@ -180,6 +180,27 @@ impl Diagnostic {
         self.further.iter().fold(text, |text, next| text + "\n\n" + &next.render(styled))
     }
 
+    /// As an annotation of a GitHub workflow, with its line end.
+    pub fn render_as_github(&self) -> String {
+        let escape =
+            |text: &str| text.split('\n').map(|line| plain(line).replace('%', "%25")).collect::<Vec<_>>().join("%0A");
+        let level = if self.severity == Severity::Note { "notice" } else { self.severity.name() };
+        let mut properties = String::new();
+        if let Some(location) = &self.location {
+            let path = display_path(&location.path).replace(std::path::MAIN_SEPARATOR, "/");
+            properties = format!(" file={}", escape(&path).replace(':', "%3A").replace(',', "%2C"));
+            if location.line > 0 {
+                properties += &format!(",line={},col={}", location.line, location.column);
+            }
+        }
+        let mut message = self.code.map_or_else(|| self.message.clone(), |code| format!("{code}: {}", self.message));
+        for note in &self.notes {
+            let place = note.location.as_ref().map_or_else(String::new, |location| format!("{location}: "));
+            message += &format!("\n{place}{}", note.message);
+        }
+        format!("::{level}{properties}::{}\n", escape(&message))
+    }
+
     /// As Microsoft's compilers print it, for Visual Studio and VS Code to pick up: `file(line,column): error X3017: …`.
     pub fn render_as_msvc(&self) -> String {
         let place = |location: Option<&Location>| match location {

@@ -69,7 +69,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn open(desc: SessionDesc, outlets: Outlets) -> Self {
         let wake = outlets.wake.clone();
-        let mut session = Session::open(SessionDesc { watches: true, ..desc }, move || wake());
+        let mut session = Session::open(SessionDesc { watches: true, is_interactive: true, ..desc }, move || wake());
         let is_restored = session.restore_unsaved();
         let mut work = Self {
             history: History::new(&session.settings.scene),

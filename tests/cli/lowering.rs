@@ -81,6 +81,4 @@ fn usage_follows_values_through_both_stages() {
     let orders = ["rows", "columns"].map(|name| usage.mul_orders[name].map(|count| count > 0));
     assert_eq!(orders, [[false, true], [true, false]]);
     assert!(usage.used.contains("lights.direction") && !usage.used.contains("unused"), "{usage:?}");
-    let terms: Vec<_> = usage.dots[0].sides.iter().flatten().map(|term| (&*term.variable, term.is_flipped)).collect();
-    assert_eq!(terms, [(":NORMAL", false), ("lights.direction", true)]);
 }

@@ -68,6 +68,16 @@ impl Mesh {
         Self { vertices, indices, bounds, parts }
     }
 
+    /// Its vertices, each coloured by its place within the bounds. None if it has colours of its own.
+    pub fn painted(&self) -> Option<Vec<Vertex>> {
+        let (low, high) = self.bounds;
+        let paint = |vertex: &Vertex| {
+            let share = (Vec3::from_slice(&vertex.position) - low) / (high - low).max(Vec3::splat(1e-6));
+            (vertex.color == [1.0; 4]).then(|| Vertex { color: share.extend(1.0).into(), ..*vertex })
+        };
+        self.vertices.iter().map(paint).collect()
+    }
+
     /// The same mesh for a right-handed world: z is negated and the indices stay.
     pub fn mirrored(&self) -> Self {
         let vertices = self.vertices.iter().map(Vertex::mirrored).collect();

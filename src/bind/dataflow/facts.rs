@@ -4,6 +4,11 @@ use std::collections::HashMap;
 use std::ops::{BitAnd, BitOr, BitOrAssign};
 use std::sync::Arc;
 
+use glam::DVec3;
+
+use crate::hlsl::SignatureElement;
+use crate::hlsl::tree::ExprId;
+
 const WORDS: usize = 8;
 
 /// A set of the things that a value is made from: [`Mark`]s, then the variables and textures of one [`Dataflow`].
@@ -18,6 +23,8 @@ pub enum Mark {
     PositionZ,
     /// The mesh's normal, tangent or binormal.
     Normal,
+    /// Its tangent or binormal.
+    Tangent,
     Uv,
     Color,
     VertexId,
@@ -45,6 +52,10 @@ impl Origins {
 
     pub fn has(self, mark: Mark) -> bool {
         self.0[0] >> mark as usize & 1 == 1
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        !(self & other).is_empty()
     }
 
     pub fn has_position(self) -> bool {
@@ -111,8 +122,30 @@ pub struct Lookup {
     pub taps: Vec<[f64; 2]>,
 }
 
+/// One operation of a run.
+#[derive(Clone, Debug)]
+pub struct Event {
+    /// An index into the pass's stages.
+    pub stage: usize,
+    pub expr: ExprId,
+    /// The values and origins of each. An assignment has one: what its target held before.
+    pub operands: Vec<(Vec<f64>, Origins)>,
+    pub result: Vec<f64>,
+    pub origins: Origins,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Dataflow {
+    pub events: Vec<Event>,
+    /// The index of the stage that runs.
+    pub(super) stage: usize,
+    /// The origins that are matrices.
+    pub(super) matrices: Origins,
+    /// The normal that the pixel shader was given, if it was given one.
+    pub normal: Option<(DVec3, Origins)>,
+    pub normal_input: Option<SignatureElement>,
+    /// The stage and operation that made the NaN or infinity which spoils the colour.
+    pub fault: Option<(usize, ExprId)>,
     paths: Vec<Arc<str>>,
     indices: HashMap<Arc<str>, usize>,
     pub lookups: Vec<Lookup>,
@@ -131,8 +164,8 @@ pub struct Dataflow {
     pub color: Origins,
     pub red: f64,
     /// Of the first target, if the pixel shader ran to its end.
-    pub(super) rgb: Option<[f64; 3]>,
-    pub(super) is_discarded: bool,
+    pub rgb: Option<[f64; 3]>,
+    pub is_discarded: bool,
     /// The work that the run took, in numbers touched.
     pub spent: usize,
     /// For each division of a transformed value: its origins, and those of the divisor.
@@ -152,6 +185,12 @@ impl Dataflow {
     /// The paths of the variables and textures among `origins`.
     pub fn paths(&self, origins: Origins) -> impl Iterator<Item = &Arc<str>> {
         origins.indices().filter_map(|index| self.paths.get(index.checked_sub(MARKS)?))
+    }
+
+    /// Of the variables whose paths pass `test`.
+    pub fn origins_where(&self, test: impl Fn(&str) -> bool) -> Origins {
+        let passing = self.indices.iter().filter(|(path, _)| test(path));
+        passing.fold(Origins::default(), |all, (_, index)| all | Origins::of(*index))
     }
 
     pub fn is_in(&self, path: &str, origins: Origins) -> bool {

@@ -1,5 +1,7 @@
 //! What a run starts from.
 
+use glam::DVec3;
+
 /// The size of the picture in a run, and what `GetDimensions` says.
 pub const PICTURE: [f64; 2] = [1280.0, 720.0];
 
@@ -8,8 +10,16 @@ pub type Values<'a> = &'a dyn Fn(&str) -> Option<[f64; 16]>;
 
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
-    /// Of the vertex, whose normal points up.
+    /// Of the vertex, in the mesh's own space.
     pub position: [f64; 3],
+    pub normal: DVec3,
+    pub tangent: DVec3,
+    /// Each channel of the vertex's colour.
+    pub color: f64,
+    /// What interpolation leaves of the normal's length on its way to the pixel shader.
+    pub normal_length: f64,
+    /// It fills [`Dataflow::events`](super::Dataflow::events).
+    pub keeps_events: bool,
     pub uv: [f64; 2],
     /// For a pass that covers the picture, the pixel's place from 0 to 1. It takes the place of `uv`.
     pub pixel: Option<[f64; 2]>,
@@ -32,6 +42,11 @@ impl Default for Inputs<'_> {
     fn default() -> Self {
         Self {
             position: [0.3, 0.0, 0.6],
+            normal: DVec3::Y,
+            tangent: DVec3::X,
+            color: 1.0,
+            normal_length: 1.0,
+            keeps_events: false,
             uv: [0.37, 0.41],
             pixel: None,
             texel: &grey,

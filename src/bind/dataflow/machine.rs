@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::facts::{Dataflow, Mark, Origins};
+use super::facts::{Dataflow, Event, Mark, Origins};
 use super::inputs::{Inputs, Values};
 use crate::hlsl::tree::{Block, Case, ExprId, ExprKind, LocalId, Loop, Statement, StatementKind};
 use crate::hlsl::{Module, ObjectKind, ParamDirection, Storage, Type};
@@ -15,6 +15,7 @@ use crate::hlsl::{Module, ObjectKind, ParamDirection, Storage, Type};
 const BUDGET: usize = 300_000;
 const MAX_DEPTH: u32 = 150;
 const MAX_TURNS: u32 = 32;
+const MAX_EXACT_TURNS: u32 = 128;
 /// For a loop whose end depends on a variable.
 const OPEN_TURNS: u32 = 3;
 /// Later elements of an array have no origins, which leaves room for other variables.
@@ -30,6 +31,10 @@ pub struct Cell {
     /// Copies share it. 0 is no one's.
     pub identity: u32,
     pub origins: Origins,
+    /// The stage and operation that made it NaN or infinite.
+    pub fault: Option<(u8, ExprId)>,
+    /// That NaN has swallowed a sum, so the fault stays even if `saturate` then makes a number of it.
+    pub is_spoilt: bool,
 }
 
 impl Cell {
@@ -113,6 +118,10 @@ pub struct Machine<'a> {
     /// The vertices that a geometry shader has appended, joined.
     pub emitted: Option<Vec<Cell>>,
     pub identities: u32,
+    /// The operation that is being worked out.
+    pub operation: Option<ExprId>,
+    /// Its `pow` and kin ignore the sign, as before Shader Model 4.
+    pub is_legacy: bool,
     memory: Memory,
     /// The samples that decide whether the present statement runs.
     control: Origins,
@@ -135,6 +144,8 @@ impl<'a> Machine<'a> {
             values,
             emitted: None,
             identities: 0,
+            operation: None,
+            is_legacy: false,
             memory,
             control,
             is_live: true,
@@ -166,12 +177,19 @@ impl<'a> Machine<'a> {
                 for index in 0..named.min(*count) {
                     cells.extend(self.uniform(&format!("{path}[{index}]"), element)?);
                 }
+                // Zeros would make NaN of a light's direction.
+                let last = cells[cells.len().saturating_sub(size_of(element))..].to_vec();
+                let later = last.iter().map(|cell| Cell::open(cell.value, Origins::default())).cycle();
+                cells.extend(later.take(size_of(ty).saturating_sub(cells.len())));
             }
             Type::Object(object) if object.kind == ObjectKind::ConstantBuffer => {
                 return self.uniform(path, &object.texel());
             }
             _ => {
                 let (origin, numbers) = (self.flow.origin(path), (self.values)(path).unwrap_or_default());
+                if matches!(ty, Type::Matrix(_)) {
+                    self.flow.matrices |= origin;
+                }
                 cells.extend(
                     (0..size_of(ty)).map(|index| Cell::open(numbers.get(index).copied().unwrap_or(0.0), origin)),
                 );
@@ -318,7 +336,7 @@ impl<'a> Machine<'a> {
 
     fn repeat(&mut self, inner: &Loop) -> Option<Exit> {
         let control = self.control;
-        for turn in 0..MAX_TURNS {
+        for turn in 0..if self.inputs.is_exact { MAX_EXACT_TURNS } else { MAX_TURNS } {
             if inner.tests_first || turn > 0 {
                 let test = *self.evaluate(inner.condition)?.first()?;
                 let ends = if test.is_known || self.inputs.is_exact {
@@ -447,6 +465,15 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn note_event(&mut self, expr: ExprId, operands: &[Vec<Cell>], result: &[Cell]) {
+        if self.inputs.keeps_events {
+            let values = |cells: &[Cell]| cells.iter().map(|cell| cell.value).collect();
+            let operands = operands.iter().map(|cells| (values(cells), origins_of(cells))).collect();
+            let (stage, origins) = (self.flow.stage, origins_of(result));
+            self.flow.events.push(Event { stage, expr, operands, result: values(result), origins });
+        }
+    }
+
     fn compute(&mut self, id: ExprId) -> Option<Vec<Cell>> {
         let (module, tree) = (self.module, &self.module.tree);
         match &tree[id].kind {
@@ -461,6 +488,7 @@ impl<'a> Machine<'a> {
                 let old = std::mem::replace(&mut self.current, outer);
                 self.govern(&mut new, origins_of(&old));
                 place.inspect(|place| self.write(place, &new));
+                self.note_event(id, std::slice::from_ref(&old), &new);
                 Some(if *gives_old { old } else { new })
             }
             ExprKind::Member(base, _) | ExprKind::Swizzle(base, _) | ExprKind::Index(base, _)
@@ -486,8 +514,10 @@ impl<'a> Machine<'a> {
             }
             kind => {
                 let operands: Vec<_> = kind.operands().map(|operand| self.evaluate(operand)).collect::<Option<_>>()?;
+                self.operation = Some(id);
                 let mut result = self.operate(id, &operands)?;
                 result.resize(size_of(&tree[id].ty), Cell::default());
+                self.note_event(id, &operands, &result);
                 Some(result)
             }
         }

@@ -14,13 +14,18 @@ mod machine;
 mod operations;
 
 use std::collections::HashMap;
+use std::mem::offset_of;
+
+use glam::DVec3;
 
 use self::inputs::Values;
 use self::machine::{Cell, Machine, origins_of, size_of};
+use super::Attribute;
+use crate::assets::mesh::Vertex;
 use crate::hlsl::{EntryPoint, ParamDirection, Semantic, SignatureElement, Stage, Unit};
 use crate::project::Pass;
 
-pub use facts::{Dataflow, Lookup, Mark, Origins};
+pub use facts::{Dataflow, Event, Lookup, Mark, Origins};
 pub use inputs::{Inputs, PICTURE};
 
 /// The corners of a patch or primitive, in a ring on the floor.
@@ -35,7 +40,11 @@ fn is_position(semantic: &Semantic) -> bool {
 impl Dataflow {
     pub fn of(pass: &Pass, inputs: Inputs, values: Values) -> Self {
         let (mut flow, mut varyings) = (Self::default(), Varyings::new());
-        for stage in pass.stages.iter().filter(|stage| inputs.runs_pixel || stage.stage() != Stage::Pixel) {
+        for (index, stage) in pass.stages.iter().enumerate() {
+            if stage.stage() == Stage::Pixel && !inputs.runs_pixel {
+                break;
+            }
+            flow.stage = index;
             let Ok(entry) = stage.shader.entry.find(&stage.unit) else { break };
             let Some(outputs) = flow.run_stage(&stage.unit, &entry, &varyings, inputs, values) else { break };
             let named = |names: &[&str]| -> Vec<&Vec<Cell>> {
@@ -48,6 +57,8 @@ impl Dataflow {
                 flow.rgb = colors
                     .first()
                     .map(|cells| [0, 1, 2].map(|channel| cells.get(channel).map_or(0.0, |cell| cell.value)));
+                let fault = colors.iter().take(1).flat_map(|cells| cells.iter().take(3)).find_map(|cell| cell.fault);
+                flow.fault = fault.map(|(stage, operation)| (usize::from(stage), operation));
                 flow.red = flow.rgb.map_or(0.0, |[red, ..]| red);
                 break;
             }
@@ -79,6 +90,7 @@ impl Dataflow {
         for invocation in entry.invocations() {
             let (function, signature) = (&unit.functions[invocation.function], &invocation.signature);
             let (mut machine, mut arguments) = (Machine::new(unit, self, inputs, values), Vec::new());
+            machine.is_legacy = entry.shader_model.is_some_and(|model| model < 4);
             for (number, parameter) in function.parameters.iter().enumerate() {
                 let ty = &parameter.field.ty;
                 if let Some(given) = invocation.arguments[number] {
@@ -91,7 +103,7 @@ impl Dataflow {
                 for input in signature.inputs.iter().filter(|input| input.parameter == Some(number)) {
                     let given = match entry.stage {
                         Stage::Vertex => attribute(input, inputs),
-                        Stage::Pixel => pixel_input(input, varyings, inputs),
+                        Stage::Pixel => machine.flow.pixel_input(input, varyings, inputs),
                         _ if input.semantic.name == "SV_DOMAINLOCATION" => {
                             vec![Cell::open(inputs.domain, Mark::DomainLocation); 3]
                         }
@@ -128,30 +140,59 @@ impl Dataflow {
 fn attribute(input: &SignatureElement, inputs: Inputs) -> Vec<Cell> {
     let [u, v] = inputs.pixel.unwrap_or(inputs.uv);
     let marked = |values: [f64; 4], mark: Mark| values.map(|value| Cell::open(value, mark)).to_vec();
-    match input.semantic.name.as_str() {
-        _ if is_position(&input.semantic) => {
+    let tangent = |axis: DVec3, w: f64| {
+        let origins = Origins::from(Mark::Normal) | Mark::Tangent.into();
+        axis.extend(w).to_array().map(|value| Cell::open(value, origins)).to_vec()
+    };
+    let member = match (input.semantic.name.as_str(), Attribute::of(input)) {
+        ("SV_VERTEXID", _) => return marked([0.0; 4], Mark::VertexId),
+        ("SV_INSTANCEID", _) => return vec![Cell::known(0.0); 4],
+        (_, Attribute::Constant(offset)) => {
+            return Attribute::CONSTANTS[offset as usize / 16].map(|value| Cell::known(value.into())).to_vec();
+        }
+        (_, Attribute::Mesh(offset)) => offset as usize,
+    };
+    match member {
+        _ if member == offset_of!(Vertex, position) => {
             let axes = inputs.position.into_iter().zip([Mark::PositionX, Mark::PositionY, Mark::PositionZ]);
             axes.map(|(value, mark)| Cell::open(value, mark)).chain([Cell::known(1.0)]).collect()
         }
-        "NORMAL" => marked([0.0, 1.0, 0.0, 0.0], Mark::Normal),
-        "TANGENT" | "BINORMAL" | "BITANGENT" => marked([1.0, 0.0, 0.0, 1.0], Mark::Normal),
-        "TEXCOORD" => marked([u, v, 0.0, 1.0], Mark::Uv),
-        "COLOR" => marked([1.0; 4], Mark::Color),
-        "SV_VERTEXID" => marked([0.0; 4], Mark::VertexId),
-        _ => vec![Cell::known(1.0); 4],
+        _ if member == offset_of!(Vertex, normal) => marked(inputs.normal.extend(0.0).into(), Mark::Normal),
+        _ if member == offset_of!(Vertex, tangent) => tangent(inputs.tangent, 1.0),
+        _ if member == offset_of!(Vertex, binormal) => tangent(inputs.normal.cross(inputs.tangent), 0.0),
+        _ if member == offset_of!(Vertex, color) => {
+            marked([inputs.color, inputs.color, inputs.color, 1.0], Mark::Color)
+        }
+        _ => marked([u, v, 0.0, 1.0], Mark::Uv),
     }
 }
 
-fn pixel_input(input: &SignatureElement, varyings: &Varyings, inputs: Inputs) -> Vec<Cell> {
-    let [u, v] = inputs.pixel.unwrap_or(inputs.uv);
-    if matches!(input.semantic.name.as_str(), "SV_POSITION" | "VPOS") {
-        return [u * PICTURE[0], v * PICTURE[1], 0.5, 1.0].map(|value| Cell::open(value, Mark::Pixel)).to_vec();
+impl Dataflow {
+    /// Whether a value is made of the mesh's normal and of matrices alone.
+    pub fn is_normal(&self, origins: Origins) -> bool {
+        origins.without(self.matrices | Mark::Transformed.into()) == Mark::Normal.into()
     }
-    let mut cells = varyings.get(&input.semantic).cloned().unwrap_or_default();
-    // The vertex of the run is a corner of the picture, and its pixel lies within.
-    let origins = origins_of(&cells);
-    if cells.len() == 2 && (origins.has(Mark::VertexId) || inputs.pixel.is_some() && origins.has_position()) {
-        cells.iter_mut().zip([u, v]).for_each(|(cell, value)| cell.value = value);
+
+    fn pixel_input(&mut self, input: &SignatureElement, varyings: &Varyings, inputs: Inputs) -> Vec<Cell> {
+        let [u, v] = inputs.pixel.unwrap_or(inputs.uv);
+        match input.semantic.name.as_str() {
+            "SV_POSITION" | "VPOS" => {
+                return [u * PICTURE[0], v * PICTURE[1], 0.5, 1.0].map(|value| Cell::open(value, Mark::Pixel)).to_vec();
+            }
+            "SV_ISFRONTFACE" | "VFACE" => return vec![Cell::open(1.0, Origins::default())],
+            _ => {}
+        }
+        let mut cells = varyings.get(&input.semantic).cloned().unwrap_or_default();
+        // The vertex of the run is a corner of the picture, and its pixel lies within.
+        let origins = origins_of(&cells);
+        if cells.len() == 2 && (origins.has(Mark::VertexId) || inputs.pixel.is_some() && origins.has_position()) {
+            cells.iter_mut().zip([u, v]).for_each(|(cell, value)| cell.value = value);
+        }
+        if let Some(normal) = cells.first_chunk_mut::<3>().filter(|normal| self.is_normal(origins_of(&normal[..]))) {
+            self.normal.get_or_insert((DVec3::from(normal.map(|cell| cell.value)), origins_of(normal)));
+            self.normal_input.get_or_insert_with(|| input.clone());
+            normal.iter_mut().for_each(|cell| cell.value *= inputs.normal_length);
+        }
+        cells
     }
-    cells
 }

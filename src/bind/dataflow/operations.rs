@@ -5,7 +5,7 @@ use super::inputs::PICTURE;
 use super::machine::{Cell, Machine, origins_of, size_of};
 use crate::hlsl::operator::BinaryOp;
 use crate::hlsl::tree::{ExprId, ExprKind, fold_intrinsic, product_terms, transposed};
-use crate::hlsl::{Intrinsic, IntrinsicShape, Method, ObjectKind, Type};
+use crate::hlsl::{Intrinsic, IntrinsicShape, Method, ObjectKind, Type, is_multiplied_out};
 
 const MAX_TAPS: usize = 64;
 const MAX_DIVISIONS: usize = 256;
@@ -14,12 +14,18 @@ impl Machine<'_> {
     /// A new number, made from `parts`.
     fn derive<'c>(&mut self, value: f64, parts: impl IntoIterator<Item = &'c Cell>) -> Cell {
         self.identities += 1;
-        let start = Cell { identity: self.identities, ..Cell::known(value) };
-        parts.into_iter().fold(start, |cell, part| Cell {
-            is_known: cell.is_known && part.is_known,
-            origins: cell.origins | part.origins,
-            ..cell
-        })
+        let mut cell = Cell { identity: self.identities, ..Cell::known(value) };
+        for part in parts {
+            cell.is_known &= part.is_known;
+            cell.origins |= part.origins;
+            if cell.fault.is_none() && (part.is_spoilt || !value.is_finite()) {
+                (cell.fault, cell.is_spoilt) = (part.fault, part.is_spoilt);
+            }
+        }
+        if !value.is_finite() {
+            cell.fault = cell.fault.or(self.operation.map(|operation| (self.flow.stage as u8, operation)));
+        }
+        cell
     }
 
     /// Notes that the samples in each side meet the other side.
@@ -53,7 +59,11 @@ impl Machine<'_> {
                 self.note_meeting(origins_of(condition), origins_of(yes) | origins_of(no), false);
                 let pick = |(test, (yes, no)): (&Cell, (&Cell, &Cell))| {
                     let picked = if test.value != 0.0 { *yes } else { *no };
-                    if test.is_known { picked } else { self.derive(picked.value, [test, yes, no]) }
+                    if test.is_known || self.inputs.is_exact {
+                        Cell { is_known: picked.is_known && test.is_known, ..picked }
+                    } else {
+                        self.derive(picked.value, [test, yes, no])
+                    }
                 };
                 condition.iter().cycle().zip(yes.iter().zip(no)).map(pick).collect()
             }
@@ -79,6 +89,7 @@ impl Machine<'_> {
         let apply = |(a, b): (&Cell, &Cell)| {
             let value = ty.scalar().and_then(|scalar| operator.apply(scalar, a.value, b.value));
             let mut cell = self.derive(value.unwrap_or(0.0), [a, b]);
+            cell.is_spoilt |= operator == BinaryOp::Add && ty.components() > 2 && a.value.is_nan() != b.value.is_nan();
             let is = |cell: &Cell, number: f64| cell.is_known && cell.value.abs() == number;
             let halves = operator == Multiply && (is(a, 0.5) || is(b, 0.5)) || operator == Divide && is(b, 2.0);
             if halves && cell.origins.has(Mark::Transformed) {
@@ -130,6 +141,16 @@ impl Machine<'_> {
                 return Some(self.product([type_of(0), type_of(1)], left, right, count));
             }
             (Intrinsic::Clip, [cells]) => self.flow.is_discarded |= cells.iter().any(|cell| cell.value < 0.0),
+            (Intrinsic::Watch | Intrinsic::AtCentroid | Intrinsic::AtSample | Intrinsic::Snapped, [cells, ..]) => {
+                return Some(cells.clone());
+            }
+            (Intrinsic::SinCos, [angles, ..]) => {
+                for (target, wave) in arguments[1..].iter().zip([f64::sin, f64::cos]) {
+                    let cells: Vec<Cell> = angles.iter().map(|angle| self.derive(wave(angle.value), [angle])).collect();
+                    self.store(*target, &cells)?;
+                }
+                return Some(Vec::new());
+            }
             (Intrinsic::Transpose, [cells]) => {
                 return transposed(ty).map(|source| cells.get(source).copied()).collect();
             }
@@ -147,8 +168,23 @@ impl Machine<'_> {
         }
         let is_read = |index: &usize| definition.parameters.get(*index).is_none_or(|parameter| !parameter.is_written());
         let inputs: Vec<&Vec<Cell>> = (0..operands.len()).filter(is_read).map(|index| &operands[index]).collect();
-        let values: Vec<Vec<f64>> =
+        let mut values: Vec<Vec<f64>> =
             operands.iter().map(|cells| cells.iter().map(|cell| cell.value).collect()).collect();
+        if intrinsic.is_logarithmic() {
+            let exponent = arguments.get(1).and_then(|exponent| tree.uniform_number(*exponent));
+            if !exponent.is_some_and(|exponent| is_multiplied_out(exponent, ty.components())) {
+                let (bases, exponents) = values.split_at_mut(1);
+                for (index, base) in bases[0].iter_mut().enumerate() {
+                    *base = if self.is_legacy { base.abs() } else { *base };
+                    // Direct3D takes the base's logarithm, which also makes NaN of `pow(0, 0)`.
+                    if let Some(exponent) = exponents.first_mut().map(|exponents| &mut exponents[index])
+                        && (*base < 0.0 || *base == 0.0 && *exponent == 0.0)
+                    {
+                        (*base, *exponent) = (f64::NAN, 1.0);
+                    }
+                }
+            }
+        }
         let folded = fold_intrinsic(intrinsic, &values.iter().map(Vec::as_slice).collect::<Vec<_>>(), type_of(0), ty);
         let mut component = |index: usize| {
             let value = folded.as_ref().and_then(|numbers| numbers.get(index)).copied();
@@ -183,7 +219,9 @@ impl Machine<'_> {
             }
             (Method::Load, ObjectKind::StructuredBuffer) => {
                 let Some(name) = self.flow.paths(handle).next().cloned() else { return Some(Vec::new()) };
-                return self.uniform(&format!("{name}[0]"), ty);
+                let index =
+                    operands.get(1)?.first().filter(|_| self.inputs.is_exact).map_or(0, |cell| cell.value as u32);
+                return self.uniform(&format!("{name}[{index}]"), ty);
             }
             (_, ObjectKind::Texture(_)) => {
                 let at = if method.sampling_arguments().is_some() { 2 } else { 1 };

@@ -7,25 +7,27 @@
 mod classify;
 mod filter;
 mod ground;
+mod lamps;
 mod rehearsal;
 mod shadows;
 mod surface;
 mod tuning;
 
+pub use self::lamps::{Gain, Guesses};
 use self::rehearsal::Rehearsal;
-use super::dataflow::Inputs;
+use super::dataflow::{Inputs, Mark};
 use super::{Plan, Purpose};
 use crate::hlsl::Stage;
 use crate::project::{Pass, Program};
 
 /// Of an effect's passes, the one with the most resources tells the most.
-fn main_pass(program: &Program) -> Option<&Pass> {
+pub fn main_pass(program: &Program) -> Option<&Pass> {
     let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
     program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes())
 }
 
 impl Plan {
-    pub(super) fn study(&mut self, program: &Program) {
+    pub(super) fn study(&mut self, program: &Program, guesses: &mut Guesses) {
         let Some(pass) = main_pass(program) else { return };
         let rehearsal = Rehearsal::new(pass);
         let (has_hull, has_geometry) = (pass.stage(Stage::Hull).is_some(), pass.stage(Stage::Geometry).is_some());
@@ -49,6 +51,12 @@ impl Plan {
             _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
             _ => {}
         }
+        if matches!(self.purpose, Purpose::Surface | Purpose::Screen) {
+            lamps::suit(self, pass, guesses);
+        }
+        let shows = |color: f64| rehearsal.flat(self, Inputs { color, ..Inputs::default() }).red;
+        self.shows_vertex_colors =
+            flow.color.has(Mark::Color) && self.textures.is_empty() && !self.is_lit() && shows(0.25) == 0.25;
         if self.purpose == Purpose::Surface && (has_hull || has_geometry || !self.shadow_maps.is_empty()) {
             surface::suit(self, &rehearsal);
         }

@@ -71,7 +71,7 @@ impl<'a> Rehearsal<'a> {
         let surface = Surface { world: Mat4::from_scale(scale), ..Surface::of(None, &scene) };
         let used = plan.all_variables().filter(|variable| variable.is_used);
         let variables: HashMap<&str, &Variable> = used.map(|variable| (&*variable.path, variable)).collect();
-        let values = |path: &str| Some(context.fed(plan, variables.get(path)?, &surface, None));
+        let values = |path: &str| context.fed_at(plan, &variables, path, &surface);
         let flow = Dataflow::of(self.pass, inputs, &values);
         self.spent.set(self.spent.get() + flow.spent + 4 * variables.len());
         flow
@@ -94,7 +94,7 @@ impl Plan {
         self.all_variables().filter(move |variable| variable.is_used && flow.is_in(&variable.path, origins))
     }
 
-    pub(super) fn texture_at(&self, path: &str) -> Option<&TexturePlan> {
+    pub fn texture_at(&self, path: &str) -> Option<&TexturePlan> {
         self.textures.iter().find(|texture| texture.is_at(path))
     }
 }
@@ -116,7 +116,7 @@ impl TexturePlan {
     }
 
     /// Roughly what its stand-in holds.
-    pub(super) fn typical_texel(&self) -> [f64; 4] {
+    pub fn typical_texel(&self) -> [f64; 4] {
         match self.stand_in {
             StandIn::FlatNormal | StandIn::Relief => [0.5, 0.5, 1.0, 1.0],
             StandIn::White => [1.0; 4],

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::rehearsal::Rehearsal;
 use crate::bind::rig::{RigScale, SHADOW_LIGHTS};
-use crate::bind::{LightProperty, Plan, Source, Variable, Widget};
+use crate::bind::{Plan, Variable, Widget};
 use crate::layout::Shape;
 
 const ROUNDS: usize = 3;
@@ -31,8 +31,7 @@ pub enum Change {
 
 /// Whether it is the lab that chooses its first value.
 pub fn is_free(variable: &Variable) -> bool {
-    let is_unfed = matches!(variable.feed.source, Source::Manual | Source::Light(_, LightProperty::Other));
-    is_unfed
+    variable.feed.is_unfed()
         && variable.is_used
         && variable.initial.is_none()
         && !matches!(variable.widget, Widget::Hidden | Widget::Matrix)

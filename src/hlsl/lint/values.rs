@@ -6,10 +6,7 @@ use super::ranges::Range;
 use crate::hlsl::findings::Findings;
 use crate::hlsl::flow::{Graph, Indexed, Node, NodeId, Op};
 use crate::hlsl::operator::BinaryOp;
-use crate::hlsl::{Intrinsic, Method, Stage};
-
-/// The largest whole exponent that fxc may turn into multiplications.
-const MAX_MULTIPLIED_POWER: f64 = 16.0;
+use crate::hlsl::{Intrinsic, Method, Stage, is_multiplied_out};
 
 pub fn lint(subject: &Subject, ranges: &[Range], findings: &mut Findings) {
     let (graph, sources, stage) = (subject.graph, subject.unit.sources(), subject.entry.stage);
@@ -114,10 +111,7 @@ pub fn lint(subject: &Subject, ranges: &[Range], findings: &mut Findings) {
             Op::Intrinsic(Intrinsic::Pow)
                 if !subject.may_be_legacy() && node.operand(0).is_some_and(|base| ranges[base][0] < 0.0) =>
             {
-                let is_multiplied = |power: f64| match node.is_in_vector {
-                    true => power.fract() == 0.0 && power <= MAX_MULTIPLIED_POWER,
-                    false => power.fract() == 0.0 && (power <= 6.0 || power == 8.0),
-                };
+                let is_multiplied = |power: f64| is_multiplied_out(power.max(0.0), 1 + u64::from(node.is_in_vector));
                 if !second.is_some_and(|power| power.abs() == 0.5 || is_multiplied(power)) {
                     warn(
                         "X3571",

@@ -3,16 +3,14 @@
 use super::edit::{filled, sequence};
 use crate::hlsl::operator::BinaryOp;
 use crate::hlsl::tree::{ExprId, ExprKind, Tree};
-use crate::hlsl::{Intrinsic, Module, Reach};
+use crate::hlsl::{Intrinsic, Module, Reach, is_multiplied_out};
 
 pub fn powers(module: &mut Module, reach: &Reach, shader_model: Option<u32>) {
-    use Intrinsic::{Abs, Log, Log2, Log10, Pow, Rsqrt, Sqrt};
     let tree = &mut module.tree;
     for id in reach.expressions.iter().copied() {
-        let ExprKind::Intrinsic(intrinsic @ (Pow | Sqrt | Rsqrt | Log | Log2 | Log10), mut arguments) =
-            tree[id].kind.clone()
-        else {
-            continue;
+        let (intrinsic, mut arguments) = match &tree[id].kind {
+            ExprKind::Intrinsic(intrinsic, arguments) if intrinsic.is_logarithmic() => (*intrinsic, arguments.clone()),
+            _ => continue,
         };
         let (ty, span) = (tree[id].ty.clone(), tree[id].span);
         let exponent = arguments.get(1).and_then(|exponent| tree.uniform_number(*exponent));
@@ -23,17 +21,11 @@ pub fn powers(module: &mut Module, reach: &Reach, shader_model: Option<u32>) {
             tree.replace(id, product);
         } else if shader_model.is_some_and(|model| model < 4) {
             // Direct3D 9's instructions for these ignore the sign.
-            arguments[0] = tree.add(ExprKind::Intrinsic(Abs, vec![arguments[0]]), ty.clone(), span);
+            arguments[0] = tree.add(ExprKind::Intrinsic(Intrinsic::Abs, vec![arguments[0]]), ty.clone(), span);
             let unsigned = tree.add(ExprKind::Intrinsic(intrinsic, arguments), ty, span);
             tree.replace(id, unsigned);
         }
     }
-}
-
-/// fxc multiplies wherever that takes no more instructions than a logarithm and an exponential.
-fn is_multiplied_out(exponent: f64, components: u64) -> bool {
-    let size = exponent.abs();
-    exponent.fract() == 0.0 && if components == 1 { size <= 6.0 || size == 8.0 } else { size <= 16.0 }
 }
 
 fn multiplied_out(tree: &mut Tree, base: ExprId, exponent: i32) -> ExprId {

@@ -1,0 +1,264 @@
+//! The laws of where one lamp's light falls.
+
+use super::subject::{FAINT, Subject};
+use super::{Breach, Law, Verdict};
+use crate::bind::dataflow::Mark;
+use crate::bind::{LightProperty, SceneProperty, Setup, Source};
+use crate::hlsl::Intrinsic;
+use crate::scene::LightKind;
+use crate::source::fold_name;
+
+/// A share of the lamp's full light that nobody would see.
+const UNSEEN: f32 = 0.03;
+
+/// Enough ambient light for a lamp that takes light away to show, in a shader that clamps its result.
+const AMBIENT: f32 = 0.25;
+
+fn largest<T>(samples: impl IntoIterator<Item = (T, f32)>) -> Option<(T, f32)> {
+    samples.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+pub fn facing(subject: &Subject) -> Verdict {
+    let Subject { setup, front, back, .. } = subject;
+    match () {
+        _ if subject.is_aimed_backwards() => return Verdict::falls_with(Law::Cone),
+        _ if !subject.is_backwards() && front - back < FAINT => {
+            return Verdict::skipped("a light adds the same from either side");
+        }
+        _ if !subject.is_backwards() => return Verdict::Holds,
+        _ => {}
+    }
+    let (cause, mend) = match subject.kind {
+        LightKind::Directional => (
+            "a light's direction is the way that it travels, and the way towards it is needed",
+            "negate it, as in `dot(normal, -light.Direction)`",
+        ),
+        _ => (
+            "the vector to the light points from the light to the surface",
+            "subtract the other way round: `lightPosition - worldPosition`",
+        ),
+    };
+    let seen = format!(
+        "{} adds {back:.2} to the side that faces away from it, and {front:.2} to the side towards it",
+        subject.name()
+    );
+    let proof = [("lit from the front", setup.clone()), ("lit from behind", setup.lit_from(180.0, 0.0))];
+    Breach { seen, cause, mend, location: subject.run(setup).cosine(), proof }.into()
+}
+
+pub fn behind(subject: &Subject) -> Verdict {
+    if !subject.uses_normal() || subject.front - subject.back < FAINT {
+        return Verdict::skipped("the mesh's normal has no bearing on its light");
+    }
+    // A share that a lamp adds from everywhere is an ambient term, so each is measured against the lamp straight below.
+    let mut samples = Vec::new();
+    for (tilt, roughness) in [(85.0, 0.15), (60.0, 0.7), (85.0, 0.9)] {
+        let setup = Setup { ambient: AMBIENT, roughness, ..subject.setup.seen_from(tilt, 180.0) };
+        let below = subject.bench.light(&setup.lit_from(180.0, 0.0));
+        let behind = [93.0, 100.0, 120.0].map(|tilt| setup.lit_from(tilt, 0.0));
+        samples.extend(
+            behind
+                .map(|setup| (subject.bench.light(&setup) - below, setup))
+                .map(|(gap, setup)| ((setup, gap), gap.abs())),
+        );
+    }
+    let full = subject.front - subject.back.max(0.0);
+    let Some(((worst, gap), _)) = largest(samples).filter(|(_, gap)| *gap > UNSEEN * full) else {
+        return Verdict::Holds;
+    };
+    let below = worst.lit_from(180.0, 0.0);
+    let (taken, run) = (-subject.bench.adds(&below), subject.run(&worst));
+    // From above, only a highlight is gone.
+    let from_above = worst.seen_from(0.0, 0.0);
+    let is_highlight = (subject.bench.light(&from_above) - subject.bench.light(&from_above.lit_from(180.0, 0.0))).abs()
+        < 0.3 * gap.abs();
+    let (seen, cause, mend, location, shown) = match () {
+        _ if taken > UNSEEN * full => (
+            format!("takes {taken:.2} away"),
+            "`dot(normal, toLight)` is negative there, and darkens the other lights",
+            "clamp it, as in `saturate(dot(normal, toLight))`",
+            run.cosine(),
+            below,
+        ),
+        _ if is_highlight => {
+            let place = run.place();
+            let power = run.first(|event| {
+                run.calls(event, Intrinsic::Pow) && event.origins.has(Mark::Normal) && event.origins.meets(place)
+            });
+            (
+                format!("still adds {gap:.2}"),
+                "the highlight does not ask whether the light reaches the surface, so it leaks round the edge",
+                "multiply the specular term by `dot(normal, toLight) > 0`",
+                power.or(run.cosine()),
+                worst,
+            )
+        }
+        _ => (
+            format!("changes it by {gap:.2}"),
+            "the diffuse term wraps round the shape, through an `abs`, a bias or a missing clamp",
+            "use `saturate(dot(normal, toLight))`, or allow the law if the wrap is meant",
+            run.cosine(),
+            worst,
+        ),
+    };
+    let proof = [("the light off", shown.dark()), ("the light behind", shown)];
+    Breach { seen: format!("{} behind the surface {seen}", subject.name()), cause, mend, location, proof }.into()
+}
+
+pub fn distance(subject: &Subject) -> Verdict {
+    if !subject.kind.has_position() {
+        return Verdict::skipped("it has no light with a position");
+    }
+    let (bench, setup) = (subject.bench, Setup { ambient: AMBIENT, ..subject.setup.clone() });
+    let range = setup.lamps[0].1.range;
+    let samples = [0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.3, 1.7, 2.5]
+        .map(|share| (share * range, bench.adds(&setup.with_lamps_at(share * range))));
+    let (unseen, run) = (UNSEEN * samples[0].1.abs().max(subject.front), subject.run(&setup));
+    // A radius or a falloff distance may only be the scale of a fade that never ends.
+    let is_range = |name: &str| ["range", "end"].iter().any(|word| fold_name(name).contains(word));
+    let ends = bench
+        .variable(subject.slot, LightProperty::Range)
+        .is_some_and(|range| range.guess.is_none() && is_range(range.member()));
+    let rises = |(index, far): (usize, &(f32, f32))| {
+        Some((*samples[..index].iter().find(|near| far.1 > near.1.max(0.0) + unseen)?, *far))
+    };
+    let past =
+        samples.into_iter().find(|(distance, adds)| *adds < -unseen || ends && *distance > range && *adds > unseen);
+    let (near, far, seen) = match (samples.iter().enumerate().find_map(rises), past) {
+        (Some((near, far)), _) => (
+            near.0,
+            far.0,
+            format!("adds {:.2} from {:.0} units away, but {:.2} from {:.0}", near.1, near.0, far.1, far.0),
+        ),
+        (_, Some((far, adds))) => {
+            (samples[0].0, far, format!("with a range of {range:.0} adds {adds:.2} from {far:.0} units away"))
+        }
+        _ => return Verdict::Holds,
+    };
+    let range = run.property(LightProperty::Range);
+    let measures = run.first(|event| run.calls(event, Intrinsic::Length) || run.calls(event, Intrinsic::Distance));
+    Breach {
+        seen: format!("{} {seen}", subject.name()),
+        cause: "the fade is not held between 0 and 1, or does not reach 0 at the range",
+        mend: "clamp it before anything else, as in `saturate(1 - distance / range)`",
+        location: run.first(|event| event.origins.meets(range) && event.origins.has_position()).or(measures),
+        proof: [("near", setup.with_lamps_at(near)), ("far", setup.with_lamps_at(far))],
+    }
+    .into()
+}
+
+pub fn cone(subject: &Subject) -> Verdict {
+    if subject.kind != LightKind::Spot {
+        return Verdict::skipped("it has no spot light");
+    }
+    if subject.is_backwards() && !subject.is_aimed_backwards() {
+        return Verdict::falls_with(Law::Facing);
+    }
+    let (bench, setup) = (subject.bench, &subject.setup);
+    let samples = [0.0, 10.0, 20.0, 30.0, 45.0, 70.0, 120.0, 150.0, 180.0]
+        .map(|degrees| (degrees, bench.adds(&setup.aimed_off(degrees))));
+    let (axis, Some(brightest)) = (samples[0].1, largest(samples)) else { return Verdict::Holds };
+    if samples.iter().all(|(_, adds)| (adds - axis).abs() < FAINT) {
+        return Verdict::skipped("its spot lights have no cone");
+    }
+    let behind = largest(samples.into_iter().filter(|(degrees, _)| *degrees > 90.0))
+        .filter(|(_, adds)| *adds > 0.5 * axis.max(FAINT));
+    let ((degrees, adds), cause, mend) = match (brightest.1 > axis * 1.1 + FAINT, behind) {
+        (true, _) if brightest.0 > 90.0 => (
+            brightest,
+            "the cone points backwards: its axis is compared with the way towards the light",
+            "negate one of them, as in `dot(-toLight, light.Direction)`",
+        ),
+        (true, _) => (
+            brightest,
+            "the cone is inside out: a comparison or the two edges are the wrong way round",
+            "a cosine grows towards the axis, so the inner edge has the larger one",
+        ),
+        (_, Some(behind)) => (
+            behind,
+            "the cosine to the axis loses its sign, which makes a second cone",
+            "clamp it with `saturate` before `pow`, and use no `abs`",
+        ),
+        _ => return Verdict::Holds,
+    };
+    let run = subject.run(&setup.aimed_off(degrees));
+    let (direction, position) = (run.property(LightProperty::Direction), run.property(LightProperty::Position));
+    let location = run.first(|event| {
+        run.calls(event, Intrinsic::Dot) && event.origins.meets(direction) && event.origins.meets(position)
+    });
+    let seen = format!("a spot light adds {axis:.2} on its axis, but {adds:.2} at {degrees:.0}° from it");
+    Breach {
+        seen,
+        cause,
+        mend,
+        location,
+        proof: [("aimed at the shape", setup.clone()), ("aimed past it", setup.aimed_off(degrees))],
+    }
+    .into()
+}
+
+pub fn mirror(subject: &Subject) -> Verdict {
+    let setup = subject.setup.with_lamps(|lamp| lamp.intensity *= 0.3).lit_from(35.0, 0.0);
+    // How much brighter the point is from one place than from all four that lie 25° off.
+    let peak = |tilt: f32, azimuth: f32| {
+        let light = |tilt, azimuth| subject.bench.light(&setup.seen_from(tilt, azimuth));
+        let around =
+            [(-25.0, 0.0), (25.0, 0.0), (0.0, -45.0), (0.0, 45.0)].map(|(up, round)| light(tilt + up, azimuth + round));
+        light(tilt, azimuth) - around.into_iter().fold(f32::MIN, f32::max)
+    };
+    let least = 0.01 * subject.front;
+    if peak(35.0, 180.0) > least {
+        return Verdict::Holds;
+    }
+    let wrong = [
+        (
+            145.0,
+            0.0,
+            "below the surface",
+            "`reflect` takes the way that the light travels, and the view vector must point at the camera; one of them is negated",
+            "write `dot(reflect(-toLight, normal), normalize(cameraPosition - worldPosition))`",
+        ),
+        (
+            35.0,
+            0.0,
+            "at the light",
+            "the view vector is compared with the light's own direction, not with its reflection",
+            "use `reflect(-toLight, normal)`, or the half vector with the normal",
+        ),
+        (
+            145.0,
+            180.0,
+            "behind the surface, opposite the light",
+            "the reflected vector and the view vector do not belong together",
+            "write `dot(reflect(-toLight, normal), normalize(cameraPosition - worldPosition))`",
+        ),
+    ];
+    // A broad lobe has no peak to speak of, but it still leans towards the mirror's side.
+    let leans =
+        subject.bench.light(&setup.seen_from(35.0, 180.0)) - subject.bench.light(&setup.seen_from(35.0, 0.0)) > least;
+    let Some((tilt, azimuth, place, cause, mend)) =
+        wrong.into_iter().find(|(tilt, azimuth, ..)| !leans && peak(*tilt, *azimuth) > least)
+    else {
+        return if leans { Verdict::Holds } else { Verdict::skipped("it has no highlight") };
+    };
+    let run = subject.run(&setup);
+    let (light, camera) = (
+        run.place(),
+        subject.bench.origins(&run.flow, |own| own.feed.source == Source::Scene(SceneProperty::CameraPosition)),
+    );
+    let reflects = run.first(|event| run.calls(event, Intrinsic::Reflect) && event.origins.meets(light));
+    Breach {
+        seen: format!(
+            "the highlight of {} is missing where a mirror would show it, and is seen from {place}",
+            subject.name()
+        ),
+        cause,
+        mend,
+        location: reflects.or_else(|| run.first(|event| event.origins.meets(light) && event.origins.meets(camera))),
+        proof: [
+            ("from where the highlight belongs", setup.seen_from(35.0, 180.0)),
+            ("from where it peaks", setup.seen_from(tilt, azimuth)),
+        ],
+    }
+    .into()
+}

@@ -1,0 +1,183 @@
+//! Tests the laws that any correct lighting obeys, whatever its style.
+//!
+//! Each law compares a few points that a [`Bench`] shades. `move`, say, lights one point from three sides, carries the
+//! point, the lamp and the camera off together, and does so again. If the two differ, the runs' operations are laid
+//! side by side, and the first that did not move along is the line to blame.
+//!
+//! Every experiment starts from a setup in which the other laws' faults do not show, so one mistake breaks one law.
+
+mod finite;
+mod invariance;
+mod lamps;
+mod proof;
+mod subject;
+mod sum;
+
+use self::subject::Subject;
+use crate::bind::{Bench, Purpose, Setup};
+use crate::source::{Diagnostic, Location};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Law {
+    Turn,
+    Move,
+    Stretch,
+    UnitNormal,
+    Facing,
+    Behind,
+    Distance,
+    Cone,
+    Mirror,
+    Sum,
+    Finite,
+}
+
+/// In the order of [`Law`], each with its name and what must hold.
+const LAWS: [(Law, &str, &str); 11] = [
+    (Law::Turn, "turn", "turning objects, lights and camera together changes nothing"),
+    (Law::Move, "move", "moving objects, lights and camera together changes nothing"),
+    (Law::Stretch, "stretch", "a shape stretched by its matrix is lit like one modelled so"),
+    (Law::UnitNormal, "unit-normal", "shading depends on the normal's direction, not its length"),
+    (Law::Facing, "facing", "the side towards a light is the lit one"),
+    (Law::Behind, "behind", "a light behind a surface adds nothing and takes nothing"),
+    (Law::Distance, "distance", "a lamp never brightens with distance, and ends at its range"),
+    (Law::Cone, "cone", "a spot is brightest on its axis, and dark behind"),
+    (Law::Mirror, "mirror", "the highlight lies where a mirror would show the light"),
+    (Law::Sum, "sum", "each light adds, and ambient counts once"),
+    (Law::Finite, "finite", "no NaN or infinity, over all angles and roughness from 0 to 1"),
+];
+
+impl Law {
+    pub fn name(self) -> &'static str {
+        LAWS[self as usize].1
+    }
+
+    pub fn statement(self) -> &'static str {
+        LAWS[self as usize].2
+    }
+}
+
+/// How a law is broken.
+#[derive(Clone, Debug)]
+pub struct Breach {
+    pub seen: String,
+    pub cause: &'static str,
+    pub mend: &'static str,
+    pub location: Option<Location>,
+    /// Two setups whose pictures show it, each with its caption.
+    pub proof: [(&'static str, Setup); 2],
+}
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Holds,
+    Broken(Box<Breach>),
+    /// With the reason.
+    Skipped(String),
+}
+
+impl Verdict {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Broken(_) => "broken",
+            Self::Skipped(_) => "skipped",
+        }
+    }
+
+    fn skipped(reason: &str) -> Self {
+        Self::Skipped(reason.to_owned())
+    }
+
+    fn falls_with(root: Law) -> Self {
+        Self::Skipped(format!("it cannot be judged until `{}` holds", root.name()))
+    }
+}
+
+impl From<Breach> for Verdict {
+    fn from(breach: Breach) -> Self {
+        Self::Broken(Box::new(breach))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub law: Law,
+    pub verdict: Verdict,
+}
+
+impl Finding {
+    pub fn breach(&self) -> Option<&Breach> {
+        if let Verdict::Broken(breach) = &self.verdict { Some(breach) } else { None }
+    }
+
+    /// All that there is to say, in one line.
+    pub fn message(&self) -> String {
+        match &self.verdict {
+            Verdict::Holds => self.law.statement().to_owned(),
+            Verdict::Broken(breach) => {
+                format!("{}. Likely cause: {}. Mend: {}.", breach.seen, breach.cause, breach.mend)
+            }
+            Verdict::Skipped(reason) => reason.clone(),
+        }
+    }
+
+    /// An error, if the law is broken.
+    pub fn diagnostic(&self) -> Option<Diagnostic> {
+        let Breach { seen, cause, mend, location, .. } = self.breach()?;
+        let error =
+            Diagnostic { location: location.clone().map(Box::new), ..Diagnostic::error(seen).code(self.law.name()) };
+        Some(error.help(format!("likely cause: {cause}")).help(format!("mend: {mend}")))
+    }
+}
+
+/// One finding for each law. Those in `allowed` are skipped, and so are all that are left once `is_wanted` fails.
+pub fn audit(bench: &Bench, allowed: &[String], is_wanted: &dyn Fn() -> bool) -> Vec<Finding> {
+    let hindrance = match bench.plan.purpose {
+        Purpose::Screen => Some("it covers the screen, and lights no mesh of its own"),
+        Purpose::Sky | Purpose::Depth { .. } => Some("it lights nothing"),
+        Purpose::Surface if !bench.plan.is_lit() => {
+            Some("it uses no light whose position or direction the lab can set")
+        }
+        Purpose::Surface if bench.plan.moves_vertices => Some("it makes its own surface, which the audit cannot pose"),
+        Purpose::Surface => None,
+    };
+    let subjects = if hindrance.is_none() { Subject::all(bench) } else { Vec::new() };
+    let judge = |law: Law| match hindrance {
+        _ if allowed.iter().any(|name| name.eq_ignore_ascii_case(law.name())) => {
+            Verdict::skipped("it is allowed by name")
+        }
+        _ if !is_wanted() => Verdict::skipped("a newer save has come"),
+        _ if law == Law::Finite && bench.plan.purpose == Purpose::Surface => finite::judge(bench, &subjects),
+        Some(reason) => Verdict::skipped(reason),
+        None if law == Law::Sum => sum::judge(bench, &subjects),
+        None => over_all(&subjects, law),
+    };
+    LAWS.into_iter().map(|(law, ..)| Finding { law, verdict: judge(law) }).collect()
+}
+
+/// Broken if any lamp breaks it, and else holding if it holds for any.
+fn over_all(subjects: &[Subject], law: Law) -> Verdict {
+    let mut verdict = None;
+    for subject in subjects {
+        let own = match law {
+            Law::Facing => lamps::facing(subject),
+            Law::Cone => lamps::cone(subject),
+            _ if let Some(root) = subject.hindrance() => root,
+            Law::Turn => invariance::turn(subject),
+            Law::Move => invariance::moving(subject),
+            Law::Stretch => invariance::stretch(subject),
+            Law::UnitNormal => invariance::unit_normal(subject),
+            Law::Behind => lamps::behind(subject),
+            Law::Distance => lamps::distance(subject),
+            _ => lamps::mirror(subject),
+        };
+        match own {
+            Verdict::Broken(_) => return own,
+            Verdict::Holds => verdict = Some(own),
+            Verdict::Skipped(_) => verdict = verdict.or(Some(own)),
+        }
+    }
+    verdict
+        .unwrap_or_else(|| Verdict::skipped("none of its lights adds anything, with the values that the lab gives it"))
+}

@@ -1,0 +1,117 @@
+//! The likely reason for a picture that is blank, black, white or one colour, and for a light that adds nothing.
+
+use glam::Vec3;
+use image::RgbaImage;
+
+use crate::bind::{Bench, Lighting, Purpose, Setup, Variable};
+use crate::scene::{Lamp, LightKind};
+use crate::source::Diagnostic;
+
+/// How far two bytes of one colour may differ.
+const NOISE: u8 = 2;
+
+/// The most variables that one note names.
+const MOST_NAMED: usize = 4;
+
+/// `lighting` has the scene's lights, and `bounds` are those of its objects.
+pub fn diagnose(
+    picture: &RgbaImage,
+    background: Vec3,
+    bench: &Bench,
+    lighting: &Lighting,
+    bounds: (Vec3, Vec3),
+) -> Vec<Diagnostic> {
+    let is_near = |a: &[u8], b: &[u8]| (0..3).all(|channel| a[channel].abs_diff(b[channel]) <= NOISE);
+    let background = background.to_array().map(|channel| (channel * 255.0).round() as u8);
+    let mut drawn = picture.pixels().map(|pixel| &pixel.0[..]).filter(|pixel| !is_near(pixel, &background));
+    let symptom = match drawn.next() {
+        None => Some("blank"),
+        Some(first) if !drawn.all(|pixel| is_near(pixel, first)) => None,
+        Some(first) if is_near(first, &[0; 3]) => Some("black"),
+        Some(first) if is_near(first, &[255; 3]) => Some("white"),
+        Some(_) => Some("one colour"),
+    };
+    let idle = if bench.plan.purpose == Purpose::Surface { idle_lights(bench, lighting, bounds) } else { Vec::new() };
+    let subject = if symptom == Some("blank") { "the picture" } else { "all that is drawn" };
+    let note = symptom.map(|symptom| {
+        Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
+    });
+    note.into_iter().chain(idle).collect()
+}
+
+fn named(variables: Vec<&Variable>) -> Option<String> {
+    let mut names: Vec<String> = variables.into_iter().map(|variable| format!("`{}`", variable.pattern)).collect();
+    names.sort();
+    names.dedup();
+    (!names.is_empty()).then(|| names[..names.len().min(MOST_NAMED)].join(", "))
+}
+
+fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: bool) -> String {
+    let lamp = bench.slots().find_map(|slot| Some(bench.lit_by(slot, bench.kinds(slot).next()?)));
+    let (flow, plan) = (bench.run(&lamp.unwrap_or_default(), false), bench.plan);
+    let is_blank = symptom == "blank";
+    let unfed = named(bench.unfed(&flow, if is_blank { flow.position } else { flow.color }));
+    let reason = match unfed {
+        _ if is_blank && flow.is_discarded => "the shader discards its pixels",
+        _ if is_blank && !flow.clip.iter().all(|part| part.is_finite()) => "the vertex shader's position is NaN",
+        _ if !is_blank && flow.fault.is_some() => "the colour is NaN or infinite; `hlsl-lab audit` says where",
+        Some(names) => {
+            return format!("it depends on {names}, which nothing binds; give values with --set or in lab.toml");
+        }
+        _ if is_blank && !flow.position.has_position() && plan.purpose == Purpose::Surface => {
+            "the vertex shader's position does not come from the mesh"
+        }
+        _ if is_blank && flow.clip[3] <= 0.0 => {
+            "the vertex shader's position has a w of 0 or less; a position needs `float4(position, 1)`"
+        }
+        _ if is_blank => {
+            "nothing lands in view facing the camera; look at the order of the matrices and the winding, or frame all objects"
+        }
+        _ if flow.color.is_empty() => "the pixel shader returns a constant",
+        _ if plan.is_lit() && !lighting.lights.iter().any(|light| light.is_on) => "no light is on",
+        _ if has_idle_light => "a light adds nothing",
+        _ if !plan.is_lit() => "the shader uses no light whose position or direction the lab can set",
+        _ if symptom == "white" => "the lights add up to more than 1; `--view over-one` shows by how much",
+        _ => "no light reaches the sides that the camera sees; `hlsl-lab audit` tests the signs",
+    };
+    reason.to_owned()
+}
+
+/// Why a lamp that is on can add nothing to any object.
+fn idleness(bench: &Bench, slot: usize, lamp: &Lamp, (low, high): (Vec3, Vec3)) -> Option<String> {
+    let gap = lamp.position.distance(lamp.position.clamp(low, high));
+    let staged = bench.lit_by(slot, lamp.kind);
+    let is_dark = |setup: &Setup| [0.0, 40.0].iter().all(|tilt| bench.adds(&setup.seen_from(*tilt, 0.0)).abs() < 1e-5);
+    if !is_dark(&staged) {
+        let as_placed = staged
+            .with_lamps(|staged| (staged.range, staged.intensity) = (lamp.range, lamp.intensity))
+            .with_lamps_at(gap.max(0.01));
+        let is_too_far = lamp.kind.has_position() && gap >= lamp.range && is_dark(&as_placed);
+        return is_too_far.then(|| format!("the nearest object is {gap:.1} away, and its range is {:.1}", lamp.range));
+    }
+    let flow = bench.run(&staged, false);
+    let zeros = bench
+        .unfed(&flow, flow.origins_where(|_| true))
+        .into_iter()
+        .filter(|own| own.initial.is_none() && own.starts_at_zero());
+    Some(match named(zeros.collect()) {
+        _ if !is_dark(&staged.lit_from(180.0, 0.0)) => {
+            "it lights only what faces away from it; `hlsl-lab audit` says where".to_owned()
+        }
+        _ if lamp.kind == LightKind::Spot && !is_dark(&staged.aimed_off(180.0)) => {
+            "its cone points backwards; `hlsl-lab audit` says where".to_owned()
+        }
+        Some(names) => format!("the shader reads {names}, which nothing binds, as 0"),
+        None => format!("the shader leaves a {} light in this place out of its colour", lamp.kind.name()),
+    })
+}
+
+fn idle_lights(bench: &Bench, lighting: &Lighting, bounds: (Vec3, Vec3)) -> Vec<Diagnostic> {
+    let idle = |slot: usize| {
+        let index = lighting.index_of(slot)?;
+        let light = Some(&lighting.lights[index]).filter(|light| light.is_on && !bench.plan.moves_vertices)?;
+        let why = idleness(bench, slot, light.lamp, bounds)?;
+        Some(Diagnostic::note(format!("light {index} adds nothing: {why}")))
+    };
+    bench.slots().filter_map(idle).collect()
+}
