@@ -14,6 +14,7 @@ use super::{
 };
 use crate::assets::image::StandIn;
 use crate::assets::material::MapKind;
+use crate::hlsl::Semantic;
 use crate::project::{Pass, Program};
 use crate::scene::{Camera, Handedness, Lamp, LightKind, Material, Scene, Values};
 
@@ -95,6 +96,13 @@ impl Setup {
     /// The lamps are off, and behind the surface in case the shader cannot switch them off.
     pub fn dark(&self) -> Self {
         self.lit_from(180.0, 0.0).with_lamps(|lamp| lamp.enabled = false)
+    }
+}
+
+impl Plan {
+    /// The input of the pixel shader that carries the mesh's normal, if one does.
+    pub fn normal_input(&self, program: &Program) -> Option<Semantic> {
+        Some(Bench::plain(self, main_pass(program)?).run(&Setup::default(), false).normal_input?.semantic)
     }
 }
 

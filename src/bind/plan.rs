@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::company;
 use super::defaults::suit_role;
-use super::meaning::Name;
+use super::disambiguate;
+use super::name_match::Name;
 use super::purpose::{HeightField, Purpose, ShadowMap};
 use super::rig::RigScale;
 use super::slots::{self, Slot};
@@ -98,9 +98,9 @@ impl Plan {
         let mut variables: Vec<&mut Variable> =
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
-        company::settle(&mut variables, program.is_xna);
+        disambiguate::settle(&mut variables, program.is_xna);
         plan.slots = slots::gather(&mut variables);
-        company::settle_space(&mut variables);
+        disambiguate::settle_space(&mut variables);
         variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         plan.warnings.extend(choose_mul_orders(&mut variables, &usage));

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
-use super::meaning::Name;
+use super::name_match::Name;
 use super::purpose::LightView;
 use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED};
 use super::{Feed, LightProperty, SceneProperty, Source, defaults};

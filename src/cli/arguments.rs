@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use crate::hlsl::Options;
-use crate::scene::{Setting, Values};
+use crate::scene::{Arrangement, Setting, Values};
 use crate::source::{absolute, plain};
 
 /// What every command that draws takes.
@@ -20,6 +20,9 @@ pub struct ProjectArgs {
     pub values: ValueArgs,
     #[command(flatten)]
     pub technique: TechniqueArgs,
+    /// Show these objects in place of the project's
+    #[arg(long, value_enum, ignore_case = true)]
+    pub scene: Option<Arrangement>,
     #[command(flatten)]
     pub device: DeviceArgs,
 }
@@ -40,7 +43,7 @@ pub struct SourceArgs {
 impl SourceArgs {
     pub fn options(&self) -> Options {
         let include_folders = self.include_folders.iter().map(|folder| absolute(folder)).collect();
-        Options { include_folders, defines: self.defines.clone(), allowed: self.allowed.clone() }
+        Options { include_folders, defines: self.defines.clone(), allowed: self.allowed.clone(), tweaks: Vec::new() }
     }
 }
 

@@ -26,7 +26,12 @@ pub fn run(args: &Args) -> Outcome {
         Entry { name: "main".into(), stage: Stage::Pixel, pass: None },
     );
     let compiled = Compiler::of_this_program(None).compile(&trial, &entry, &LowerOptions::default());
-    line("compiler", compiled.as_ref().map_or("does not work", |_| "shaderc, built in; its worker process answers"));
+    let which =
+        if cfg!(feature = "pinned-shaderc") { "the pinned shaderc, built from source" } else { "the system's shaderc" };
+    line(
+        "compiler",
+        &format!("{which}; {}", if compiled.is_ok() { "its worker process answers" } else { "it does not work" }),
+    );
     let adapters = gpu::adapters().unwrap_or_default();
     for adapter in &adapters {
         let verdict =

@@ -69,18 +69,19 @@ pub fn describe(project: &ProjectArgs, fallback: impl FnOnce() -> Result<PathBuf
         options: project.source.options(),
         values: project.values.values(),
         program: project.technique.name.clone(),
+        arrangement: project.scene,
         ..SessionDesc::default()
     })
 }
 
-pub struct Studio {
+pub struct HeadlessSession {
     pub session: Session,
     device: Option<String>,
     /// Holds the default example, when there is no project.
     _copy: Option<TempDir>,
 }
 
-impl Studio {
+impl HeadlessSession {
     /// The shaders compile while the device is created. With `wake`, the session follows saves.
     pub fn open(args: &PictureArgs, wake: Option<std::sync::mpsc::Sender<()>>) -> Outcome<Self> {
         let mut copy = None;
@@ -111,6 +112,19 @@ impl Studio {
         })?)?;
         self.session.settle();
         Ok(())
+    }
+
+    /// Replaces a lost device, and waits for one if the driver is restarting.
+    pub fn recover(&mut self) -> Outcome {
+        let mut reopening = self.session.detach();
+        reopening.notice().into_iter().for_each(|notice| output::tell(&Diagnostic::warning(notice)));
+        loop {
+            std::thread::sleep(reopening.due.saturating_duration_since(std::time::Instant::now()));
+            match (self.start(), reopening.again()) {
+                (Err(_), Some(next)) => reopening = next,
+                (outcome, _) => return outcome,
+            }
+        }
     }
 
     /// Checks what depends on the arguments, and draws all frames but the last.

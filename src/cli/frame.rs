@@ -34,8 +34,14 @@ pub fn run(args: &Args) -> Outcome {
     let name = args.technique.name.as_deref().or(file.settings().program.as_deref().filter(|_| paths.files.is_empty()));
     let chosen = catalog.choose(name, paths.home())?.clone();
     let given_textures = file.settings().scene.textures.keys().cloned().collect();
-    let request =
-        FrameRequest { chosen, catalog: catalog.clone(), lab_file: Arc::new(file.clone()), options, given_textures };
+    let request = FrameRequest {
+        chosen,
+        catalog: catalog.clone(),
+        lab_file: Arc::new(file.clone()),
+        options,
+        given_textures,
+        tweaks: Vec::new(),
+    };
     let compiler = &mut Compiler::of_this_program(cache_folder());
     let found = discover::frame(
         &request,

@@ -3,7 +3,9 @@
 mod arguments;
 mod audit;
 mod check;
+mod compare;
 mod compile;
+mod console;
 mod doctor;
 mod drawing;
 mod failure;
@@ -54,7 +56,7 @@ enum Command {
     New(new::Args),
     /// Draw to a PNG file, without a display
     Render(render::Args),
-    /// Explain one pixel, light by light
+    /// Explain one pixel, light by light or line by line
     Probe(probe::Args),
     /// Test the laws that any correct lighting obeys
     Audit(audit::Args),
@@ -79,7 +81,14 @@ pub fn main() -> ExitCode {
         worker::serve();
         return ExitCode::SUCCESS;
     }
-    run(CommandLine::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let line = CommandLine::parse();
+    let opens_window = line.command.is_none();
+    let Err(failure) = run(line) else { return ExitCode::SUCCESS };
+    let code = failure.report();
+    if opens_window {
+        console::hold_open();
+    }
+    code
 }
 
 fn run(line: CommandLine) -> Outcome {

@@ -2,16 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use image::{Rgba, RgbaImage};
+use image::RgbaImage;
 
-use super::drawing::{PictureArgs, Studio, tell_news};
+use super::compare::Reference;
+use super::drawing::{HeadlessSession, PictureArgs, tell_news};
 use super::{Failure, Outcome, output};
-use crate::assets::image::Texels;
 use crate::bind::Variable;
+use crate::frame::Eye;
 use crate::gpu::GpuError;
-use crate::live::Session;
+use crate::live::{Session, TraceRequest};
 use crate::render::{TargetView, View};
-use crate::source::{Diagnostic, Reader, absolute, display_path, extension};
+use crate::source::{Diagnostic, Location, absolute, display_path, extension};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,6 +47,9 @@ pub struct Args {
     /// How far a channel may differ in --compare, out of 255
     #[arg(long, value_name = "N", default_value_t = 2, requires = "compare")]
     tolerance: u8,
+    /// In --compare, allow for the ways in which drivers draw edges and filter textures
+    #[arg(long, requires = "compare")]
+    any_driver: bool,
 }
 
 fn range(text: &str) -> Result<[f32; 2], &'static str> {
@@ -93,16 +97,24 @@ pub fn run(args: &Args) -> Outcome {
     if let Some(path) = args.output.as_deref().filter(|path| extension(path) != "png") {
         return Err(Failure::usage(Diagnostic::error(format!("{} must end in .png", display_path(path)))));
     }
-    let reference = args.compare.as_deref().map(|path| read_reference(path, args)).transpose()?;
+    if let Some(path) =
+        args.compare.as_deref().filter(|path| args.output.as_deref().is_some_and(|output| is_same_file(output, path)))
+    {
+        let message =
+            format!("{} is both the output and the reference, which would be overwritten", display_path(path));
+        return Err(Failure::usage(Diagnostic::error(message)));
+    }
+    let reference =
+        args.compare.as_deref().map(|path| Reference::read(path, args.tolerance, args.any_driver)).transpose()?;
     let (wake, wakes) = std::sync::mpsc::channel();
-    let mut studio = Studio::open(&args.picture, args.watch.then_some(wake))?;
-    studio.session.view = args.view.parse().unwrap_or_default();
-    studio.start()?;
-    choose_view(&mut studio.session, args)?;
+    let mut headless = HeadlessSession::open(&args.picture, args.watch.then_some(wake))?;
+    headless.session.view = args.view.parse().unwrap_or_default();
+    headless.start()?;
+    choose_view(&mut headless.session, args)?;
     let is_read = |output: &&Path| {
-        let of_passes = studio.session.prepared().into_iter().flat_map(|prepared| prepared.source.image_files());
+        let of_passes = headless.session.prepared().into_iter().flat_map(|prepared| prepared.source.image_files());
         let mut images =
-            studio.session.settings.scene.image_files().chain(of_passes).chain(&studio.session.paths().assets);
+            headless.session.settings.scene.image_files().chain(of_passes).chain(&headless.session.paths().assets);
         images.any(|image| is_same_file(image, output))
     };
     if let Some(output) = args.output.as_deref().filter(is_read) {
@@ -110,47 +122,45 @@ pub fn run(args: &Args) -> Outcome {
         return Err(Failure::usage(Diagnostic::error(message)));
     }
     if args.watch {
-        return watch(&mut studio, args, wakes);
+        return watch(&mut headless, args, wakes);
     }
-    if let Some(missing) = studio.session.prepared().and_then(|_| studio.session.missing_for_view()) {
+    if let Some(missing) = headless.session.prepared().and_then(|_| headless.session.missing_for_view()) {
         return Err(Failure::usage(Diagnostic::error(missing)));
     }
-    studio.require_program()?;
-    studio.lead_up(&args.picture)?;
-    describe(&studio.session);
-    let picture = studio.session.screenshot(args.picture.size)?;
+    headless.require_program()?;
+    headless.lead_up(&args.picture)?;
+    describe(&headless.session);
+    let picture = headless.session.screenshot(args.picture.size)?;
     args.output.iter().try_for_each(|path| write_png(path, &picture))?;
-    studio.session.symptoms(&picture).iter().for_each(output::tell);
-    let verdict = judge_pixels(&studio.session);
-    reference
-        .zip(args.compare.as_ref())
-        .iter()
-        .try_for_each(|(reference, path)| compare(&picture, reference, path, args))?;
+    headless.session.symptoms(&picture).iter().for_each(output::tell);
+    let verdict = judge_pixels(&mut headless.session, args.picture.size);
+    reference.iter().try_for_each(|reference| reference.compare(&picture, args.output.as_deref()))?;
     verdict
 }
 
-fn watch(studio: &mut Studio, args: &Args, wakes: std::sync::mpsc::Receiver<()>) -> Outcome {
-    describe(&studio.session);
+fn watch(headless: &mut HeadlessSession, args: &Args, wakes: std::sync::mpsc::Receiver<()>) -> Outcome {
+    describe(&headless.session);
     let mut written = None;
     loop {
-        studio.session.settle();
-        tell_news(&mut studio.session);
-        let is_within_limits = studio.session.check_limits(args.picture.size).inspect_err(output::tell).is_ok();
-        match (studio.session.prepared().is_some() && is_within_limits)
-            .then(|| studio.session.screenshot(args.picture.size))
+        headless.session.settle();
+        tell_news(&mut headless.session);
+        let is_within_limits = headless.session.check_limits(args.picture.size).inspect_err(output::tell).is_ok();
+        match (headless.session.prepared().is_some() && is_within_limits)
+            .then(|| headless.session.screenshot(args.picture.size))
         {
             Some(Err(GpuError::DeviceLost)) => {
-                studio.session.detach();
-                studio.start()?;
+                headless.recover()?;
                 continue;
             }
             Some(Err(other)) => return Err(other.into()),
             Some(Ok(picture)) if written.as_ref() != Some(&picture) => {
                 let outcome = args.output.iter().try_for_each(|path| write_png(path, &picture));
-                studio.session.symptoms(&picture).iter().for_each(output::tell);
+                headless.session.symptoms(&picture).iter().for_each(output::tell);
                 written = outcome.is_ok().then_some(picture);
                 // The next save may mend it, so it is told and no more.
-                outcome.and_then(|()| judge_pixels(&studio.session)).unwrap_or_else(|failure| _ = failure.report());
+                outcome
+                    .and_then(|()| judge_pixels(&mut headless.session, args.picture.size))
+                    .unwrap_or_else(|failure| _ = failure.report());
             }
             _ => {}
         }
@@ -212,14 +222,32 @@ fn describe(session: &Session) {
     }
 }
 
+/// The operation that makes a pixel NaN, in the first pass whose result there is.
+fn nan_origin(session: &mut Session, [x, y]: [u32; 2], size: [u32; 2]) -> Option<(Location, String)> {
+    let source = session.prepared()?.source.clone();
+    let draws_picture = |index: &usize| {
+        source.frame.passes[*index].eye == Eye::Camera && !source.frame.passes[*index].program.computes()
+    };
+    let found = (0..source.frame.passes.len()).filter(draws_picture).find_map(|pass| {
+        let trace = session.trace_now(TraceRequest { pass, at: [x, y, 0] }, size).ok()??;
+        let (run, fault) = trace.runs.last()?.result_fault().and(trace.telling_fault())?;
+        let (run, fault) = (&trace.runs[run], &trace.runs[run].faults[fault]);
+        Some((run.locate(fault.span), run.explain(fault)))
+    });
+    session.traced = None;
+    found
+}
+
 /// NaN is only worth a warning, as Direct3D draws it black too. An endless loop would hang there.
-fn judge_pixels(session: &Session) -> Outcome {
-    let statistics = session.statistics();
-    if statistics.nan_pixels > 0 {
-        output::tell(&Diagnostic::warning(format!(
-            "{} pixels are NaN; `--view nan` shows them",
-            statistics.nan_pixels
-        )));
+fn judge_pixels(session: &mut Session, size: [u32; 2]) -> Outcome {
+    let statistics = session.statistics().clone();
+    if let Some([x, y]) = statistics.nan_pixel {
+        let warning = Diagnostic::warning(format!("{} pixels are NaN; `--view nan` shows them", statistics.nan_pixels));
+        output::tell(&nan_origin(session, [x, y], size).into_iter().fold(warning, |warning, (place, cause)| {
+            warning
+                .at(place)
+                .help(format!("in the pixel {x},{y}, {cause}; `probe --pixel {x},{y} --trace` shows every step"))
+        }));
     }
     if statistics.overflowed_clusters > 0 {
         let message =
@@ -235,7 +263,7 @@ fn judge_pixels(session: &Session) -> Outcome {
     }
 }
 
-fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
+pub(super) fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
     output::write_png(path, picture)?;
     output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
 }
@@ -243,53 +271,4 @@ fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
 fn is_same_file(one: &Path, other: &Path) -> bool {
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| absolute(path));
     real(one) == real(other)
-}
-
-fn read_reference(path: &Path, args: &Args) -> Outcome<RgbaImage> {
-    let refuse = |why: String| Failure::usage(Diagnostic::error(format!("{} {why}", display_path(path))));
-    if args.output.as_deref().is_some_and(|output| is_same_file(output, path)) {
-        return Err(refuse("is both the output and the reference, which would be overwritten".to_owned()));
-    }
-    let mut image = crate::assets::image::load(path, &mut Reader::default()).map_err(Failure::usage)?;
-    if image.texels == Texels::Rgba16 {
-        image = image.mapped(Texels::Rgba8, |same| same);
-    }
-    let pixels = (image.texels == Texels::Rgba8)
-        .then(|| RgbaImage::from_raw(image.width, image.height, image.mips.swap_remove(0)));
-    pixels.flatten().ok_or_else(|| refuse("must have 8 bits in each channel".to_owned()))
-}
-
-fn compare(picture: &RgbaImage, reference: &RgbaImage, path: &Path, args: &Args) -> Outcome {
-    let (shown, (width, height)) = (display_path(path), reference.dimensions());
-    if picture.dimensions() != (width, height) {
-        let message =
-            format!("{shown} is {width}x{height}, but the picture is {}x{}", picture.width(), picture.height());
-        return Err(Failure::wrong(Diagnostic::error(message).help(format!("add --size {width}x{height}"))));
-    }
-    let (mut largest, mut differing) = (0, 0);
-    // Red marks what is over the tolerance, the brighter the more, on a faint copy of the reference.
-    let difference = RgbaImage::from_fn(width, height, |x, y| {
-        let (own, expected) = (picture[(x, y)], reference[(x, y)]);
-        let gap = (0..3).map(|channel| own[channel].abs_diff(expected[channel])).max().unwrap_or(0);
-        (largest, differing) = (largest.max(gap), differing + u32::from(gap > args.tolerance));
-        let faint = (expected.0[..3].iter().map(|channel| u32::from(*channel)).sum::<u32>() / 12) as u8;
-        Rgba(if gap > args.tolerance {
-            [gap.saturating_mul(4).saturating_add(128), 0, 0, 255]
-        } else {
-            [faint, faint, faint, 255]
-        })
-    });
-    if differing == 0 {
-        return output::print(&format!(
-            "matches {}: the largest difference is {largest}/255\n",
-            crate::source::plain(&shown)
-        ));
-    }
-    let beside = args.output.as_deref().unwrap_or_else(|| Path::new(path.file_name().unwrap_or_default()));
-    write_png(&beside.with_extension("diff.png"), &difference)?;
-    let message = format!(
-        "{differing} pixels differ from {shown} by more than {}/255; the largest difference is {largest}/255",
-        args.tolerance
-    );
-    Err(Failure::wrong(Diagnostic::error(message)))
 }

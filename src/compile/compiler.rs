@@ -31,6 +31,8 @@ pub struct Compiler {
     pub time_limit: Duration,
     /// Set from another thread to give up on a slow compile that a newer save has outdated.
     pub outdated: Arc<AtomicBool>,
+    /// Shaders read their float constants from a buffer, so that a change of those needs no compile.
+    pub lifts_numbers: bool,
     /// How many texts went to the worker.
     pub compiles: u64,
 }
@@ -44,6 +46,7 @@ impl Compiler {
             cache: Cache::new(cache_folder),
             time_limit: TIME_LIMIT,
             outdated: Arc::default(),
+            lifts_numbers: false,
             compiles: 0,
         }
     }

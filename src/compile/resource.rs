@@ -33,6 +33,8 @@ pub enum ResourceKind {
     },
     /// A long table of constants.
     Table(Arc<[u8]>),
+    /// The shader's float constants, which go in a cbuffer.
+    Numbers(Arc<[u8]>),
     /// A `uint` that counts the invocations in which a loop ran away.
     Runaways,
 }
@@ -94,6 +96,7 @@ impl Resource {
                     Self { is_writable: true, ..of_variable(*variable, ResourceKind::Counter) }
                 }
                 Binding::Table(bytes) => single("table".into(), ResourceKind::Table(bytes.clone())),
+                Binding::Numbers(bytes) => single("numbers".into(), ResourceKind::Numbers(bytes.clone())),
                 Binding::Runaways => Self { is_writable: true, ..single("runaways".into(), ResourceKind::Runaways) },
             }
         };

@@ -6,7 +6,7 @@ use super::compiler::Failure;
 use super::spirv::Spirv;
 use super::{Compiler, Resource};
 use crate::hlsl::flow::Graph;
-use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Watch, lower};
+use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Recording, Watch, lower};
 use crate::hlsl::{Signature, Stage, Unit};
 use crate::layout::{Layouts, MAX_CBUFFER_BYTES};
 use crate::source::Diagnostic;
@@ -24,6 +24,8 @@ pub struct Shader {
     /// Every binding is below this.
     pub(super) bindings: u32,
     pub watches: Vec<Watch>,
+    /// Without sites, unless it is a variant that records or paints.
+    pub recording: Arc<Recording>,
     pub guards_loops: bool,
     /// The length of the longest array outside a buffer that is indexed by a variable.
     pub longest_indexed: u32,
@@ -39,6 +41,11 @@ impl Shader {
         self.spirv.words()
     }
 
+    /// Whether its float constants are read from a buffer.
+    pub fn has_lifted_numbers(&self) -> bool {
+        self.resources.iter().any(|resource| matches!(resource.kind, super::ResourceKind::Numbers(_)))
+    }
+
     /// In one group of a compute shader.
     pub fn threads(&self) -> [u32; 3] {
         if let Execution::Compute { threads } = self.execution { threads } else { [1; 3] }
@@ -47,7 +54,8 @@ impl Shader {
 
 impl Compiler {
     pub fn compile(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Shader, Diagnostic> {
-        let (lowered, layouts) = (lower(unit, entry, options)?, Layouts::of(unit)?);
+        let options = LowerOptions { lifts_numbers: self.lifts_numbers, ..*options };
+        let (lowered, layouts) = (lower(unit, entry, &options)?, Layouts::of(unit)?);
         if let Some(large) = layouts.cbuffers.iter().find(|cbuffer| cbuffer.size > MAX_CBUFFER_BYTES) {
             let message =
                 format!("the cbuffer `{}` has {} bytes; Direct3D allows {MAX_CBUFFER_BYTES}", large.name, large.size);
@@ -80,6 +88,7 @@ impl Compiler {
             resources,
             bindings: lowered.bindings.len() as u32,
             watches: lowered.watches,
+            recording: Arc::new(lowered.recording),
             guards_loops: lowered.guards_loops,
             longest_indexed: lowered.longest_indexed,
             graph: lowered.graph,

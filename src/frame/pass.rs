@@ -66,10 +66,21 @@ pub enum Variant {
     Shade,
     /// The mesh's own position, normal or UV, wherever its stages put the mesh.
     Geometry,
-    /// It shows one `lab_watch` in place of its result.
-    Watch,
+    /// It shows one `lab_watch` or other expression in place of its result.
+    Painted,
     /// It records each `lab_watch`, for the probe.
     Inspect,
+    Trace(Traced),
+}
+
+/// Which stage of a traced pass records all that it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Traced {
+    /// The pixel or compute shader.
+    Last,
+    Vertex,
+    /// None, for a result to compare with.
+    Plain,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -131,6 +131,12 @@ impl Buffer {
         self.with_mapped(|mapped| mapped[..self.size as usize].to_vec())
     }
 
+    /// Some of its 32-bit words, likewise.
+    pub fn read_words(&self, words: std::ops::Range<usize>) -> Result<Vec<u32>> {
+        self.ensure_holds(words.start as u64 * 4, words.len() as u64 * 4)?;
+        self.with_mapped(|mapped| bytemuck::pod_collect_to_vec(&mapped[words.start * 4..words.end * 4]))
+    }
+
     pub(super) fn ensure_holds(&self, offset: u64, size: u64) -> Result<()> {
         let fits = offset.checked_add(size).is_some_and(|end| end <= self.size);
         ensure!(fits, Misuse, "{size} bytes at offset {offset} do not fit a buffer of {} bytes", self.size);

@@ -37,16 +37,25 @@ pub enum Fault {
     SurfaceLost,
     /// So many more submissions succeed and their fences signal, as Vulkan allows after a hang. Then it is lost.
     LostAfter(usize),
+    /// So many tries to open a device fail, as while a driver restarts.
+    NoDevice(usize),
 }
 
+/// How many more tries to open a device are to fail.
+static REFUSALS: AtomicUsize = AtomicUsize::new(0);
+
 impl Fault {
-    /// The one that `HLSL_LAB_INJECT` names, for tests of the whole program. `lost-after-N` strikes every new device.
-    pub fn from_environment() -> Option<Self> {
-        match std::env::var("HLSL_LAB_INJECT").ok()?.as_str() {
-            "device-lost" => Some(Self::DeviceLost),
-            "surface-lost" => Some(Self::SurfaceLost),
-            other => other.strip_prefix("lost-after-")?.parse().ok().map(Self::LostAfter),
-        }
+    /// Those that `HLSL_LAB_INJECT` lists, for tests of the whole program. With `lost-after-N`, each new device is
+    /// given all of them. Otherwise the window stages them at a rebuild.
+    pub fn from_environment() -> impl Iterator<Item = Self> {
+        let parse = |name: &str| match name.rsplit_once('-')? {
+            ("device", "lost") => Some(Self::DeviceLost),
+            ("surface", "lost") => Some(Self::SurfaceLost),
+            ("lost-after", count) => count.parse().ok().map(Self::LostAfter),
+            ("no-device", count) => count.parse().ok().map(Self::NoDevice),
+            _ => None,
+        };
+        Vec::from_iter(std::env::var("HLSL_LAB_INJECT").unwrap_or_default().split(',').filter_map(parse)).into_iter()
     }
 }
 
@@ -106,8 +115,10 @@ impl Gpu {
         if validate {
             leaks::watch_until_exit(&allocator);
         }
-        let staged = if let Some(Fault::LostAfter(count)) = Fault::from_environment() { count } else { usize::MAX };
-        Ok(Arc::new(Self {
+        if REFUSALS.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |count| count.checked_sub(1)).is_ok() {
+            return Err(vk::Result::ERROR_INITIALIZATION_FAILED.into());
+        }
+        let gpu = Arc::new(Self {
             allocator,
             cache: PipelineCache::load(&device.0, &adapter.properties)?,
             device,
@@ -117,8 +128,12 @@ impl Gpu {
             handle_count: AtomicUsize::new(0),
             device_lost: AtomicBool::new(false),
             surface_lost: AtomicBool::new(false),
-            submissions_until_lost: AtomicUsize::new(staged),
-        }))
+            submissions_until_lost: AtomicUsize::new(usize::MAX),
+        });
+        if Fault::from_environment().any(|fault| matches!(fault, Fault::LostAfter(_))) {
+            Fault::from_environment().for_each(|fault| gpu.inject(fault));
+        }
+        Ok(gpu)
     }
 
     pub fn name(&self) -> &str {
@@ -164,6 +179,7 @@ impl Gpu {
         match fault {
             Fault::DeviceLost => self.device_lost.store(true, Ordering::Relaxed),
             Fault::SurfaceLost => self.surface_lost.store(true, Ordering::Relaxed),
+            Fault::NoDevice(count) => REFUSALS.store(count, Ordering::Relaxed),
             Fault::LostAfter(count) => self.submissions_until_lost.store(count, Ordering::Relaxed),
         }
     }

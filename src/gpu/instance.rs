@@ -16,6 +16,7 @@ pub(super) struct Instance {
     pub raw: ash::Instance,
     /// Drivers may use the window's connection to the display until the instance is destroyed.
     pub window: Option<Arc<Window>>,
+    pub has_xcb: bool,
     messenger: Option<(ext::debug_utils::Instance, vk::DebugUtilsMessengerEXT)>,
 }
 
@@ -24,7 +25,13 @@ impl Instance {
         let entry = loader()?;
         // SAFETY: the call has no preconditions.
         let offered = unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
-        let mut extensions = window.as_deref().map(surface::extensions).transpose()?.unwrap_or_default().to_vec();
+        let has_xcb = has_extension(&offered, khr::xcb_surface::NAME);
+        let mut extensions = window
+            .as_deref()
+            .map(|window| surface::extensions(window, has_xcb))
+            .transpose()?
+            .unwrap_or_default()
+            .to_vec();
         let layers = [VALIDATION_LAYER.as_ptr()];
         let application = vk::ApplicationInfo::default().application_name(c"hlsl-lab").api_version(vk::API_VERSION_1_3);
         let mut info = vk::InstanceCreateInfo::default().application_info(&application);
@@ -53,7 +60,7 @@ impl Instance {
             Err(vk::Result::ERROR_LAYER_NOT_PRESENT) if validate => return Err(GpuError::BrokenValidationLayer),
             other => other?,
         };
-        let mut instance = Self { entry, raw, window, messenger: None };
+        let mut instance = Self { entry, raw, window, has_xcb, messenger: None };
         if validate {
             let utils = ext::debug_utils::Instance::new(entry, &instance.raw);
             // SAFETY: the extension is enabled, and the callback is a plain function.

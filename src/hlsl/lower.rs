@@ -7,7 +7,10 @@ use super::entry::{EntryPoint, Invocation, reach_of};
 use super::findings::Findings;
 use super::flow::{self, Graph};
 pub use super::print::{Binding, Block, ENTRY, Execution, Interface, RUNAWAY_ALPHA, Slot, slot_of};
-pub use super::rewrite::{LIGHT_BUFFER, LOOP_BUDGET, LightLoop, Watch, describing_function};
+pub use super::rewrite::{
+    Anchor, LIGHT_BUFFER, LOOP_BUDGET, LightLoop, Recorded, Recording, Site, StepKind, Watch, describing_function,
+    given_parameters, is_recordable, read_value,
+};
 use super::{Reach, Scalar, Signature, Unit, lint, print, rewrite};
 use crate::source::Diagnostic;
 
@@ -18,8 +21,9 @@ pub struct LowerOptions<'a> {
     pub before: Option<&'a str>,
     /// A function to call last, which may take and replace the entry point's outputs.
     pub after: Option<&'a str>,
-    /// Passes each `lab_watch` to `void lab_note(uint watch, float4 value, uint length)`.
-    pub records_watches: bool,
+    pub recorded: Recorded,
+    /// Reads the float constants from [`Binding::Numbers`].
+    pub lifts_numbers: bool,
     /// Makes the loop read [`LIGHT_BUFFER`], through `lab_light_index` and up to `lab_light_count`.
     pub light_loop: Option<&'a LightLoop>,
     /// Repeats the light loop's body within each turn, for drivers that limit the turns.
@@ -48,6 +52,7 @@ pub struct Lowered {
     /// By binding number.
     pub bindings: Vec<Binding>,
     pub watches: Vec<Watch>,
+    pub recording: Recording,
     /// It, or a stage before it, has a loop that is stopped after [`LOOP_BUDGET`] turns.
     pub guards_loops: bool,
     /// The length of the longest array outside a buffer that is indexed by a variable.
@@ -79,7 +84,7 @@ pub fn lower(unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lower
     let mut warnings = Diagnostic::sort_out(unit.reported(findings))?;
 
     let mut module = (**unit).clone();
-    let watches = rewrite::watches(&mut module, unit.sources(), &reach, options.records_watches);
+    let recording = Recording::new(unit, &reach, options.recorded);
     rewrite::powers(&mut module, &reach, point.shader_model);
     rewrite::sample_queries(&mut module, &reach, options.samples.unwrap_or(1));
     rewrite::copy_written_uniforms(&mut module, &reach);
@@ -87,7 +92,16 @@ pub fn lower(unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lower
     let light_loops = options.light_loop.map(|lights| lights.apply(&mut module, &reach, options.extra_loop_copies));
     let ran_away = rewrite::guard_loops(&mut module, &reach, &light_loops.unwrap_or_default());
 
+    if !recording.sites.is_empty() {
+        rewrite::record(&mut module, &reach, &recording);
+    }
+    let arguments = point.invocations().flat_map(|invocation| invocation.arguments.iter().flatten().copied());
+    let is_users = |span| !unit.is_from_lab(span);
+    let lifts = options.lifts_numbers && is_users(unit.functions[point.main.function].span);
+    let lifted = lifts.then(|| rewrite::lift_numbers(&module, &reach, arguments, is_users)).unwrap_or_default();
+
     let job = print::Job {
+        lifted: &lifted,
         module: &module,
         sources: unit.sources(),
         entry: &point,
@@ -110,7 +124,8 @@ pub fn lower(unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lower
             .then(|| point.main.signature.clone()),
         execution: printed.execution,
         bindings: printed.bindings,
-        watches,
+        watches: rewrite::watches(unit, &reach),
+        recording,
         guards_loops: ran_away.is_some() || options.follows_guarded_stage,
         longest_indexed: printed.longest_indexed,
         graph: Arc::new(graph),

@@ -322,6 +322,11 @@ impl Tree {
     fn fold(&self, kind: &ExprKind, ty: &Type) -> Option<Vec<f64>> {
         let values: Vec<&[f64]> =
             kind.operands().map(|operand| self[operand].value.as_deref()).collect::<Option<_>>()?;
+        self.apply(kind, ty, &values)
+    }
+
+    /// What an operation of type `ty` gives, if its operands have these values.
+    pub fn apply(&self, kind: &ExprKind, ty: &Type, values: &[&[f64]]) -> Option<Vec<f64>> {
         let (count, first) = (ty.components() as usize, &self[kind.operands().next()?].ty);
         let scalars = |ty: &Type| -> Vec<Scalar> { ty.leaves().iter().filter_map(Type::scalar).collect() };
         let part = |start: usize| Some(values[0].get(start..)?.get(..count)?.to_vec());
@@ -354,7 +359,7 @@ impl Tree {
                 Some(given.zip(scalars(ty)).map(|((from, number), to)| to.convert(from, number)).collect())
             }
             ExprKind::Sequence(_) => values.last().map(|last| last.to_vec()),
-            ExprKind::Intrinsic(intrinsic, _) => fold_intrinsic(*intrinsic, &values, first, ty),
+            ExprKind::Intrinsic(intrinsic, _) => fold_intrinsic(*intrinsic, values, first, ty),
             _ => None,
         }
     }

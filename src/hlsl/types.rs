@@ -10,7 +10,7 @@ pub const MAX_NESTING: u32 = 100;
 
 /// Runs one level of a recursive walk, on a new stack if this one is nearly full. A long sum or chain of calls is a
 /// deep tree, and the walk may be on a thread with a small stack.
-pub(super) fn with_stack<T>(walk: impl FnOnce() -> T) -> T {
+pub fn with_stack<T>(walk: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 2 << 20, walk)
 }
 

@@ -13,6 +13,10 @@ use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, absolute, ext
 /// The name of the lab's own HLSL, which has no file.
 const LAB_TEXT: &str = "<lab>";
 
+pub(super) fn is_from_lab(sources: &Sources, span: Span) -> bool {
+    sources.file(span.file).path == Path::new(LAB_TEXT)
+}
+
 /// Loading fails only where the declarations cannot be trusted. An error in a function stays among the findings, and
 /// stops the shaders that are compiled from the unit.
 #[derive(Debug)]
@@ -38,7 +42,7 @@ impl Unit {
     }
 
     pub fn is_from_lab(&self, span: Span) -> bool {
-        self.sources().file(span.file).path == Path::new(LAB_TEXT)
+        is_from_lab(self.sources(), span)
     }
 
     pub fn from_file(file: SourceFile, options: &Options, reader: &mut Reader) -> Result<Self, Diagnostic> {

@@ -10,7 +10,7 @@ use image::RgbaImage;
 use super::Session;
 use crate::bind::{Bench, Lighting, Plan};
 use crate::inspect::audit::{Finding, Law, audit};
-use crate::inspect::diagnose;
+use crate::inspect::{Lobe, diagnose};
 use crate::project::Program;
 use crate::render::View;
 use crate::scene::{Scene, Values};
@@ -40,6 +40,7 @@ impl Job {
 pub struct Audit {
     pub findings: Vec<Finding>,
     pub proof: Option<(Law, [RgbaImage; 2])>,
+    pub lobe: Option<Lobe>,
 }
 
 pub struct Auditor {
@@ -83,7 +84,9 @@ fn run(job: &Job, is_wanted: &dyn Fn() -> bool) -> Audit {
     let Some(bench) = Bench::new(&job.plan, &job.program, &job.scene, &job.values) else { return Audit::default() };
     let findings = audit(&bench, &job.program.source.options.allowed, is_wanted);
     let proved = findings.iter().find(|finding| Some(finding.law) == job.proved && is_wanted());
-    Audit { proof: proved.and_then(|finding| Some((finding.law, finding.breach()?.pictures(&bench)))), findings }
+    let roughness = job.plan.material(&job.scene.material).roughness.unwrap_or(0.5);
+    let lobe = is_wanted().then(|| Lobe::of(&bench, roughness)).flatten();
+    Audit { lobe, proof: proved.and_then(|finding| Some((finding.law, finding.breach()?.pictures(&bench)))), findings }
 }
 
 impl Session {

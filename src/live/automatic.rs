@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::Session;
 use crate::assets::image::{StandIn, cube, is_cube_file, is_image_file};
 use crate::bind::{Plan, Purpose, SKY, TexturePlan, map_kind, texture_role};
-use crate::scene::{Handedness, ImageSource, Lamp, MeshSource, Object};
+use crate::scene::{Arrangement, Handedness, ImageSource, Lamp, MeshSource, Object};
 use crate::source::{Diagnostic, display_path, extension};
 
 /// What the lab last put in the scene, to tell the user's edits by.
@@ -16,6 +16,8 @@ use crate::source::{Diagnostic, display_path, extension};
 pub struct Placed {
     objects: Vec<Object>,
     lights: Vec<Lamp>,
+    /// The objects that were asked for before there was a program to place them for.
+    arrangement: Option<Arrangement>,
     /// The program that they are for.
     program: String,
     /// Images that wait for a program, to learn which of its textures they are for.
@@ -42,6 +44,14 @@ impl Session {
         } else {
             self.show_meshes(vec![path]);
         }
+    }
+
+    /// Replaces the objects, and frames the new ones.
+    pub fn arrange(&mut self, arrangement: Arrangement) {
+        let scene = &mut self.settings.scene;
+        (scene.objects, scene.objects_are_automatic) = (Vec::new(), true);
+        (self.placed.arrangement, self.settings.camera) = (Some(arrangement), None);
+        self.place_automatic();
     }
 
     pub(super) fn show_meshes(&mut self, paths: Vec<PathBuf>) {
@@ -81,7 +91,10 @@ impl Session {
         let (plan, name, handedness) = (prepared.lit_plan(), self.program_name().to_owned(), self.handedness());
         self.place_images(if prepared.plan.purpose == Purpose::Screen { &prepared.plan } else { plan });
         if self.settings.scene.objects_are_automatic {
-            let mut objects = plan.objects(prepared.plans.iter().any(|plan| !plan.shadow_maps.is_empty()));
+            let has_shadows = prepared.plans.iter().any(|plan| !plan.shadow_maps.is_empty());
+            let chosen = self.placed.arrangement.take();
+            let mut objects = chosen.map_or_else(|| plan.objects(has_shadows), Arrangement::objects);
+            self.settings.scene.objects_are_automatic = chosen.is_none();
             for object in objects.iter_mut().filter(|_| handedness == Handedness::Right) {
                 object.rotation *= Vec3::new(-1.0, -1.0, 1.0);
                 object.position = handedness.from_left(object.position);

@@ -7,10 +7,10 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
+use super::build_queue::Inbox;
 use super::checks::check_light;
 use super::files::{AssetFiles, Tracked, TrackedLabFile};
-use super::messages::{Order, Other, Ready, Reload, Wanted};
-use super::orders::Inbox;
+use super::messages::{BuildRequest, BuildResult, Order, Other, Reload};
 use super::programs::LiveFrame;
 use super::watch::Watcher;
 use crate::bind::PlanCache;
@@ -19,6 +19,7 @@ use crate::hlsl::Options;
 use crate::host::Report;
 use crate::project::{Catalog, Check, FrameRequest, Paths, ProgramSource, ProjectFrame, Survey};
 use crate::render::{PermutationKey, PipelineBuilder};
+use crate::source::Dependencies;
 
 /// Work that the picture does not wait for starts once the saves and their frame have had this long.
 const CHORES_AFTER: Duration = Duration::from_millis(250);
@@ -31,7 +32,7 @@ pub struct Builder {
     pipelines: Option<PipelineBuilder>,
     plans: PlanCache,
     watcher: Option<Arc<Watcher>>,
-    wanted: Option<Wanted>,
+    wanted: Option<BuildRequest>,
     lab_file: TrackedLabFile,
     survey: Survey,
     catalog: Tracked<Arc<Catalog>>,
@@ -48,7 +49,7 @@ pub struct Builder {
     host_check: Tracked<Arc<Report>>,
     /// When a change was first noticed, and in which file.
     noticed: Option<(Instant, Option<PathBuf>)>,
-    ready: Ready,
+    ready: BuildResult,
 }
 
 impl Builder {
@@ -80,19 +81,23 @@ impl Builder {
             assets: AssetFiles::default(),
             host_check: Tracked::default(),
             noticed: None,
-            ready: Ready::default(),
+            ready: BuildResult::default(),
         }
     }
 
-    pub fn run(mut self, answers: Sender<Ready>, wake: impl Fn()) {
+    pub fn run(mut self, answers: Sender<BuildResult>, wake: impl Fn()) {
         let mut has_chores = false;
         loop {
-            let orders = self.inbox.take(has_chores.then_some(CHORES_AFTER));
-            has_chores = !orders.is_empty() && self.watcher.is_some();
-            if orders.is_empty() {
-                self.do_chores();
+            // Letting go of a file sends no event.
+            let is_polling = self.watcher.is_some() && self.dependencies().any(Dependencies::has_locked_file);
+            let orders = self.inbox.take((has_chores || is_polling).then_some(CHORES_AFTER));
+            let mut look = (is_polling && self.dependencies().any(Dependencies::has_released_file)).then(Instant::now);
+            match (orders.is_empty() && look.is_none(), has_chores) {
+                (true, true) => self.do_chores(),
+                (true, false) => continue,
+                (false, _) => {}
             }
-            let mut look = None;
+            has_chores = (!orders.is_empty() || look.is_some()) && self.watcher.is_some();
             for order in orders {
                 match order {
                     Order::Quit => return,
@@ -101,13 +106,36 @@ impl Builder {
                 }
             }
             look.into_iter().for_each(|at| self.look(at, false));
-            if self.work() {
-                let _ = answers.send(self.ready.clone());
-                self.ready.reload = None;
+            let is_current = self.work();
+            let answer = |ready: &mut BuildResult| {
+                let _ = answers.send(ready.clone());
+                ready.reload = None;
                 wake();
+            };
+            let traced = self.pass_to_trace().filter(|_| is_current);
+            self.ready.awaits_tracer = traced.is_some();
+            if is_current {
+                answer(&mut self.ready);
             }
             self.watch();
+            if let (Some(pass), Some(pipelines), Some(compiled)) = (traced, &mut self.pipelines, &self.ready.prepared) {
+                let tracer = Arc::new(pipelines.tracer(&mut self.compiler, compiled, pass));
+                (self.ready.tracer, self.ready.awaits_tracer) = (Some(tracer).filter(|_| !self.is_outdated()), false);
+                answer(&mut self.ready);
+            }
         }
+    }
+
+    /// Lets go of the tracer of an earlier frame. Returns the pass that one is wanted and missing for.
+    fn pass_to_trace(&mut self) -> Option<usize> {
+        let compiled = self.ready.prepared.as_ref().filter(|_| self.pipelines.is_some());
+        self.ready.tracer.take_if(|tracer| compiled.is_none_or(|compiled| !Arc::ptr_eq(compiled, &tracer.compiled)));
+        let pass = self
+            .wanted
+            .as_ref()?
+            .traced
+            .filter(|pass| compiled.is_some_and(|compiled| *pass < compiled.plans.len()))?;
+        self.ready.tracer.as_ref().is_none_or(|tracer| tracer.pass != pass).then_some(pass)
     }
 
     fn obey(&mut self, order: Order) {
@@ -154,7 +182,7 @@ impl Builder {
     }
 
     /// The program that the visible one is compared with, if that follows saves.
-    fn other_name(&self, wanted: &Wanted) -> Option<String> {
+    fn other_name(&self, wanted: &BuildRequest) -> Option<String> {
         let Some(Other::Named(name)) = &wanted.other else { return None };
         Some(self.ready.catalog.choose(Some(name), self.paths.home()).ok()?.name.clone())
     }
@@ -212,11 +240,11 @@ impl Builder {
         is_current
     }
 
-    fn key(&self, wanted: &Wanted) -> PermutationKey {
+    fn key(&self, wanted: &BuildRequest) -> PermutationKey {
         self.key_of(&self.ready.name, wanted)
     }
 
-    fn key_of(&self, program: &str, wanted: &Wanted) -> PermutationKey {
+    fn key_of(&self, program: &str, wanted: &BuildRequest) -> PermutationKey {
         let mut key = PermutationKey::new(
             &wanted.scene,
             wanted.scene.setting_for(program, &self.ready.name),
@@ -228,14 +256,21 @@ impl Builder {
         key
     }
 
-    fn request(&self, chosen: &ProgramSource, wanted: &Wanted) -> FrameRequest {
+    fn request(&self, chosen: &ProgramSource, wanted: &BuildRequest) -> FrameRequest {
         let given_textures = wanted.scene.textures.keys().cloned().collect();
         let (catalog, lab_file) = (self.ready.catalog.clone(), self.lab_file.or_empty());
-        FrameRequest { chosen: chosen.clone(), catalog, lab_file, options: self.options.clone(), given_textures }
+        FrameRequest {
+            chosen: chosen.clone(),
+            catalog,
+            lab_file,
+            options: self.options.clone(),
+            given_textures,
+            tweaks: wanted.tweaks.clone(),
+        }
     }
 
     /// Makes the wanted program the visible one. If there is none, the one that was visible stays.
-    fn choose(&mut self, wanted: &Wanted) -> Option<ProgramSource> {
+    fn choose(&mut self, wanted: &BuildRequest) -> Option<ProgramSource> {
         let catalog = self.ready.catalog.clone();
         let exists = |name: &&String| catalog.programs.iter().any(|own| own.name == **name);
         let kept = self.first_choice.iter().chain([&self.ready.name]).find(exists);
@@ -253,7 +288,7 @@ impl Builder {
     }
 
     /// Lets a save of a shown program's files end a compile that hangs.
-    fn focus(&self, wanted: &Wanted) {
+    fn focus(&self, wanted: &BuildRequest) {
         let known = |name: &String| self.programs.get(name).map(|program| &program.built.dependencies);
         let own = known(&self.ready.name).filter(|own| own.paths().next().is_some());
         if own.is_none() {
@@ -268,7 +303,7 @@ impl Builder {
     }
 
     /// False if it was interrupted.
-    fn build_visible(&mut self, wanted: &Wanted) -> bool {
+    fn build_visible(&mut self, wanted: &BuildRequest) -> bool {
         let (started, created) = (Instant::now(), self.pipelines.as_ref().map_or(0, PipelineBuilder::created));
         let source = self.choose(wanted).map(|source| self.request(&source, wanted));
         self.focus(wanted);
@@ -276,8 +311,10 @@ impl Builder {
         (key.inspects, key.has_thumbnails) = (wanted.inspects, wanted.has_thumbnails);
         let program = self.programs.entry(self.ready.name.clone()).or_default();
         let is_outdated = |compiler: &Compiler| compiler.outdated.load(Ordering::Relaxed);
+        // Dragging a number is no reload.
+        let is_dragged = source.as_ref().is_some_and(|source| !program.has_tweaks_of(source));
         if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler, &self.plans)) {
-            self.noticed.get_or_insert((started, None));
+            self.noticed = self.noticed.take().or((!is_dragged).then_some((started, None)));
             if is_outdated(&self.compiler) && (program.built.is_stale || program.built.look().is_some()) {
                 return false;
             }
@@ -303,7 +340,7 @@ impl Builder {
     }
 
     /// False if it was interrupted.
-    fn build_other(&mut self, wanted: &Wanted) -> bool {
+    fn build_other(&mut self, wanted: &BuildRequest) -> bool {
         let name = match &wanted.other {
             Some(Other::Pinned(frame)) => frame.program().source.name.clone(),
             _ => self.other_name(wanted).unwrap_or_default(),
@@ -342,14 +379,18 @@ impl Builder {
         true
     }
 
-    fn watch(&self) {
-        let Some(watcher) = &self.watcher else { return };
+    fn dependencies(&self) -> impl Iterator<Item = &Dependencies> {
         let fixed = [&self.lab_file.file.dependencies, &self.catalog.dependencies, &self.host_check.dependencies];
-        let all = fixed
+        fixed
             .into_iter()
             .chain(self.programs.values().map(|own| &own.built.dependencies))
-            .chain(self.assets.dependencies());
-        let paths = all.flat_map(|own| own.paths().map(Path::to_owned)).chain(self.roots.iter().cloned());
+            .chain(self.assets.dependencies())
+    }
+
+    fn watch(&self) {
+        let Some(watcher) = &self.watcher else { return };
+        let paths =
+            self.dependencies().flat_map(|own| own.paths().map(Path::to_owned)).chain(self.roots.iter().cloned());
         watcher.watch(&paths.collect::<BTreeSet<_>>());
     }
 }

@@ -8,7 +8,8 @@ use crate::project::ProjectFrame;
 use crate::render::CompiledFrame;
 
 /// How long to wait when a new device cannot be opened, as while the driver restarts.
-pub const REOPEN_AFTER: Duration = Duration::from_millis(500);
+const REOPEN_AFTER: Duration = Duration::from_millis(500);
+const REOPEN_WITHIN: Duration = Duration::from_secs(60);
 
 /// More than can be in flight: once this many frames of a program were accepted, the first has finished.
 const FRAMES_AS_PROOF: u32 = 4;
@@ -19,6 +20,33 @@ const PERIOD: Duration = Duration::from_secs(65);
 
 /// After so many losses in a row, a frame is to blame even if it seemed to finish.
 const CHRONIC: usize = 3;
+
+/// When to try for a new device, after one was lost.
+#[derive(Clone, Copy)]
+pub struct Reopening {
+    pub due: Instant,
+    last_chance: Instant,
+}
+
+impl Reopening {
+    pub fn after(pause: Duration) -> Self {
+        let due = Instant::now() + pause;
+        Self { due, last_chance: due + REOPEN_WITHIN }
+    }
+
+    /// After a try that failed. None if it is time to give up.
+    pub fn again(self) -> Option<Self> {
+        Some(Self { due: Instant::now() + REOPEN_AFTER, ..self }).filter(|next| next.due <= next.last_chance)
+    }
+
+    /// What to tell the user, if the first try is put off.
+    pub fn notice(self) -> Option<String> {
+        let seconds = self.due.saturating_duration_since(Instant::now()).as_secs();
+        (seconds > 0).then(|| {
+            format!("The graphics device keeps being lost, so the lab waits {seconds} s before it opens it again")
+        })
+    }
+}
 
 /// The times of the latest losses, none of which came more than [`PERIOD`] after the one before.
 #[derive(Default)]

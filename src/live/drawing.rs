@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{UVec2, Vec3};
 
 use super::Session;
+use super::tracing::Traced;
 use crate::bind::{ConstantWriter, SceneProperty, Source, Variable};
 use crate::gpu::{GpuError, Image, Result};
 use crate::render::{CompiledFrame, Falloff, FrameInputs, Mix, Probe, Renderer, Statistics, Thumbnail, bounds_of};
@@ -30,11 +31,12 @@ pub struct Canvas {
     pictures_drawn: u64,
     probe: Option<Probe>,
     falloff: Option<(usize, Falloff)>,
+    pub(super) traced: Option<Traced>,
 }
 
 impl Canvas {
     pub fn new(renderer: Renderer) -> Self {
-        Self { renderer, drawn: None, pictures_drawn: 0, probe: None, falloff: None }
+        Self { renderer, drawn: None, pictures_drawn: 0, probe: None, falloff: None, traced: None }
     }
 }
 
@@ -168,8 +170,13 @@ impl Session {
             }
         };
         canvas.drawn = Some((inputs, picture.clone()));
-        let Some(prepared) = self.prepared().filter(|prepared| prepared.key.inspects) else { return Ok(picture) };
+        let Some(prepared) =
+            self.prepared().filter(|own| own.key.inspects || self.traced.is_some() || canvas.traced.is_some())
+        else {
+            return Ok(picture);
+        };
         self.with_inputs(prepared, size, |inputs| {
+            self.follow_trace(&mut canvas.renderer, &mut canvas.traced, inputs, canvas.pictures_drawn)?;
             if let Some(pixel) =
                 self.probed.filter(|pixel| canvas.probe.as_ref().is_none_or(|probe| probe.pixel != *pixel))
             {
@@ -196,6 +203,12 @@ impl Session {
         let picture = self.picture(size)?;
         let canvas = self.canvas.as_mut().ok_or(GpuError::DeviceLost)?;
         canvas.renderer.read(&picture).inspect(|_| _ = self.poll_device())
+    }
+
+    /// The one that was drawn last, without drawing another.
+    pub fn last_picture(&mut self) -> Option<image::RgbaImage> {
+        let Canvas { renderer, drawn, .. } = self.canvas.as_mut()?;
+        renderer.read(&drawn.as_ref()?.1).ok()
     }
 
     /// Waits until the last picture is drawn.

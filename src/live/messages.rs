@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::gpu::Gpu;
+use crate::hlsl::Tweak;
 use crate::host::Report;
 use crate::project::{Catalog, ProjectFrame};
-use crate::render::{Assets, CompiledFrame, Mix, TargetView, View};
+use crate::render::{Assets, CompiledFrame, Mix, TargetView, Tracer, View};
 use crate::scene::{LabFile, Renderer, Scene};
 use crate::source::Diagnostic;
 
@@ -57,7 +58,7 @@ pub enum News {
 
 /// All that the session asks the builder to have ready.
 #[derive(Clone, PartialEq)]
-pub struct Wanted {
+pub struct BuildRequest {
     pub program: Option<String>,
     pub renderer: Renderer,
     pub msaa: u32,
@@ -65,12 +66,15 @@ pub struct Wanted {
     pub shown: Option<TargetView>,
     pub has_thumbnails: bool,
     pub inspects: bool,
+    /// The index of the pass to trace.
+    pub traced: Option<usize>,
+    pub tweaks: Vec<Tweak>,
     pub other: Option<Other>,
     pub scene: Scene,
 }
 
 pub enum Order {
-    Want(Box<Wanted>),
+    Want(Box<BuildRequest>),
     /// Files may have changed, as of this moment.
     Look(Instant),
     Rebuild,
@@ -89,7 +93,7 @@ pub struct Suspect {
 
 /// All that the builder has ready.
 #[derive(Clone, Default)]
-pub struct Ready {
+pub struct BuildResult {
     /// How many of the session's orders it answers.
     pub orders: u64,
     /// The last `lab.toml` that loaded.
@@ -98,6 +102,9 @@ pub struct Ready {
     pub name: String,
     pub prepared: Option<Arc<CompiledFrame>>,
     pub other: Option<Arc<CompiledFrame>>,
+    pub tracer: Option<Arc<Tracer>>,
+    /// The picture does not wait for the tracer, which follows in another message.
+    pub awaits_tracer: bool,
     pub assets: Arc<Assets>,
     /// About `lab.toml`, meshes and images.
     pub file_problems: Vec<Diagnostic>,

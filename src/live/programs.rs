@@ -31,6 +31,10 @@ impl LiveFrame {
         (self.programs, self.built.is_stale) = (ProgramCache::default(), true);
     }
 
+    pub fn has_tweaks_of(&self, request: &FrameRequest) -> bool {
+        self.programs.tweaks == request.tweaks
+    }
+
     /// Builds it if its files or the request have changed. Tells whether a file had, or the result is new.
     pub fn build(&mut self, request: &FrameRequest, compiler: &mut Compiler, plans: &PlanCache) -> bool {
         let (was_saved, earlier, earlier_error) =
@@ -39,6 +43,7 @@ impl LiveFrame {
             (self.request, self.built.is_stale) = (Some(request.clone()), true);
         }
         let cache = &mut self.programs;
+        cache.tweaks.clone_from(&request.tweaks);
         let was_stale = self.built.refresh(|reader| {
             let built = crate::discover::frame(request, &mut Programs { cache, compiler, reader }, plans)?;
             cache.sweep();

@@ -9,25 +9,25 @@ use std::time::{Duration, Instant};
 
 use super::auditor::Auditor;
 use super::automatic::Placed;
+use super::build_queue::{self, Outbox};
 use super::builder::Builder;
-use super::device_loss::{Resets, Trial};
+use super::device_loss::{Reopening, Resets, Trial};
 use super::drawing::Canvas;
 use super::files::TrackedLabFile;
-use super::messages::{Order, Ready, Wanted};
-use super::orders::{self, Outbox};
+use super::messages::{BuildRequest, BuildResult, Order};
 use super::problems::Problems;
 use super::storage::Storage;
 use super::watch::Watcher;
-use super::{Comparison, News, Reload};
+use super::{Comparison, News, Reload, TraceRequest};
 use crate::assets::mesh::is_mesh_file;
 use crate::compile::Compiler;
 use crate::gpu::{self, Gpu};
-use crate::hlsl::Options;
+use crate::hlsl::{Options, Tweak};
 use crate::host::Report;
 use crate::inspect::audit::Law;
 use crate::project::{Catalog, Paths};
 use crate::render::{self, CompiledFrame, TargetView, View};
-use crate::scene::{LabFile, Renderer, Settings, Values};
+use crate::scene::{Arrangement, LabFile, Renderer, Settings, Values};
 use crate::source::{Diagnostic, cache_folder};
 
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,8 @@ pub struct SessionDesc {
     pub values: Values,
     pub program: Option<String>,
     pub renderer: Option<Renderer>,
+    /// In place of the project's objects and camera.
+    pub arrangement: Option<Arrangement>,
     /// The lab's binary, if that is not the running one.
     pub worker: Option<PathBuf>,
     /// Follows saves.
@@ -61,6 +63,9 @@ pub struct Session {
     pub probed: Option<[u32; 2]>,
     /// The index of the light whose falloff is sampled.
     pub plotted: Option<usize>,
+    pub traced: Option<TraceRequest>,
+    /// Numbers that stand in for those in the shaders' files.
+    pub tweaks: Vec<Tweak>,
     /// The broken law whose proof is drawn.
     pub proved: Option<Law>,
     pub(super) auditor: Option<Auditor>,
@@ -68,7 +73,7 @@ pub struct Session {
     pub(super) lab_file: Arc<LabFile>,
     pub(super) storage: Storage,
     pub(super) placed: Placed,
-    pub(super) ready: Ready,
+    pub(super) ready: BuildResult,
     pub(super) generation: u64,
     pub(super) canvas: Option<Canvas>,
     pub(super) trial: Trial,
@@ -78,12 +83,12 @@ pub struct Session {
     paths: Paths,
     /// The settings as they were at the last update.
     seen: Settings,
-    wanted: Option<Wanted>,
+    wanted: Option<BuildRequest>,
     orders: Outbox,
     orders_sent: u64,
     /// Answers to earlier orders than this hold pipelines of a device that is gone.
     first_valid_order: u64,
-    answers: Receiver<Ready>,
+    answers: Receiver<BuildResult>,
     builder: Option<JoinHandle<()>>,
     watcher: Option<Arc<Watcher>>,
     last_reload: Option<Reload>,
@@ -92,17 +97,19 @@ pub struct Session {
 impl Session {
     /// Starts compiling at once. `wake` is called, from other threads, when an update would bring news.
     pub fn open(desc: SessionDesc, wake: impl Fn() + Send + Sync + 'static) -> Self {
-        let compiler = match desc.worker {
+        let mut compiler = match desc.worker {
             Some(worker) => Compiler::new(worker, cache_folder()),
             None => Compiler::of_this_program(cache_folder()),
         };
-        let ((orders, inbox), (replies, answers)) = (orders::queue(compiler.outdated.clone()), mpsc::channel());
+        compiler.lifts_numbers = desc.is_interactive;
+        let ((orders, inbox), (replies, answers)) = (build_queue::queue(compiler.outdated.clone()), mpsc::channel());
         let wake = Arc::new(wake);
         let auditor = desc.is_interactive.then(|| wake.clone()).map(|wake| Auditor::new(move || wake()));
         let looks = orders.clone();
         let watcher = desc.watches.then(|| Arc::new(Watcher::new(move || looks.files_may_have_changed())));
         let tracked = TrackedLabFile::load(&desc.paths.lab_file);
-        let (ready, lab_file) = (Ready { lab_file: tracked.last_good(), ..Ready::default() }, tracked.or_empty());
+        let (ready, lab_file) =
+            (BuildResult { lab_file: tracked.last_good(), ..BuildResult::default() }, tracked.or_empty());
         let builder = Builder::new(desc.paths.clone(), desc.options, compiler, watcher.clone(), tracked, inbox);
         let thread = std::thread::Builder::new().name("builder".to_owned()).stack_size(super::STACK_BYTES);
         let mut settings = lab_file.settings().clone();
@@ -119,6 +126,8 @@ impl Session {
             comparison: None,
             probed: None,
             plotted: None,
+            traced: None,
+            tweaks: Vec::new(),
             proved: None,
             auditor,
             values: desc.values,
@@ -144,6 +153,7 @@ impl Session {
         };
         let (meshes, images): (Vec<PathBuf>, Vec<PathBuf>) =
             session.paths.assets.iter().cloned().partition(|path| is_mesh_file(path));
+        desc.arrangement.into_iter().for_each(|arrangement| session.arrange(arrangement));
         if !meshes.is_empty() {
             session.show_meshes(meshes);
         }
@@ -174,13 +184,13 @@ impl Session {
     }
 
     /// Lets go of a lost device. A program that had not yet finished a frame gives way to the one before.
-    /// Returns how long to wait before opening another, so that the system is not reset too often.
-    pub fn detach(&mut self) -> Duration {
+    /// Returns when to open another, so that the system is not reset too often.
+    pub fn detach(&mut self) -> Reopening {
         let pause = if self.canvas.is_some() { self.resets.note(Instant::now()) } else { Duration::ZERO };
         let suspect = self.trial.close(self.resets.is_chronic());
         self.first_valid_order = self.order(Order::Detach(suspect));
-        (self.canvas, self.ready.prepared, self.ready.other) = (None, None, None);
-        pause
+        (self.canvas, self.ready.prepared, self.ready.other, self.ready.tracer) = (None, None, None, None);
+        Reopening::after(pause)
     }
 
     /// Reads and builds everything again.
@@ -194,7 +204,7 @@ impl Session {
         self.update_with(None)
     }
 
-    fn update_with(&mut self, first: Option<Ready>) -> bool {
+    fn update_with(&mut self, first: Option<BuildResult>) -> bool {
         self.notice_edits();
         let (mut is_new, mut are_problems_stale) = (false, self.problems.is_refusal_new());
         let mut answers = Vec::from_iter(first);
@@ -218,7 +228,7 @@ impl Session {
             are_problems_stale |= self.settings.scene != self.seen.scene;
             (self.storage.is_unsaved, self.seen, is_new) = (self.differs_from_file(), self.settings.clone(), true);
         }
-        let wanted = Wanted {
+        let wanted = BuildRequest {
             program: self.settings.program.clone(),
             renderer: self.settings.renderer,
             msaa: self.settings.msaa,
@@ -226,6 +236,8 @@ impl Session {
             shown: self.shown.clone(),
             has_thumbnails: self.has_thumbnails,
             inspects: self.probed.is_some() || self.plotted.is_some(),
+            traced: self.traced.map(|request| request.pass),
+            tweaks: self.tweaks.clone(),
             other: self.comparison.as_ref().map(|comparison| comparison.other.clone()),
             scene: self.settings.scene.clone(),
         };
@@ -238,7 +250,7 @@ impl Session {
     }
 
     /// Tells whether it changes anything that shows.
-    fn accept(&mut self, ready: Ready) -> bool {
+    fn accept(&mut self, ready: BuildResult) -> bool {
         fn differs<T: ?Sized>(own: Option<&Arc<T>>, other: Option<&Arc<T>>) -> bool {
             own.map(|own| Arc::as_ptr(own).cast::<()>()) != other.map(|other| Arc::as_ptr(other).cast::<()>())
         }
@@ -258,6 +270,7 @@ impl Session {
         let has_lab_file = lab_file.is_some_and(|lab_file| self.follow(lab_file));
         if changes_picture {
             self.generation += 1;
+            self.drop_outdated_tweaks();
             let is_untouched = self.storage.as_asked.as_ref() == Some(&self.settings);
             self.place_automatic();
             if is_untouched {
@@ -268,7 +281,21 @@ impl Session {
             || has_lab_file
             || earlier.orders != self.ready.orders
             || earlier.catalog != self.ready.catalog
+            || differs(earlier.tracer.as_ref(), self.ready.tracer.as_ref())
             || differs(earlier.host_check.as_ref(), self.ready.host_check.as_ref())
+    }
+
+    /// A save of its file ends a tweak, since its number may be anywhere now.
+    fn drop_outdated_tweaks(&mut self) {
+        let Some(prepared) = self.ready.prepared.as_ref() else { return };
+        let files = || {
+            prepared
+                .source
+                .programs()
+                .flat_map(|program| program.stages())
+                .flat_map(|stage| stage.unit.sources().files())
+        };
+        self.tweaks.retain(|tweak| files().any(|file| tweak.is_for(file)));
     }
 
     /// Updates until the builder has answered all that was asked of it.
@@ -280,7 +307,7 @@ impl Session {
     }
 
     pub fn is_building(&self) -> bool {
-        self.ready.orders < self.orders_sent && !self.has_builder_ended
+        (self.ready.orders < self.orders_sent || self.ready.awaits_tracer) && !self.has_builder_ended
     }
 
     pub fn paths(&self) -> &Paths {

@@ -372,6 +372,7 @@ impl Catalog {
 /// The options of a `lab.toml`, under those of the command line.
 pub(super) fn combined(settings: &Settings, given: &Options) -> Options {
     Options {
+        tweaks: Vec::new(),
         include_folders: [given.include_folders.as_slice(), &settings.include].concat(),
         defines: settings.defines.clone().into_iter().chain(given.defines.iter().cloned()).collect(),
         allowed: [given.allowed.as_slice(), &settings.allow].concat(),

@@ -275,6 +275,7 @@ impl Run<'_> {
             catalog.choose(name, paths.home()).map_err(|missing| missing.in_file(&lab_file.path)).and_then(|chosen| {
                 let (catalog, options) = (Arc::new(catalog.clone()), self.check.options.clone());
                 let request = FrameRequest {
+                    tweaks: Vec::new(),
                     given_textures: Vec::new(),
                     chosen: chosen.clone(),
                     catalog,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Catalog, Program, ProgramSource};
 use crate::frame::{Frame, Pass, SCREEN, Selection, Work};
-use crate::hlsl::Options;
+use crate::hlsl::{Options, Tweak};
 use crate::scene::{ImageSource, LabFile};
 use crate::source::Diagnostic;
 
@@ -19,6 +19,7 @@ pub struct FrameRequest {
     pub options: Options,
     /// The textures that the user has put images in, by name.
     pub given_textures: Vec<String>,
+    pub tweaks: Vec<Tweak>,
 }
 
 impl FrameRequest {
@@ -34,8 +35,15 @@ impl FrameRequest {
 
 impl PartialEq for FrameRequest {
     fn eq(&self, other: &Self) -> bool {
-        (&self.chosen, &self.catalog, self.lab_file.text(), &self.options, &self.given_textures)
-            == (&other.chosen, &other.catalog, other.lab_file.text(), &other.options, &other.given_textures)
+        (&self.chosen, &self.catalog, self.lab_file.text(), &self.options, &self.given_textures, &self.tweaks)
+            == (
+                &other.chosen,
+                &other.catalog,
+                other.lab_file.text(),
+                &other.options,
+                &other.given_textures,
+                &other.tweaks,
+            )
     }
 }
 

@@ -11,7 +11,7 @@ use super::survey::{entry_points, not_run};
 use super::{ProgramSource, StageSource, Stages, Traits, fitted};
 use crate::compile::{Compiler, Shader, link};
 use crate::hlsl::lower::{Entry, LowerOptions};
-use crate::hlsl::{Options, PassReader, RenderStates, Signature, Stage, Unit};
+use crate::hlsl::{Options, PassReader, RenderStates, Signature, Stage, Tweak, Unit};
 use crate::scene::Values;
 use crate::source::{Dependencies, Diagnostic, Reader};
 
@@ -41,6 +41,8 @@ struct CachedUnit {
 /// What earlier builds made.
 #[derive(Default)]
 pub struct ProgramCache {
+    /// For every file that is read from now on.
+    pub tweaks: Vec<Tweak>,
     units: Vec<CachedUnit>,
     /// Each with whether it was asked for since the last sweep.
     programs: Vec<(Arc<Program>, bool)>,
@@ -106,6 +108,7 @@ impl Programs<'_> {
     }
 
     pub fn unit(&mut self, path: &Path, options: &Options) -> Result<Arc<Unit>, Diagnostic> {
+        let options = &Options { tweaks: self.cache.tweaks.clone(), ..options.clone() };
         self.cached(UnitKey::File(path.to_owned(), options.clone()), |reader| Unit::load(path, options, reader))
     }
 

@@ -7,16 +7,20 @@ use super::compiled::{CompiledFrame, CompiledProgram, Graph, Inspection, PassSum
 use super::constants::AS_IT_IS;
 use super::descriptors::Binder;
 use super::key::PermutationKey;
+use super::passes::trace::TraceFrame;
 use super::passes::{self, Frame, Pass, clusters, deferred, forward, inspect, multisample, present, show};
 use super::pipeline::{Output, PipelineCache};
+use super::records::RecordBuffer;
 use super::technique::{Technique, choose_technique};
+use super::trace::{TRACE_WORDS, TracePasses, Tracer};
 use super::variants::{self, Lights, VariantKey};
 use super::view::View;
 use super::{resources, states};
 use crate::bind::PlanCache;
 use crate::compile::{Compiler, placements};
-use crate::frame::{Eye, Format, Port, SCREEN, Selection, Variant, Work};
+use crate::frame::{Eye, Format, Port, SCREEN, Selection, Topology, Traced, Variant, Work};
 use crate::gpu::Gpu;
+use crate::hlsl::lower::Recorded;
 use crate::hlsl::{Blend, RenderStates, Scalar};
 use crate::project::{ProgramCache, Programs, ProjectFrame};
 use crate::scene::Renderer;
@@ -55,7 +59,55 @@ impl PipelineBuilder {
         self.pipelines.driver_time
     }
 
+    /// While the passes' times show, every number is compiled in, since that is what the user's own program would run.
     pub fn compile(
+        &mut self,
+        compiler: &mut Compiler,
+        source: &Arc<ProjectFrame>,
+        key: &PermutationKey,
+    ) -> Result<CompiledFrame, Diagnostic> {
+        let lifts_numbers = compiler.lifts_numbers;
+        compiler.lifts_numbers &= !key.has_thumbnails;
+        let compiled = self.compile_frame(compiler, source, key);
+        compiler.lifts_numbers = lifts_numbers;
+        compiled
+    }
+
+    /// `pass` is an index of the project's passes.
+    pub fn tracer(&mut self, compiler: &mut Compiler, compiled: &Arc<CompiledFrame>, pass: usize) -> Tracer {
+        let passes = self.trace_passes(compiler, compiled, pass);
+        let passes = passes.map_err(|error| format!("this pass cannot be traced: {}", error.message));
+        Tracer { compiled: compiled.clone(), pass, passes }
+    }
+
+    fn trace_passes(
+        &mut self,
+        compiler: &mut Compiler,
+        compiled: &CompiledFrame,
+        index: usize,
+    ) -> Result<TracePasses, Diagnostic> {
+        let (source, mut base, gpu) = (&*compiled.source, compiled.source.frame.clone(), self.gpu.clone());
+        passes::defaults::apply(&mut base);
+        passes::scratch::add(&mut base, &mut Vec::new());
+        let key = &PermutationKey { renderer: Renderer::Forward, view: View::Lit, ..compiled.key.clone() };
+        let technique = choose_technique(compiler, &base, source.lit().map(|lit| (lit, &*compiled.plans[lit])), key)?;
+        let variants: &[Traced] = match &base.passes[index] {
+            pass if pass.is_layered => return Err(Diagnostic::error("it draws to several layers at once")),
+            pass if pass.program.computes() => &[Traced::Last],
+            pass if has_known_triangles(&gpu, pass) && pass.program.passes.iter().any(|own| !own.first().is_fitted) => {
+                &[Traced::Last, Traced::Plain, Traced::Vertex]
+            }
+            _ => &[Traced::Last, Traced::Plain],
+        };
+        let TraceFrame { frame, remade, copied } = passes::trace::trace(&base, index, variants);
+        let graph =
+            Compilation { builder: self, compiler, source, key, technique, warnings: Vec::new() }.graph(&frame)?;
+        let buffer =
+            |runs| RecordBuffer::new(&gpu, runs, TRACE_WORDS).map_err(|error| Diagnostic::error(error.to_string()));
+        Ok(TracePasses { graph, remade, copied, records: buffer(1)?, vertex_records: buffer(3)? })
+    }
+
+    fn compile_frame(
         &mut self,
         compiler: &mut Compiler,
         source: &Arc<ProjectFrame>,
@@ -115,6 +167,14 @@ impl PipelineBuilder {
     }
 }
 
+/// Whether a pixel can tell which three of the pass's vertices it lies between, and those can record.
+fn has_known_triangles(gpu: &Gpu, pass: &Pass) -> bool {
+    let core = gpu.features().core;
+    core.geometry_shader & core.vertex_pipeline_stores_and_atomics != 0
+        && pass.program.passes.iter().all(|own| own.stages.len() == 2)
+        && !matches!(pass.work, Work::Vertices { topology: Some(topology), .. } if topology != Topology::Triangles)
+}
+
 fn summaries(frame: &Frame) -> Vec<PassSummary> {
     let mut summaries: Vec<PassSummary> = Vec::new();
     for pass in &frame.passes {
@@ -151,6 +211,11 @@ impl Compilation<'_> {
 
     /// Rewrites the lit pass for the renderer and the view. Returns its new index, if it can have MSAA.
     fn light(&mut self, mut frame: Frame, lit: Option<usize>) -> Result<(Frame, Option<usize>), Diagnostic> {
+        if let View::Expression { pass, .. } = self.technique.view
+            && frame.passes.get(pass).is_some_and(|pass| !pass.program.computes() && !pass.is_layered)
+        {
+            return Ok((inspect::view(&frame, pass, Variant::Painted), None));
+        }
         let (Some(mut lit), Technique { renderer, view, .. }) = (lit, &self.technique) else {
             return Ok((frame, None));
         };
@@ -158,7 +223,7 @@ impl Compilation<'_> {
         let shown_alone = view
             .geometry_mode()
             .map(|_| Variant::Geometry)
-            .or(matches!(view, View::Watch { .. }).then_some(Variant::Watch));
+            .or(matches!(view, View::Watch { .. }).then_some(Variant::Painted));
         if let Some(variant) = shown_alone {
             frame = inspect::view(&frame, lit, variant);
             lit = frame.passes.len() - 1;
@@ -258,16 +323,28 @@ impl Compilation<'_> {
             target_scalars: &scalars,
             ..VariantKey::default()
         };
-        let variant_key = match pass.variant {
-            Variant::AsWritten => as_written,
-            Variant::AllLights | Variant::Clustered | Variant::Shade => VariantKey { lights, ..as_written },
-            Variant::Watch | Variant::Inspect => {
-                VariantKey { lights: lights.filter(|_| *is_crowded), inspects: true, ..VariantKey::default() }
+        let is_lit =
+            self.source.lit().is_some_and(|lit| Arc::ptr_eq(&self.source.frame.passes[lit].program, &pass.program));
+        let inspected = VariantKey { lights: lights.filter(|_| *is_crowded && is_lit), ..VariantKey::default() };
+        let normal = (pass.variant == Variant::Inspect).then(|| plan.normal_input(&pass.program)).flatten();
+        let knows_triangle = has_known_triangles(&gpu, pass);
+        let variant_key = match (pass.variant, *view) {
+            (Variant::AsWritten, _) => as_written,
+            (Variant::AllLights | Variant::Clustered | Variant::Shade, _) => VariantKey { lights, ..as_written },
+            (Variant::Painted, View::Expression { number, .. }) => {
+                VariantKey { recorded: Recorded::PaintedExpression(number), ..inspected }
             }
-            Variant::Describe | Variant::Geometry => VariantKey::default(),
+            (Variant::Painted, _) => VariantKey { recorded: Recorded::PaintedWatch, ..inspected },
+            (Variant::Inspect, _) => VariantKey { recorded: Recorded::Watches, normal: normal.as_ref(), ..inspected },
+            (Variant::Trace(Traced::Last), _) => {
+                let knows_instance = knows_triangle && pass.instances > 1;
+                VariantKey { recorded: Recorded::Everything, knows_triangle, knows_instance, ..inspected }
+            }
+            (Variant::Trace(_), _) => inspected,
+            (Variant::Describe | Variant::Geometry, _) => VariantKey::default(),
         };
         let is_first_only =
-            matches!(pass.variant, Variant::Describe | Variant::Shade | Variant::Geometry | Variant::Watch);
+            matches!(pass.variant, Variant::Describe | Variant::Shade | Variant::Geometry | Variant::Painted);
         for (index, written) in pass.program.passes.iter().enumerate().take(if is_first_only { 1 } else { usize::MAX })
         {
             let stages = variants::stages(self.compiler, written, pass.variant, variant_key)?;
@@ -322,7 +399,14 @@ fn states_of(pass: &Pass, written: RenderStates, is_first: bool) -> RenderStates
     let solid = RenderStates { cull, clockwise_front, depth_clip, ..RenderStates::default() };
     match (pass.variant, pass.work) {
         (Variant::Geometry, _) => RenderStates { wireframe: pass.states.wireframe == Some(true), ..solid },
-        (Variant::Describe | Variant::Shade | Variant::Watch, _) => solid,
+        (Variant::Describe | Variant::Shade | Variant::Painted, _) => solid,
+        // Its depth starts cleared, so no earlier pass has left one to be equal to.
+        (Variant::Trace(_), _) => RenderStates {
+            depth_test: states.depth_test,
+            depth_write: states.depth_write,
+            wireframe: states.wireframe,
+            ..solid
+        },
         // The first pass gives what the shader returns, and later ones blend onto that.
         (Variant::Inspect, _) => RenderStates {
             blend: states.blend.filter(|_| !is_first),

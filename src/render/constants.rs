@@ -28,13 +28,15 @@ shared! {
     // The grid of clusters.
     TILES_X = 64; TILES_Y = 36; SLICES = 32; HEADER = 2; OVERFLOW = u32::MAX; GROUP = 64;
     // The words of the statistics buffer. A shader that counts its runaway loops takes the first.
-    RUNAWAYS = 0; NANS = 1; DIFFERENCE = 2; FULLEST = 3; OVERFLOWED = 4; TOTALS = 8;
+    RUNAWAYS = 0; NANS = 1; DIFFERENCE = 2; FULLEST = 3; OVERFLOWED = 4; LAST_NAN = 5; TOTALS = 8;
     // What the geometry pass shows.
     NORMALS = 0; POSITION = 1; UV = 2; DEPTH = 3; WIREFRAME = 4; HEAT = 5; RAW_POSITION = 6; RAW_NORMAL = 7; RAW_UV = 8;
     // How the picture is presented.
     AS_IT_IS = 0; DIRECTIONS = 1; OVER_ONE = 2; NOT_FINITE = 3;
-    // Watches.
-    MOST_RECORDS = 1024; NO_WATCH = u32::MAX;
+    // The words at the start of a buffer of records. There are lengths and labels for three runs.
+    CLAIMS = 1; RUN_LENGTHS = 2; RUN_LABELS = 5; DISCARDED = 8; GIVEN_NORMAL = 9; FIRST_RECORD = 16;
+    // The mode in which a traced pixel shader draws even what it discards.
+    KEEPS_DISCARDED = 1;
 }
 
 /// The cbuffer of `hlsl/frame.hlsl`.
@@ -47,11 +49,14 @@ pub struct FrameConstants {
     pub screen: [f32; 4],
     pub low: [f32; 4],
     pub high: [f32; 4],
+    pub traced: [u32; 4],
+    pub draw: u32,
+    pub record_room: u32,
     pub mode: u32,
     pub object: u32,
     pub all_lights: u32,
     pub probed_depth: f32,
-    pub shown_watch: u32,
+    pub shown_site: u32,
     pub shown_turn: u32,
     pub look: u32,
     pub shows_difference: u32,
@@ -80,7 +85,6 @@ impl FrameConstants {
             low: low.extend(nearest).into(),
             high: high.extend(farthest).into(),
             probed_depth: -1.0,
-            shown_watch: NO_WATCH,
             ..Self::zeroed()
         }
     }

@@ -22,7 +22,11 @@ pub fn is_software(gpu: &Gpu) -> bool {
 
 /// Whether a stage's cbuffers must be bound as storage buffers.
 pub fn stores_cbuffers(gpu: &Gpu, stage: &Compiled) -> bool {
-    let cbuffers = stage.shader.resources.iter().filter(|resource| matches!(resource.kind, ResourceKind::Cbuffer(_)));
+    let cbuffers = stage
+        .shader
+        .resources
+        .iter()
+        .filter(|resource| matches!(resource.kind, ResourceKind::Cbuffer(_) | ResourceKind::Numbers(_)));
     is_software(gpu) && cbuffers.count() > SAFE_CBUFFERS
 }
 
@@ -41,7 +45,7 @@ pub enum BindingSource {
     Cbuffer(usize),
     /// A structured buffer, filled as the variable of this name.
     List(Arc<str>, Shape),
-    /// A table of constants, or zeros.
+    /// Constants, or zeros.
     Bytes(Arc<[u8]>),
     Textures(Vec<TextureSource>),
     Buffer(Part),
@@ -84,7 +88,9 @@ impl Binder<'_> {
     ) -> Result<Vec<Descriptor>, Diagnostic> {
         let describe = |resource: &Resource| {
             let kind = match resource.kind {
-                ResourceKind::Cbuffer(_) if !stores_cbuffers(self.gpu, stage) => BindingKind::Uniform,
+                ResourceKind::Cbuffer(_) | ResourceKind::Numbers(_) if !stores_cbuffers(self.gpu, stage) => {
+                    BindingKind::Uniform
+                }
                 ResourceKind::Texture(_) if resource.is_writable => BindingKind::StorageImage,
                 ResourceKind::Texture(_) => BindingKind::Image,
                 ResourceKind::Texels(_) if resource.is_writable => BindingKind::StorageTexelBuffer,
@@ -133,7 +139,7 @@ impl Binder<'_> {
             && unit.variable(name).is_some_and(|variable| unit.is_from_lab(variable.span));
         Ok(match (&resource.kind, bound, self.light_array) {
             (ResourceKind::Storage(_) | ResourceKind::Counter, ..) if resource.count > 1 => return Err(unsupported()),
-            (ResourceKind::Table(bytes), ..) => BindingSource::Bytes(bytes.clone()),
+            (ResourceKind::Table(bytes) | ResourceKind::Numbers(bytes), ..) => BindingSource::Bytes(bytes.clone()),
             (ResourceKind::Runaways, ..) => BindingSource::Import("lab_totals".into()),
             (_, Some((PortKind::Buffer(Element::Struct(_) | Element::Raw), part)), _) => BindingSource::Buffer(part),
             (_, Some((PortKind::Counter, part)), _) => BindingSource::Counter(part),

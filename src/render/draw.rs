@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use glam::Mat4;
@@ -38,7 +39,7 @@ pub enum Bound {
 pub type Imports = HashMap<&'static str, Bound>;
 
 enum Vertices {
-    Count(u32),
+    Numbered(Range<u32>),
     Indexed(Geometry),
 }
 
@@ -50,7 +51,7 @@ pub struct Draw<'a> {
     vertices: Vertices,
     /// The buffer of [`Uploads::constant_attributes`].
     constants: BufferSlice,
-    instances: u32,
+    instances: Range<u32>,
 }
 
 impl Draw<'_> {
@@ -83,12 +84,19 @@ impl Draw<'_> {
                 &[mesh.vertices.clone(), self.constants.clone()],
                 &mesh.indices,
                 mesh.range.clone(),
-                0..self.instances,
+                self.instances.clone(),
             ),
-            Vertices::Count(count) => {
-                pass.draw(&[self.constants.clone(), self.constants.clone()], 0..*count, 0..self.instances)
+            Vertices::Numbered(range) => {
+                pass.draw(&[self.constants.clone(), self.constants.clone()], range.clone(), self.instances.clone())
             }
         }
+    }
+
+    /// Leaves one triangle of one instance, out of a list of triangles.
+    pub fn keep_triangle(&mut self, triangle: u32, instance: u32) {
+        let (Vertices::Numbered(range) | Vertices::Indexed(Geometry { range, .. })) = &mut self.vertices;
+        let first = range.start.saturating_add(triangle.saturating_mul(3)).min(range.end);
+        (*range, self.instances) = (first..first.saturating_add(3).min(range.end), instance..instance + 1);
     }
 
     pub fn dispatch(&self, commands: &mut gpu::Frame, name: &str, groups: [u32; 3]) -> Result<()> {
@@ -197,7 +205,7 @@ impl<'a> DrawListBuilder<'a> {
                 Some((mesh, handedness)) => {
                     Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.form)?)
                 }
-                None => Vertices::Count(count),
+                None => Vertices::Numbered(0..count),
             };
             self.draw(to, pipeline, vertices, None, None)
         };
@@ -218,7 +226,7 @@ impl<'a> DrawListBuilder<'a> {
                 if pipeline.covers_screen {
                     draws.extend(
                         (position == 0)
-                            .then(|| self.draw(to, pipeline, Vertices::Count(3), Some((index, object)), None))
+                            .then(|| self.draw(to, pipeline, Vertices::Numbered(0..3), Some((index, object)), None))
                             .transpose()?,
                     );
                     continue;
@@ -253,7 +261,7 @@ impl<'a> DrawListBuilder<'a> {
             pipeline.key,
             instances,
             match &vertices {
-                Vertices::Count(count) => (0, 0..*count),
+                Vertices::Numbered(range) => (0, range.clone()),
                 Vertices::Indexed(geometry) => (geometry.indices.id(), geometry.range.clone()),
             },
         ));
@@ -262,7 +270,8 @@ impl<'a> DrawListBuilder<'a> {
             .iter()
             .map(|descriptor| self.bound(to, descriptor, object, material))
             .collect::<Result<_>>()?;
-        Ok(Draw { pipeline, bound, vertices, constants, instances })
+        self.constants.draw += 1;
+        Ok(Draw { pipeline, bound, vertices, constants, instances: 0..instances })
     }
 
     fn bound(
@@ -301,7 +310,7 @@ impl<'a> DrawListBuilder<'a> {
                     numbered.map_or(self.constants, |(index, object)| self.constants.for_object(index, object.world()));
                 store(bytemuck::bytes_of(&constants), true)?
             }
-            BindingSource::Bytes(bytes) => store(bytes, false)?,
+            BindingSource::Bytes(bytes) => store(bytes, descriptor.kind == BindingKind::Uniform)?,
             BindingSource::Import(name) => match self.imports.get(&**name) {
                 Some(bound) => return Ok(bound.clone()),
                 None => store(&[0; 64], false)?,

@@ -91,8 +91,10 @@ impl<'a> Execution<'a> {
         let mut constants = FrameConstants::new(&viewpoint, self.inputs.corners);
         (constants.all_lights, constants.mode, constants.look) =
             (self.listed.len() as u32, view.geometry_mode().unwrap_or(0), view.look());
-        if let View::Watch { watch, turn } = view {
-            (constants.shown_watch, constants.shown_turn) = (watch as u32, turn);
+        match view {
+            View::Watch { watch, turn } => (constants.shown_site, constants.shown_turn) = (watch as u32, turn),
+            View::Expression { turn, .. } => constants.shown_turn = turn,
+            _ => {}
         }
         match self.mix {
             Some(Mix::Difference) => constants.shows_difference = 1,

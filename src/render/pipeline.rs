@@ -18,7 +18,6 @@ use crate::gpu::{
     self, BindingDesc, ColorDesc, ComputePipeline, ComputePipelineDesc, DepthDesc, Gpu, GraphicsPipeline,
     GraphicsPipelineDesc, LayoutDesc, ShaderDesc, TessellationDesc, vk,
 };
-use crate::hlsl::lower::Watch;
 use crate::hlsl::{Real, RenderStates, Scalar, Stage};
 use crate::project::Compiled;
 use crate::source::Diagnostic;
@@ -45,7 +44,8 @@ pub struct Pipeline {
     pub covers_screen: bool,
     /// In one group of a compute shader.
     pub threads: [u32; 3],
-    pub watches: Vec<Watch>,
+    /// The stage that records, if one does.
+    pub recorded: Option<Compiled>,
 }
 
 /// What a pipeline draws, and into what.
@@ -101,7 +101,7 @@ impl PipelineCache {
             storing_cbuffers: &storing_cbuffers,
             formats: &resources.filter_map(stored).collect::<Vec<_>>(),
         })?;
-        let (first, last) = (&stages[0].shader, &stages[stages.len() - 1].shader);
+        let first = &stages[0].shader;
         let attribute = |element| if output.has_mesh { Attribute::of(element) } else { Attribute::ZERO };
         let attributes: Vec<(u32, Attribute)> =
             first.interface.inputs.iter().map(|slot| (slot.location, attribute(&slot.element))).collect();
@@ -118,7 +118,7 @@ impl PipelineCache {
             has_attributes: !attributes.is_empty(),
             covers_screen: first.interface.reads_vertex_id && attributes.is_empty(),
             threads: first.threads(),
-            watches: last.watches.clone(),
+            recorded: stages.iter().find(|stage| !stage.shader.recording.sites.is_empty()).cloned(),
         }))
     }
 

@@ -5,22 +5,26 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::compiled::{Graph, Inspection};
-use super::constants::{MOST_RECORDS, RAW_NORMAL, RAW_POSITION, RAW_UV};
-use super::draw::{Bound, Draw, Uploader};
+use super::constants::{RAW_NORMAL, RAW_POSITION, RAW_UV};
+use super::draw::{Draw, Uploader};
 use super::execute::Execution;
 use super::inputs::FrameInputs;
+use super::records::{RecordBuffer, Records};
 use super::renderer::Renderer;
 use super::resources::Scope;
 use crate::bind::{Lighting, Solo};
-use crate::gpu::{
-    self, Buffer, BufferDesc, BufferMemory, ColorTarget, DepthTarget, Image, Load, PassDesc, Rect, Result,
-};
-use crate::hlsl::lower::{RUNAWAY_ALPHA, Watch};
+use crate::gpu::{self, Buffer, ColorTarget, DepthTarget, Image, Load, PassDesc, Rect, Result};
+use crate::hlsl::lower::{Anchor, RUNAWAY_ALPHA, Watch, read_value};
+use crate::project::Compiled;
 use crate::scene::{LightKind, Object};
 use crate::source::Location;
 
 /// Of more lights than this, only those in range and nearest are listed.
 const MOST_LIGHTS: usize = 48;
+
+/// Of more watched values than this, the rest are only counted.
+const MOST_WATCHED: usize = 1024;
+const WATCH_WORDS: u32 = 1 << 19;
 
 /// Less than a step of an 8-bit channel.
 const TOLERANCE: f32 = 0.5 / 255.0;
@@ -41,6 +45,8 @@ pub struct Hit {
     pub object_name: String,
     pub position: Vec3,
     pub normal: Vec3,
+    /// The input that the pixel shader takes for the normal, as it arrives.
+    pub given_normal: Option<Vec3>,
     pub uv: Vec2,
     /// What the shader returns, not clamped.
     pub result: Vec4,
@@ -74,6 +80,8 @@ pub struct Contribution {
     pub distance: Option<f32>,
     /// The share of what it would add that shadow maps take away. None if the shader reads no shadow map.
     pub shadowed: Option<f32>,
+    /// The likely reason, if it adds nothing.
+    pub why_nothing: Option<&'static str>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -88,6 +96,14 @@ pub struct Watched {
 
 pub(super) fn read_vectors(buffer: &Buffer) -> Result<Vec<Vec4>> {
     Ok(bytemuck::pod_collect_to_vec(&buffer.read()?))
+}
+
+/// The pixel of a target that lies under the middle of a pixel of the picture.
+pub(super) fn in_target(pixel: [u32; 2], picture: [u32; 2], target: [u32; 2]) -> [u32; 2] {
+    [0, 1].map(|axis| {
+        let scaled = (2 * u64::from(pixel[axis]) + 1) * u64::from(target[axis]) / (2 * u64::from(picture[axis]));
+        scaled.min(u64::from(target[axis] - 1)) as u32
+    })
 }
 
 /// Draws within `area` of cleared targets, and reads that back.
@@ -137,9 +153,7 @@ impl Renderer {
         let processed = is_processed.then(|| self.output_at(inputs, pixel)).transpose()?;
         let Some(inspection) = &compiled.inspection else { return Ok(Some(Probe { pixel, hit: None, processed })) };
         let target = compiled.source.frame.size_of(inspection.target, size).unwrap_or(size);
-        let at = [0, 1].map(|axis| {
-            ((2 * u64::from(pixel[axis]) + 1) * u64::from(target[axis]) / (2 * u64::from(size[axis]))) as u32
-        });
+        let at = in_target(pixel, size, target);
         let mut objects: Vec<_> = inputs.objects().collect();
         let mut hit = self.hit(inputs, inspection, at, &objects)?;
         // Where a pixel is discarded, the picture shows what lies behind.
@@ -185,22 +199,16 @@ impl Renderer {
         graph: &Graph,
         subject: Subject,
         solos: &[Solo],
-    ) -> Result<(Vec<Vec4>, Vec<Arc<Buffer>>)> {
+    ) -> Result<(Vec<Vec4>, Vec<RecordBuffer>)> {
         let (results, records) = self.inspect(inputs, graph, |execution, to, lit| {
             let (mut results, mut records) = (Vec::new(), Vec::new());
             for &solo in solos {
                 let (mut builder, mut draws) = (execution.builder(lit, solo, None), Vec::new());
-                builder.constants.shown_watch = super::constants::NO_WATCH;
                 for pipeline in graph.frame.passes[lit].program.pipelines.chunks(1) {
                     if solo == Solo::All {
-                        let size = u64::from(1 + 2 * MOST_RECORDS) * 16;
-                        let buffer = Buffer::new(
-                            to.commands.gpu(),
-                            &BufferDesc { name: "watches", size, memory: BufferMemory::Readback },
-                        )?;
-                        to.commands.fill_buffer(&buffer, 0)?;
+                        let buffer = RecordBuffer::new(to.commands.gpu(), 1, WATCH_WORDS)?;
+                        buffer.bind(&mut builder)?;
                         builder.constants.probed_depth = subject.depth;
-                        builder.imports.insert("lab_records", Bound::Slice(buffer.whole()));
                         records.push(buffer);
                     }
                     draws.extend(builder.objects(to, pipeline, &[subject.object])?);
@@ -250,16 +258,19 @@ impl Renderer {
         let sum = lights.iter().fold(ambient, |sum, light| sum + light.adds);
         let adds_up = (sum - result.truncate()).abs().cmple(result.truncate().abs().max(Vec3::ONE) * TOLERANCE).all();
 
-        let (mut watches, mut is_discarded) = (Vec::new(), true);
+        for light in &mut lights {
+            let in_shadow = (light.shadowed > Some(0.0)).then_some("in shadow");
+            let reason = in_shadow.or(light.why_nothing).unwrap_or("the shader leaves it out");
+            light.why_nothing = (light.adds.abs().max_element() < 1e-6).then_some(reason);
+        }
+
+        let (mut watches, mut is_discarded, mut given_normal) = (Vec::new(), true, None);
         for (buffer, pipeline) in
             records.iter().zip(graph.frame.passes.last().iter().flat_map(|pass| &pass.program.pipelines))
         {
-            let records = read_vectors(buffer)?;
-            is_discarded &= records[0].x == 0.0;
-            if records[0].y > MOST_RECORDS as f32 {
-                notes.push(format!("only the first {MOST_RECORDS} of {} watched values are listed", records[0].y));
-            }
-            watches.extend(watched(&records, &pipeline.watches));
+            let Some(records) = buffer.read()?.pop() else { continue };
+            (is_discarded, given_normal) = (is_discarded & records.is_discarded, given_normal.or(records.given_normal));
+            watches.extend(pipeline.recorded.iter().flat_map(|stage| watched(stage, &records, &mut notes)));
         }
         notes.extend(explanation(result, sum, is_discarded, adds_up).map(str::to_owned));
         if inputs.compiled.lit_plan().has_fixed_light() {
@@ -274,6 +285,7 @@ impl Renderer {
             object_name,
             position,
             normal,
+            given_normal,
             uv,
             result,
             is_discarded,
@@ -337,6 +349,14 @@ fn nearby_lights(
             n_dot_l,
             distance,
             shadowed: None,
+            why_nothing: match () {
+                () if light.record.intensity * Vec3::from(light.record.color).max_element() == 0.0 => {
+                    Some("it is black")
+                }
+                () if distance >= Some(light.record.range) => Some("out of range"),
+                () if n_dot_l <= 0.0 => Some("behind the surface"),
+                () => (light.kind == LightKind::Spot).then_some("outside its cone"),
+            },
         };
         lights.push((distance.map_or(0.0, |distance| distance / light.record.range), contribution));
     }
@@ -355,23 +375,25 @@ fn nearby_lights(
     (lights.into_iter().map(|(_, light)| light).collect(), notes)
 }
 
-fn watched(records: &[Vec4], known: &[Watch]) -> Vec<Watched> {
-    let mut turns = vec![0; known.len()];
-    // A pixel that is discarded never writes its count, but a record in use has a length.
-    let pairs = records[1..].chunks_exact(2).take_while(|pair| pair[0].y > 0.0);
-    let read = |pair: &[Vec4]| {
-        let watch = pair[0].x as usize;
-        let Watch { location, text } = known.get(watch)?.clone();
+fn watched(stage: &Compiled, records: &Records, notes: &mut Vec<String>) -> Vec<Watched> {
+    let (recording, mut turns) = (&stage.shader.recording, vec![0; stage.shader.watches.len()]);
+    let count = recording.records(&records.words).count();
+    let more = if records.is_cut { "more than " } else { "" };
+    notes.extend(
+        (count > MOST_WATCHED)
+            .then(|| format!("only the first {MOST_WATCHED} of {more}{count} watched values are listed")),
+    );
+    let read = |(watch, mut words): (usize, &[u32])| {
+        let (Watch { location, text }, Anchor::Expression(id)) =
+            (stage.shader.watches.get(watch)?.clone(), recording.sites[watch].anchor)
+        else {
+            return None;
+        };
         turns[watch] += 1;
-        Some(Watched {
-            watch,
-            turn: turns[watch] - 1,
-            location,
-            text,
-            value: pair[1].to_array().get(..pair[0].y as usize)?.to_vec(),
-        })
+        let value = read_value(&stage.unit.tree[id].ty, &mut words).into_iter().map(|number| number as f32).collect();
+        Some(Watched { watch, turn: turns[watch] - 1, location, text, value })
     };
-    pairs.filter_map(read).collect()
+    recording.records(&records.words).take(MOST_WATCHED).filter_map(read).collect()
 }
 
 fn ran_away(result: Vec4) -> bool {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::constants::{DIFFERENCE, FULLEST, NANS, OVERFLOWED, RUNAWAYS, TOTALS};
+use super::constants::{DIFFERENCE, FULLEST, LAST_NAN, NANS, OVERFLOWED, RUNAWAYS, TOTALS};
 use super::draw::{Bound, Uploader};
 use super::execute::Execution;
 use super::inputs::FrameInputs;
@@ -28,6 +28,8 @@ pub struct Thumbnail {
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
     pub nan_pixels: u32,
+    /// One of those.
+    pub nan_pixel: Option<[u32; 2]>,
     /// Pixels in which a loop did not end.
     pub runaway_pixels: u32,
     /// Between the two programs that are compared, from 0 to 1.
@@ -163,6 +165,7 @@ impl Renderer {
         }
         self.statistics = Statistics {
             nan_pixels: total(NANS),
+            nan_pixel: (total(NANS) > 0).then(|| [total(LAST_NAN) & 0xffff, total(LAST_NAN) >> 16]),
             runaway_pixels: total(RUNAWAYS),
             largest_difference: f32::from_bits(total(DIFFERENCE)),
             fullest_cluster: total(FULLEST),

@@ -246,6 +246,20 @@ impl Allocation {
         )
     }
 
+    /// Takes the content of an allocation that is made like it. Of an image, that is the first mip and layer.
+    pub fn copy_from(&self, commands: &mut gpu::Frame, other: &Self) -> Result<()> {
+        self.is_initialized.set(true);
+        match &self.storage {
+            Storage::Image(image) => {
+                let whole = gpu::Rect::of_size(image.size());
+                commands.clear(image, [0.0; 4]).and_then(|()| commands.blit(other.image()?, whole, image, whole))
+            }
+            Storage::Buffer { elements, counter } => commands
+                .copy_buffer(other.buffer()?, elements)
+                .and_then(|()| commands.copy_buffer(other.counter()?, counter)),
+        }
+    }
+
     /// `value` is for a target. A buffer becomes zeros.
     pub fn clear(&self, commands: &mut gpu::Frame, value: [f32; 4]) -> Result<()> {
         match &self.storage {

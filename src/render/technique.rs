@@ -30,7 +30,7 @@ pub fn choose_technique(
         (view, _) if view.surface().is_some() => Renderer::Deferred,
         (View::Clusters, _) => Renderer::Clustered,
         // A cluster lists its lights in no fixed order, so its turns would not be the probe's.
-        (View::Watch { .. }, _) => Renderer::Forward,
+        (View::Watch { .. } | View::Expression { .. }, _) => Renderer::Forward,
         (_, renderer) => renderer,
     };
     let needs_culling = key.view.surface().is_some() || key.view == View::Clusters;

@@ -6,9 +6,9 @@ use super::constants::{DEFINES, FRAME_HLSL as FRAME};
 use crate::assets::image::StandIn;
 use crate::bind::{LightProperty, Plan, TexturePlan, Usage, Variable};
 use crate::compile::Compiler;
-use crate::frame::{self, Port, Variant};
-use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, LowerOptions, RUNAWAY_ALPHA, describing_function};
-use crate::hlsl::{Dimension, Function, Scalar, Stage, Type, Unit};
+use crate::frame::{self, Port, Traced, Variant};
+use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, LowerOptions, RUNAWAY_ALPHA, Recorded, describing_function};
+use crate::hlsl::{Dimension, Function, Scalar, Semantic, Stage, Type, Unit};
 use crate::project::{Compiled, Pass, Program};
 use crate::scene::Values;
 use crate::source::Diagnostic;
@@ -41,7 +41,12 @@ pub struct Lights<'a> {
 #[derive(Clone, Copy, Default)]
 pub struct VariantKey<'a> {
     pub lights: Option<Lights<'a>>,
-    pub inspects: bool,
+    pub recorded: Recorded,
+    /// The input whose value the probe shows as the normal.
+    pub normal: Option<&'a Semantic>,
+    /// A traced pixel shader is told which triangle it shades, and of which instance.
+    pub knows_triangle: bool,
+    pub knows_instance: bool,
     pub clamps: bool,
     /// Its target cannot show that a loop ran away.
     pub counts_runaways: bool,
@@ -92,6 +97,54 @@ fn named(name: &str, stage: Stage) -> Entry {
     Entry { name: name.into(), stage, pass: None }
 }
 
+/// The HLSL that records or paints for a stage, with its functions to call before and after the entry point.
+fn inspection(stage: &Compiled, key: VariantKey) -> (String, Option<&'static str>, Option<&'static str>) {
+    let (first, last) = match (key.recorded, stage.stage()) {
+        (Recorded::Nothing, Stage::Vertex) => (None, "lab_pass_instance"),
+        (Recorded::Nothing, _) => return (String::new(), None, None),
+        (Recorded::PaintedWatch | Recorded::PaintedExpression(_), _) => {
+            return (include_str!("hlsl/paint.hlsl").to_owned(), None, Some("lab_end_painting"));
+        }
+        (Recorded::Watches, _) => (Some("lab_begin_probe"), "lab_end_probe"),
+        (Recorded::Everything, Stage::Vertex) => (Some("lab_begin_vertex"), "lab_end_run"),
+        (Recorded::Everything, Stage::Compute) => (Some("lab_begin_thread"), "lab_end_run"),
+        (Recorded::Everything, _) => (Some("lab_begin_pixel"), "lab_end_pixel"),
+    };
+    let ([x, y, z], [triangles, instances]) =
+        (stage.shader.threads(), [key.knows_triangle, key.knows_instance].map(u8::from));
+    let is_read =
+        |semantic: &&Semantic| stage.shader.interface.inputs.iter().any(|slot| slot.element.semantic == **semantic);
+    let normal =
+        key.normal.filter(is_read).map(|semantic| format!("#define NORMAL_SEMANTIC {semantic}\n")).unwrap_or_default();
+    let switches = format!(
+        "#define THREADS uint3({x}, {y}, {z})\n#define HAS_TRIANGLES {triangles}\n#define HAS_INSTANCES {instances}\n"
+    );
+    (normal + &switches + include_str!("hlsl/record.hlsl"), first, Some(last))
+}
+
+/// The pass with a vertex shader that records all that it does, or else one that passes its instance on.
+fn with_traced_vertex(compiler: &mut Compiler, pass: &Pass, recorded: Recorded) -> Result<Pass, Diagnostic> {
+    let (text, before, after) = inspection(pass.first(), VariantKey { recorded, ..VariantKey::default() });
+    let (unit, mut pass) =
+        (pass.first().unit.between(&[&DEFINES, FRAME, ALL_LIGHTS, &text].concat(), "")?, pass.clone());
+    let options = LowerOptions { before, after, recorded, ..LowerOptions::default() };
+    pass.stages[0] = build(compiler, unit, pass.first().shader.entry.clone(), options)?;
+    Ok(pass)
+}
+
+/// The pass with its numbers compiled in, unless the compiler lifts them.
+fn as_compiler_has_it(compiler: &mut Compiler, pass: &Pass) -> Result<Pass, Diagnostic> {
+    let (mut pass, mut follows_guarded_stage) = (pass.clone(), false);
+    for stage in &mut pass.stages {
+        if stage.shader.has_lifted_numbers() && !compiler.lifts_numbers {
+            let options = LowerOptions { follows_guarded_stage, ..LowerOptions::default() };
+            stage.shader = Arc::new(compiler.compile(&stage.unit, &stage.shader.entry, &options)?);
+        }
+        follows_guarded_stage = stage.shader.guards_loops;
+    }
+    Ok(pass)
+}
+
 /// The pixel shader with `changes`, entered at its own entry point or at `entry` in the text `after`.
 fn changed(
     compiler: &mut Compiler,
@@ -101,15 +154,15 @@ fn changed(
     entry: Option<&str>,
 ) -> Result<Compiled, Diagnostic> {
     let finder = if changes.lights.is_some_and(|lights| lights.is_culled) { CLUSTER_LIGHTS } else { ALL_LIGHTS };
-    let inspection = if changes.inspects { include_str!("hlsl/inspect.hlsl") } else { "" };
+    let (inspection, first, last) = inspection(pass.last(), changes);
     let buffer = changes.lights.map(|own| format!("StructuredBuffer<{}> {LIGHT_BUFFER};\n", own.light_loop.element));
-    let before = [DEFINES.as_str(), FRAME, finder, inspection].concat();
+    let before = [DEFINES.as_str(), FRAME, finder, &inspection].concat();
     let unit = pass.last().unit.between(&before, &(buffer.unwrap_or_default() + after))?;
     let finds = changes.lights.filter(|_| entry.is_none()).map(|_| "lab_find_lights");
     let options = LowerOptions {
-        before: changes.inspects.then_some("lab_begin_inspection").or(finds),
-        after: changes.inspects.then_some("lab_end_inspection"),
-        records_watches: changes.inspects,
+        before: first.or(finds),
+        after: last,
+        recorded: changes.recorded,
         light_loop: changes.lights.map(|lights| lights.light_loop),
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
         follows_guarded_stage: pass.stages.iter().rev().nth(1).is_some_and(|stage| stage.shader.guards_loops)
@@ -132,11 +185,12 @@ fn pixel(compiler: &mut Compiler, pass: &Pass, changes: VariantKey) -> Result<Co
     match changes {
         VariantKey {
             lights: None,
-            inspects: false,
+            recorded: Recorded::Nothing,
             clamps: false,
             counts_runaways: false,
             samples: None,
             target_scalars: [],
+            ..
         } => Ok(pass.last().clone()),
         _ => changed(compiler, pass, changes, "", None),
     }
@@ -200,6 +254,13 @@ pub fn stages(
     variant: Variant,
     key: VariantKey,
 ) -> Result<Vec<Compiled>, Diagnostic> {
+    let pass = &match (variant, as_compiler_has_it(compiler, pass)?) {
+        (Variant::Trace(Traced::Vertex), pass) => with_traced_vertex(compiler, &pass, Recorded::Everything)?,
+        (Variant::Trace(Traced::Last), pass) if key.knows_instance => {
+            with_traced_vertex(compiler, &pass, Recorded::Nothing)?
+        }
+        (_, pass) => pass,
+    };
     let last = match variant {
         Variant::Geometry => return geometry(compiler, pass),
         Variant::Shade => return shade(compiler, pass, key).map(Vec::from),

@@ -30,6 +30,13 @@ pub enum View {
         watch: usize,
         turn: u32,
     },
+    /// Any expression of a pass's pixel shader, likewise. `pass` is an index of the project's passes, and `number`
+    /// one of [`Recording::expressions`](crate::hlsl::lower::Recording::expressions).
+    Expression {
+        pass: usize,
+        number: usize,
+        turn: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -146,6 +153,7 @@ impl fmt::Display for View {
             Self::Light(index) => write!(f, "light:{index}"),
             Self::Watch { watch, turn: 0 } => write!(f, "watch:{watch}"),
             Self::Watch { watch, turn } => write!(f, "watch:{watch}:{turn}"),
+            Self::Expression { .. } => f.write_str("expression"),
             _ => f.write_str(Self::NAMED.iter().find(|(view, ..)| view == self).map_or("", |(_, name, _)| name)),
         }
     }

@@ -59,6 +59,38 @@ impl Material {
     }
 }
 
+/// The sets of objects that the lab offers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum Arrangement {
+    /// Seven shapes side by side
+    Row,
+    /// A group on a floor
+    Floor,
+    /// One sphere
+    Sphere,
+    /// A fine plane
+    Plane,
+}
+
+impl Arrangement {
+    pub const ALL: [Self; 4] = [Self::Row, Self::Floor, Self::Sphere, Self::Plane];
+
+    pub fn title(self) -> &'static str {
+        ["A row of shapes", "A group on a floor", "One sphere", "A fine plane"][self as usize]
+    }
+
+    /// As they stand in a left-handed world.
+    pub fn objects(self) -> Vec<Object> {
+        let one = |shape, scale| vec![Object { scale, ..Object::new(MeshSource::Primitive(shape)) }];
+        match self {
+            Self::Row => Object::reference(),
+            Self::Floor => Object::on_floor(),
+            Self::Sphere => one(Primitive::Sphere, Vec3::ONE),
+            Self::Plane => one(Primitive::FinePlane, Vec3::new(6.0, 1.0, 4.5)),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Object {
     /// May be empty.

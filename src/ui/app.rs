@@ -67,8 +67,14 @@ impl ApplicationHandler for App {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let is_due = cfg!(windows)
+            && matches!(event, WindowEvent::RedrawRequested | WindowEvent::Resized(_) | WindowEvent::Moved(_));
         if let Some(open) = &mut self.open {
             open.handle(events, &mut self.work, event);
+        }
+        // While the window is dragged or resized, Windows runs a loop of its own, in which this one never comes to wait.
+        if is_due {
+            self.about_to_wait(events);
         }
     }
 

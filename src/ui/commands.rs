@@ -24,6 +24,8 @@ pub enum Command {
     ResetLayout,
     Shortcuts,
     Show(Panel),
+    /// Brings up a panel that explains the probed pixel.
+    ShowPixel,
     /// By its place in the catalog.
     Program(usize),
     Example(&'static str),
@@ -83,7 +85,7 @@ impl Command {
 
     /// Whether it reaches beyond the open project.
     pub fn is_for_window(self) -> bool {
-        matches!(self, Self::Quit | Self::ResetLayout | Self::Show(_) | Self::Example(_))
+        matches!(self, Self::Quit | Self::ResetLayout | Self::Show(_) | Self::ShowPixel | Self::Example(_))
     }
 
     /// Whether its key works while a field is being typed in, which has its own undo and needs the letters.

@@ -39,9 +39,11 @@ pub struct Dock {
 impl Dock {
     pub fn load() -> Self {
         let stored = file().and_then(|file| std::fs::read_to_string(file).ok());
-        // Version 0.1 had a panel of times where Frame is.
-        let stored = stored.map(|text| text.replace("[###GPU times]", "[###Frame]"));
-        Self { layout: stored.filter(|text| is_sound(text)).unwrap_or_else(standard), scale: 1.0, check_in: None }
+        Self {
+            layout: stored.map(upgraded).filter(|text| is_sound(text)).unwrap_or_else(standard),
+            scale: 1.0,
+            check_in: None,
+        }
     }
 
     /// Like the other methods, it is called between frames.
@@ -91,13 +93,31 @@ fn standard() -> String {
     for (order, panel) in Panel::ALL.into_iter().enumerate() {
         let node = match panel {
             Panel::Lights | Panel::Scene | Panel::Variables | Panel::Frame => 2,
-            Panel::Programs | Panel::Compare => 5,
-            Panel::Probe | Panel::Layout | Panel::Problems => 6,
+            Panel::Programs | Panel::Compare | Panel::Stack => 5,
+            Panel::Probe | Panel::Source | Panel::Audit | Panel::Layout | Panel::Problems => 6,
         };
         text += &format!("[Window][###{}]\nDockId=0x{node:08X},{order}\n\n", panel.name());
     }
     text += &format!("[Docking][Data]\nDockSpace ID={ROOT} Window={ROOT_WINDOW} Pos=0,23 Size=1280,697 Split=X");
     text + &NODES.replace("ROOT", ROOT)
+}
+
+/// A stored layout that lacks some panels gets each beside the one that it stands next to in the standard layout.
+fn upgraded(layout: String) -> String {
+    let mut layout = layout.replace("[###GPU times]", "[###Frame]");
+    for (before, panel) in Panel::ALL.iter().zip(&Panel::ALL[1..]) {
+        let node = |panel: &Panel| dock_of(&layout, &format!("###{}", panel.name()));
+        if let (Some(id), None) = (node(before), node(panel)) {
+            layout.insert_str(0, &format!("[Window][###{}]\nDockId={id}\n\n", panel.name()));
+        }
+    }
+    layout
+}
+
+/// The id of the node that a window is docked in.
+fn dock_of<'a>(layout: &'a str, window: &str) -> Option<&'a str> {
+    let section = layout.split(&format!("[Window][{window}]")).nth(1)?.split('[').next()?;
+    value(section, "DockId")?.split(',').next()
 }
 
 /// The value of `key=` in a line.
@@ -143,11 +163,8 @@ fn is_sound(layout: &str) -> bool {
         }
         middles.extend(value(line, "CentralNode").map(|_| id));
     }
-    let leaf_of = |window: &str| {
-        let section = layout.split(&format!("[Window][{window}]")).nth(1)?.split('[').next()?;
-        let id = value(section, "DockId")?.split(',').next()?;
-        nodes.get(id)?.1.then_some(id)
-    };
+    let leaf_of =
+        |window: &str| dock_of(layout, window).filter(|id| nodes.get(id).is_some_and(|(_, is_leaf)| *is_leaf));
     let [middle] = middles[..] else { return false };
     nodes.values().all(|(lacking, _)| *lacking == 0)
         && leaf_of(SCENE_WINDOW) == Some(middle)
@@ -167,6 +184,14 @@ mod tests {
         let doubled = rescaled(&standard(), 2.0);
         assert!(is_sound(&doubled) && doubled.contains("SizeRef=720,1394"));
         assert_eq!(rescaled(&doubled, 0.5), standard());
+    }
+
+    #[test]
+    fn a_stored_layout_gains_the_panels_that_it_lacks() {
+        let stored = ["Stack", "Source", "Audit"].iter().fold(standard(), |text, name| text.replace(name, "Gone"));
+        let layout = upgraded(stored.clone());
+        assert!(!is_sound(&stored) && is_sound(&layout));
+        assert_eq!(dock_of(&layout, "###Audit"), dock_of(&layout, "###Probe"));
     }
 
     #[test]

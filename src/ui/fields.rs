@@ -3,8 +3,8 @@
 use glam::Vec3;
 use imgui::{Drag, SliderFlags};
 
-use super::kit::Kit;
 use super::theme::{self, Color};
+use super::widgets::Widgets;
 
 /// The largest number that `lab.toml` takes, less the rounding of an `f32`.
 const LARGEST: f64 = 9e11;
@@ -61,7 +61,7 @@ fn widened(values: &mut [f32], edit: impl FnOnce(&mut [f64]) -> bool) -> bool {
     is_edited
 }
 
-impl Kit<'_> {
+impl Widgets<'_> {
     /// Where the fields start, from the window's left edge.
     pub fn field_column(&self) -> f32 {
         (self.window_size()[0] * self.caption_share).clamp(self.px(70.0), self.px(260.0)).round()

@@ -11,12 +11,12 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::commands::{self, Command};
 use super::dock::Dock;
-use super::kit::Kit;
 use super::menus::Menus;
 use super::panels::Panels;
 use super::theme::{self, Fonts};
 use super::viewport::{Area, Viewport};
 use super::widget_log::WidgetLog;
+use super::widgets::Widgets;
 use super::workspace::Workspace;
 
 /// imgui would miss these on a keyboard of another script.
@@ -57,6 +57,7 @@ impl Interface {
     pub fn new(window: &Window) -> Self {
         let mut imgui = Context::create();
         imgui.set_ini_filename(None);
+        imgui.set_clipboard_backend(super::clipboard::Clipboard::default());
         let mut platform = WinitPlatform::new(&mut imgui);
         let io = imgui.io_mut();
         platform.attach_window(io, window, HiDpiMode::Locked(1.0));
@@ -126,15 +127,16 @@ impl Interface {
         io.display_size = window.inner_size().cast::<f32>().into();
         self.log.clear();
         let ui = &*self.imgui.new_frame();
-        let kit = &Kit { ui, fonts: self.fonts, scale: self.scale, is_resting, caption_share: 0.34, log: &self.log };
+        let widgets =
+            &Widgets { ui, fonts: self.fonts, scale: self.scale, is_resting, caption_share: 0.34, log: &self.log };
         work.commands.append(&mut self.pressed);
-        self.menus.draw(kit, work);
+        self.menus.draw(widgets, work);
         // The picture lies under everything that imgui draws, so the dock must not paint over it.
-        let clear = kit.push_style_color(StyleColor::WindowBg, theme::CLEAR);
-        kit.dockspace_over_main_viewport();
+        let clear = widgets.push_style_color(StyleColor::WindowBg, theme::CLEAR);
+        widgets.dockspace_over_main_viewport();
         clear.end();
-        let (area, is_moving) = self.viewport.draw(kit, work);
-        self.panels.draw(kit, work, area.size);
+        let (area, is_moving) = self.viewport.draw(widgets, work);
+        self.panels.draw(widgets, work, area.size);
         self.platform.prepare_render(ui, window);
         Outcome { area, is_moving, in_gesture: is_moving || ui.is_any_item_active() }
     }

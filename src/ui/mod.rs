@@ -1,6 +1,7 @@
 //! The window, with one file for each panel.
 
 mod app;
+mod clipboard;
 mod commands;
 mod dock;
 mod editor;
@@ -8,7 +9,6 @@ mod fields;
 mod folders;
 mod history;
 mod interface;
-mod kit;
 mod menus;
 mod pacing;
 mod panels;
@@ -18,6 +18,7 @@ mod theme;
 mod toolbar;
 mod viewport;
 mod widget_log;
+mod widgets;
 mod window;
 mod workspace;
 

@@ -1,47 +1,47 @@
 //! The line under the scene: the last reload, what the lab last did, warnings and the device.
 
 use super::commands::Command;
-use super::kit::{Kit, counted};
 use super::panels::Panel;
 use super::theme::{self, Color};
+use super::widgets::{Widgets, counted};
 use super::workspace::Workspace;
 use crate::live::Session;
 use crate::render::View;
 
-pub fn draw(kit: &Kit, work: &mut Workspace) {
+pub fn draw(widgets: &Widgets, work: &mut Workspace) {
     let (color, text) = reload(work);
-    kit.text_colored(color, "●");
-    kit.same_line();
-    kit.line(if color == theme::GOOD { theme::DIM } else { color }, &text);
-    kit.mark("status");
-    if kit.is_item_clicked() {
+    widgets.text_colored(color, "●");
+    widgets.same_line();
+    widgets.line(if color == theme::GOOD { theme::DIM } else { color }, &text);
+    widgets.mark("status");
+    if widgets.is_item_clicked() {
         work.commands.push(Command::Show(Panel::Problems));
     }
-    let next = || kit.same_line_with_spacing(0.0, kit.px(16.0));
+    let next = || widgets.same_line_with_spacing(0.0, widgets.px(16.0));
     for (text, tip, view) in warnings(&work.session) {
         next();
-        kit.line(theme::WARNING, &format!("⚠ {text}"));
-        kit.tip(&tip);
-        if let Some(view) = view.filter(|_| kit.is_item_clicked()) {
+        widgets.line(theme::WARNING, &format!("⚠ {text}"));
+        widgets.tip(&tip);
+        if let Some(view) = view.filter(|_| widgets.is_item_clicked()) {
             work.session.view = view;
         }
     }
     if let Some(notice) = &work.notice {
         next();
-        kit.line(theme::TEXT, notice);
-        if kit.is_item_clicked() {
+        widgets.line(theme::TEXT, notice);
+        if widgets.is_item_clicked() {
             work.notice = None;
         }
     }
     next();
     let device = work.device.split(" (").next().unwrap_or_default();
-    let spare = kit.room() - kit.width_of(device) - kit.px(10.0);
+    let spare = widgets.room() - widgets.width_of(device) - widgets.px(10.0);
     if spare >= 0.0 {
-        kit.same_line_with_spacing(0.0, kit.px(16.0) + spare);
-        kit.line(theme::DIM, device);
-        kit.tip(&work.device);
+        widgets.same_line_with_spacing(0.0, widgets.px(16.0) + spare);
+        widgets.line(theme::DIM, device);
+        widgets.tip(&work.device);
     } else {
-        kit.new_line();
+        widgets.new_line();
     }
 }
 
@@ -72,6 +72,10 @@ fn warnings(session: &Session) -> Vec<(String, String, Option<View>)> {
     if statistics.runaway_pixels > 0 {
         let tip = format!("A loop did not end in {}, and was stopped.", counted(statistics.runaway_pixels, "pixel"));
         warnings.push(("Runaway loop".to_owned(), tip, None));
+    }
+    if !session.tweaks.is_empty() {
+        let tip = "The picture has numbers that were dragged under Source, and are not in the files.";
+        warnings.push((counted(session.tweaks.len(), "dragged number"), tip.to_owned(), None));
     }
     if let Some(reason) = session.polling_reason() {
         warnings.push(("Polling".to_owned(), format!("Saves are found by polling: {reason}"), None));

@@ -25,6 +25,11 @@ pub const ACCENT: Color = rgb(0x62aeff);
 pub const GOOD: Color = rgb(0x7ccf94);
 pub const WARNING: Color = rgb(0xf0c065);
 pub const ERROR: Color = rgb(0xff7d78);
+pub const COMMENT: Color = rgb(0x76839a);
+pub const KEYWORD: Color = rgb(0xc99cf2);
+pub const TYPE: Color = rgb(0x62c8d8);
+pub const FUNCTION: Color = rgb(0x8fbcff);
+pub const LITERAL: Color = rgb(0xe8ad7a);
 pub const CLEAR: Color = [0.0; 4];
 
 /// Pairs of first and last: Latin, Greek, Cyrillic, punctuation, arrows, control pictures and a few signs.
@@ -36,9 +41,9 @@ const GLYPHS: &[u32] = &[
 ];
 const LATIN_1: &[u32] = &[0x0020, 0x00ff, 0x2026, 0x2026, 0];
 
-/// The fonts other than the usual one.
 #[derive(Clone, Copy)]
 pub struct Fonts {
+    pub plain: FontId,
     pub mono: FontId,
     /// For the lab's own headings; it has few glyphs.
     pub bold: FontId,
@@ -65,8 +70,11 @@ pub fn apply(imgui: &mut Context, plain: Style, scale: f32) -> Fonts {
         };
         atlas.add_font(&[FontSource::TtfData { data, size_pixels: (size * scale).round(), config: Some(config) }])
     };
-    add(dejavu::sans::regular(), 15.0, GLYPHS);
-    Fonts { mono: add(dejavu::sans_mono::regular(), 15.0, GLYPHS), bold: add(dejavu::sans::bold(), 15.0, LATIN_1) }
+    Fonts {
+        plain: add(dejavu::sans::regular(), 15.0, GLYPHS),
+        mono: add(dejavu::sans_mono::regular(), 15.0, GLYPHS),
+        bold: add(dejavu::sans::bold(), 15.0, LATIN_1),
+    }
 }
 
 fn set_sizes(style: &mut Style) {

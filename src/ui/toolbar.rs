@@ -2,8 +2,8 @@
 
 use super::commands::Command;
 use super::fields::Limits;
-use super::kit::Kit;
 use super::theme;
+use super::widgets::Widgets;
 use super::workspace::Workspace;
 use crate::live::Session;
 use crate::render::{TargetView, View};
@@ -12,43 +12,43 @@ use crate::scene::Renderer;
 /// More lights than this are seen alone with their Solo buttons.
 const MAX_LIGHT_VIEWS: usize = 32;
 
-pub fn draw(kit: &Kit, work: &mut Workspace) {
-    let gap = || kit.dummy([kit.px(14.0), 0.0]);
+pub fn draw(widgets: &Widgets, work: &mut Workspace) {
+    let gap = || widgets.dummy([widgets.px(14.0), 0.0]);
     // A menu bar lines its widgets up with its text, which has more padding than they do.
-    let lowered = || kit.set_cursor_pos([kit.cursor_pos()[0], kit.px(4.0)]);
+    let lowered = || widgets.set_cursor_pos([widgets.cursor_pos()[0], widgets.px(4.0)]);
     gap();
-    kit.text_colored(theme::DIM, "Show");
+    widgets.text_colored(theme::DIM, "Show");
     lowered();
-    view_list(kit, &mut work.session);
+    view_list(widgets, &mut work.session);
     lowered();
-    if kit.toggle("Markers", work.shows.markers, "Shows the lights in the scene, to click and drag (M)") {
+    if widgets.toggle("Markers", work.shows.markers, "Shows the lights in the scene, to click and drag (M)") {
         work.commands.push(Command::Markers);
     }
     lowered();
-    if kit.action("Frame all", "Moves the camera to show every object (F)") {
+    if widgets.action("Frame all", "Moves the camera to show every object (F)") {
         work.commands.push(Command::FrameAll);
     }
     gap();
     let is_animated = work.session.is_animated();
-    let _still = kit.begin_disabled(!is_animated);
+    let _still = widgets.begin_disabled(!is_animated);
     let tip = |text| if is_animated { text } else { "Nothing in this picture depends on time" };
-    kit.text_colored(theme::DIM, "Time");
+    widgets.text_colored(theme::DIM, "Time");
     lowered();
     let sign = if work.is_paused { "▶###pause" } else { "❚❚###pause" };
-    if kit.button_with_size(sign, [kit.px(36.0), 0.0]) {
+    if widgets.button_with_size(sign, [widgets.px(36.0), 0.0]) {
         work.commands.push(Command::Pause);
     }
-    kit.mark("Pause");
-    kit.tip(tip("Pauses or runs time (Space)"));
+    widgets.mark("Pause");
+    widgets.tip(tip("Pauses or runs time (Space)"));
     lowered();
-    let _width = kit.push_item_width(kit.px(80.0));
-    kit.drag_floats(std::slice::from_mut(&mut work.session.time), Limits::POSITIVE.at(0.02));
-    work.is_paused |= kit.is_item_active();
-    kit.mark("Time");
-    kit.tip(tip("In seconds. Drag to scrub."));
+    let _width = widgets.push_item_width(widgets.px(80.0));
+    widgets.drag_floats(std::slice::from_mut(&mut work.session.time), Limits::POSITIVE.at(0.02));
+    work.is_paused |= widgets.is_item_active();
+    widgets.mark("Time");
+    widgets.tip(tip("In seconds. Drag to scrub."));
 }
 
-fn view_list(kit: &Kit, session: &mut Session) {
+fn view_list(widgets: &Widgets, session: &mut Session) {
     let offered = |session: &Session| {
         let renderer = session.prepared().map(|prepared| prepared.renderer);
         let applies = move |view: &View| match view {
@@ -66,13 +66,13 @@ fn view_list(kit: &Kit, session: &mut Session) {
         });
         views.map(|view| ((view, None), title(view))).chain(targets).collect::<Vec<_>>()
     };
-    let _width = kit.push_item_width(kit.px(190.0));
+    let _width = widgets.push_item_width(widgets.px(190.0));
     let current = session.shown.as_ref().map_or_else(|| title(session.view), |shown| target_title(&shown.name));
-    if let Some(chosen) = kit.choose("view", &current, || offered(session)) {
+    if let Some(chosen) = widgets.choose("view", &current, || offered(session)) {
         (session.view, session.shown) = chosen;
     }
-    kit.mark("Show");
-    kit.tip("What the picture shows");
+    widgets.mark("Show");
+    widgets.tip("What the picture shows");
 }
 
 fn target_title(name: &str) -> String {
@@ -96,6 +96,7 @@ fn title(view: View) -> String {
         View::SurfaceMaterial => "G-buffer: material",
         View::Clusters => "Lights per cluster",
         View::Watch { .. } => "Watched value",
+        View::Expression { .. } => "Chosen expression",
     };
     title.to_owned()
 }

@@ -16,9 +16,10 @@ use super::screen::Screen;
 use super::viewport::Area;
 use super::workspace::Workspace;
 use crate::gpu::{Fault, GpuError};
+use crate::live::Reopening;
 use crate::source::Diagnostic;
 
-/// The window gives up on a device that is lost this often with no frame in between.
+/// The window gives up on a surface that is lost this often with no frame in between.
 const MAX_LOSSES: u32 = 4;
 
 /// Time does not leap after the window has been hidden or idle.
@@ -37,6 +38,8 @@ pub struct Open {
     shown: Option<u64>,
     frames: u64,
     losses: u32,
+    /// Set while there is no device.
+    reopening: Option<Reopening>,
     picture_error: Option<GpuError>,
     is_warned_of_loss: bool,
     says_building: bool,
@@ -68,6 +71,7 @@ impl Open {
             shown: None,
             frames: 0,
             losses: 0,
+            reopening: None,
             picture_error: None,
             is_warned_of_loss: false,
             says_building: false,
@@ -107,7 +111,11 @@ impl Open {
         work: &mut Workspace,
         device: Option<&str>,
     ) -> Result<Option<Instant>, Diagnostic> {
-        self.step(events, work).or_else(|loss| self.recover(loss, work, device)).map_err(from_gpu)?;
+        self.step(events, work).or_else(|loss| self.recover(loss, work)).map_err(from_gpu)?;
+        self.reopen(work, device).map_err(from_gpu)?;
+        if let Some(reopening) = self.reopening {
+            return Ok(Some(reopening.due));
+        }
         let slow_build = work.build_turns_slow_at().filter(|_| !self.says_building);
         Ok([self.next_frame(), work.next_update(), slow_build].into_iter().flatten().min())
     }
@@ -177,7 +185,7 @@ impl Open {
         let outcome = self.interface.frame(&self.window, work, elapsed, self.pacing.is_resting());
         let (own, others): (Vec<_>, Vec<_>) = work.commands.drain(..).partition(|command| command.is_for_window());
         if others.contains(&Command::Rebuild) {
-            staged_fault().into_iter().for_each(|fault| screen.gpu.inject(fault));
+            Fault::from_environment().for_each(|fault| screen.gpu.inject(fault));
         }
         for command in &others {
             if work.allows(*command) {
@@ -235,6 +243,7 @@ impl Open {
                 self.interface.dock.reset(&mut self.interface.imgui);
             }
             Command::Show(panel) => self.interface.panels.show(panel),
+            Command::ShowPixel => self.interface.panels.show_pixel(),
             Command::Example(name) => {
                 let next = work.open_example(name);
                 self.switch(work, next)?;
@@ -244,40 +253,45 @@ impl Open {
         Ok(())
     }
 
-    /// Builds again what was lost. The scene and the last good shader stay with the session.
-    fn recover(&mut self, mut loss: GpuError, work: &mut Workspace, device: Option<&str>) -> Result<(), GpuError> {
-        while matches!(loss, GpuError::DeviceLost | GpuError::SurfaceLost) && self.losses < MAX_LOSSES {
-            self.losses += 1;
-            let imgui = &mut self.interface.imgui;
-            let (what, screen) = match self.screen.take().filter(|_| loss == GpuError::SurfaceLost) {
-                Some(screen) => ("window's surface", screen.with_new_surface(imgui)),
-                None => {
-                    work.session.detach();
-                    let screen = Screen::open(&self.window, device, imgui);
-                    ("graphics device", screen.and_then(|screen| work.session.attach(&screen.gpu).map(|()| screen)))
-                }
-            };
-            match screen {
-                Ok(screen) => {
-                    work.device = screen.gpu.name().to_owned();
-                    work.say(format!("The {what} was lost, and has been opened again"));
-                    self.screen = Some(screen);
-                    self.refresh();
-                    return Ok(());
-                }
-                Err(next) => loss = next,
-            }
+    /// Replaces a lost surface, or lets go of a lost device. The scene and the last good shader stay with the session.
+    fn recover(&mut self, loss: GpuError, work: &mut Workspace) -> Result<(), GpuError> {
+        self.losses += u32::from(loss == GpuError::SurfaceLost);
+        if !matches!(loss, GpuError::DeviceLost | GpuError::SurfaceLost) || self.losses > MAX_LOSSES {
+            return Err(loss);
         }
-        Err(loss)
+        let kept = self.screen.take().filter(|_| loss == GpuError::SurfaceLost);
+        self.screen = kept.and_then(|screen| screen.with_new_surface(&mut self.interface.imgui).ok());
+        self.reopening = self.screen.is_none().then(|| work.session.detach());
+        match self.reopening.map(Reopening::notice) {
+            None => work.say("The window's surface was lost, and has been opened again".to_owned()),
+            // With nothing to draw on, only the title can say so.
+            Some(Some(notice)) => {
+                self.window.set_title(&notice);
+                self.title.clear();
+                work.say(notice);
+            }
+            Some(None) => {}
+        }
+        self.refresh();
+        Ok(())
     }
-}
 
-/// The failure that `HLSL_LAB_INJECT` asks a rebuild to stage, so that recovery can be tested.
-fn staged_fault() -> Option<Fault> {
-    match std::env::var("HLSL_LAB_INJECT").ok()?.as_str() {
-        "device-lost" => Some(Fault::DeviceLost),
-        "surface-lost" => Some(Fault::SurfaceLost),
-        _ => None,
+    /// Tries for a new device, if it is time to.
+    fn reopen(&mut self, work: &mut Workspace, device: Option<&str>) -> Result<(), GpuError> {
+        let Some(reopening) = self.reopening.take_if(|reopening| reopening.due <= Instant::now()) else {
+            return Ok(());
+        };
+        let screen = Screen::open(&self.window, device, &mut self.interface.imgui);
+        match screen.and_then(|screen| work.session.attach(&screen.gpu).map(|()| screen)) {
+            Ok(screen) => {
+                work.device = screen.gpu.name().to_owned();
+                work.say("The graphics device was lost, and has been opened again".to_owned());
+                self.screen = Some(screen);
+                self.refresh();
+            }
+            Err(failure) => self.reopening = Some(reopening.again().ok_or(failure)?),
+        }
+        Ok(())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The open project, with what the user has selected in it and what commands do to it.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -18,6 +19,9 @@ use crate::source::{Diagnostic, Location, display_path, plain};
 
 /// How long after an edit the unsaved edits are put aside.
 const KEEP_AFTER: Duration = Duration::from_secs(2);
+
+/// The picture is looked at for symptoms once it has had this long without a reload or an edit.
+const DIAGNOSE_AFTER: Duration = Duration::from_millis(700);
 
 /// A quicker build is over before anyone could read that it runs.
 const SLOW_BUILD: Duration = Duration::from_millis(300);
@@ -58,6 +62,10 @@ pub struct Workspace {
     pub problems: Vec<Diagnostic>,
     pub device: String,
     failure: Option<Diagnostic>,
+    /// Why the picture shows little or nothing, and when to look at it next.
+    symptoms: Vec<Diagnostic>,
+    diagnose_at: Option<Instant>,
+    told_guesses: HashSet<Diagnostic>,
     history: History,
     /// The settings as last seen, and when they are next put aside.
     seen: Settings,
@@ -84,6 +92,9 @@ impl Workspace {
             notice: None,
             device: String::new(),
             failure: None,
+            symptoms: Vec::new(),
+            diagnose_at: None,
+            told_guesses: HashSet::new(),
             keep_at: None,
             building_since: None,
             outlets,
@@ -122,7 +133,20 @@ impl Workspace {
     }
 
     fn list_problems(&mut self) {
-        self.problems = self.failure.iter().cloned().chain(self.session.problems()).collect();
+        self.problems =
+            self.failure.iter().cloned().chain(self.session.problems()).chain(self.symptoms.clone()).collect();
+    }
+
+    /// Tells each new guess, and why the picture is blank or one colour if it is. Returns whether that is news.
+    fn diagnose(&mut self) -> bool {
+        let (tell, guesses) = (self.outlets.terminal.tell, self.session.guesses());
+        guesses.iter().filter(|guess| self.told_guesses.insert((*guess).clone())).for_each(tell);
+        let symptoms = self.session.last_picture().map(|picture| self.session.symptoms(&picture)).unwrap_or_default();
+        symptoms.iter().filter(|symptom| !self.symptoms.contains(symptom)).for_each(tell);
+        if symptoms.first() != self.symptoms.first() {
+            self.notice = symptoms.first().map(|symptom| symptom.message.clone());
+        }
+        std::mem::replace(&mut self.symptoms, symptoms) != self.symptoms
     }
 
     pub fn error_count(&self) -> usize {
@@ -151,8 +175,13 @@ impl Workspace {
             is_new = true;
             if reload.file.is_some() {
                 (self.notice, self.failure) = (None, None);
+                // An expression goes by its number, which an edit may give to another.
+                self.session.view =
+                    if let View::Expression { .. } = self.session.view { View::Lit } else { self.session.view };
             }
+            self.diagnose_at = Some(Instant::now() + DIAGNOSE_AFTER);
         }
+        is_new |= self.diagnose_at.take_if(|time| *time <= Instant::now()).is_some() && self.diagnose();
         if is_new {
             self.list_problems();
         }
@@ -166,7 +195,8 @@ impl Workspace {
 
     /// When `update` next has something to do, if nothing wakes it before.
     pub fn next_update(&self) -> Option<Instant> {
-        self.session.awaits_device().then(|| Instant::now() + Duration::from_millis(3)).or(self.keep_at)
+        let poll = self.session.awaits_device().then(|| Instant::now() + Duration::from_millis(3));
+        [poll, self.keep_at, self.diagnose_at].into_iter().flatten().min()
     }
 
     /// When the status line would start to say that a build is running.
@@ -179,6 +209,9 @@ impl Workspace {
         self.history.observe(&self.session.settings.scene, in_gesture);
         if self.session.settings != self.seen {
             self.seen = self.session.settings.clone();
+            // An edit may cure a symptom. One that it causes is plain to the user who made it.
+            self.diagnose_at =
+                (!self.symptoms.is_empty()).then(|| Instant::now() + DIAGNOSE_AFTER).or(self.diagnose_at);
             self.keep_at.get_or_insert_with(|| Instant::now() + KEEP_AFTER);
         }
     }
@@ -261,6 +294,7 @@ impl Workspace {
             Command::Deselect => {
                 (self.light, self.object, session.probed, self.shows.shortcuts) = (None, None, None, false);
                 session.shown = None;
+                session.view = if let View::Expression { .. } = session.view { View::Lit } else { session.view };
             }
             Command::FrameAll => session.settings.camera = None,
             Command::Markers => self.shows.markers ^= true,
@@ -278,7 +312,7 @@ impl Workspace {
                     session.settings.program = name;
                 }
             }
-            Command::Quit | Command::ResetLayout | Command::Show(_) | Command::Example(_) => {}
+            Command::Quit | Command::ResetLayout | Command::Show(_) | Command::ShowPixel | Command::Example(_) => {}
         }
     }
 

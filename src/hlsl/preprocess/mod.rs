@@ -3,6 +3,7 @@
 mod condition;
 mod foreign;
 mod macros;
+mod tweak;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 pub use self::foreign::{Define, ForeignSource, Header};
 use self::macros::Macros;
+pub use self::tweak::Tweak;
 use super::findings::Allowances;
 use super::token::{Kind, Token, tokenize};
 use super::value::literal;
@@ -31,6 +33,8 @@ pub struct Options {
     pub defines: Vec<(String, String)>,
     /// The codes of findings to leave out.
     pub allowed: Vec<String>,
+    /// The numbers that have been dragged in the window.
+    pub tweaks: Vec<Tweak>,
 }
 
 /// A shader after its directives and macros.
@@ -126,7 +130,10 @@ impl<'a> Preprocessor<'a> {
         }
         let path = file.path.clone();
         let file = self.stream.sources.add(Arc::new(file));
-        let lexed = Rc::new(Lexed { file, tokens: tokenize(&self.stream.sources, file)? });
+        let mut tokens = tokenize(&self.stream.sources, file)?;
+        let tweaks = self.options.tweaks.iter().filter(|tweak| tweak.is_for(self.stream.sources.file(file)));
+        tweaks.for_each(|tweak| tweak.apply(&mut tokens));
+        let lexed = Rc::new(Lexed { file, tokens });
         self.lexed.insert(path, lexed.clone());
         Ok(lexed)
     }

@@ -6,8 +6,9 @@ use super::code::{Code, Form, joined};
 use super::methods::{self, CONSTANT_OFFSETS, Lookup};
 use super::operations::{self, clamped};
 use super::printer::{Instance, Printer};
-use super::types::{is_alike, plain};
+use super::types::{LETTERS, is_alike, plain};
 use crate::hlsl::tree::{Expr, ExprId, ExprKind};
+use crate::hlsl::unit::is_from_lab;
 use crate::hlsl::{
     Dimension, Intrinsic, Method, Object, ObjectKind, ParamDirection, Scalar, Stage, Storage, Type, with_stack,
 };
@@ -19,6 +20,7 @@ pub fn value(p: &mut Printer, id: ExprId) -> Code {
     let expr = &p.module.tree[id];
     match (p.pinned.get(&id).cloned(), expr.value.as_deref(), plain(&expr.ty)) {
         (Some(pinned), ..) => pinned,
+        _ if let Some(start) = p.job.lifted.starts.get(&id) => lifted(p, *start, &expr.ty),
         (_, Some([number]), Type::Scalar(scalar)) => Code { ty: expr.ty.clone(), ..Code::number(scalar, *number) },
         (_, Some(numbers), _) => {
             Code { text: p.out.types.constant(&expr.ty, Some(numbers)), ty: expr.ty.clone(), form: Form::Stable }
@@ -28,6 +30,19 @@ pub fn value(p: &mut Printer, id: ExprId) -> Code {
             let code = with_stack(|| compute(p, id, expr));
             p.out.shortened(Code { ty: expr.ty.clone(), ..code })
         }
+    }
+}
+
+/// A constant that starts at a vector of the buffer of numbers.
+fn lifted(p: &mut Printer, start: usize, ty: &Type) -> Code {
+    let (buffer, count) = (p.resources.numbers(&p.job.lifted.vectors), ty.components() as usize);
+    let read = |first: usize, count: usize, ty: &Type| {
+        let text = format!("{buffer}[{}].{}", start + first / 4, joined(&LETTERS[first % 4..][..count], ""));
+        Code { text, ty: ty.clone(), form: Form::Stable }
+    };
+    match ty {
+        Type::Scalar(_) | Type::Vector(..) => read(0, count, ty),
+        _ => p.out.assemble(ty, &Vec::from_iter((0..count).map(|index| read(index, 1, &Type::FLOAT)))),
     }
 }
 
@@ -316,9 +331,13 @@ fn assign(p: &mut Printer, target: ExprId, source: ExprId, gives_old: Option<boo
         let old = value(p, target);
         p.out.snapshot(old)
     });
-    p.targets.push(target);
+    // A rewrite's temporary may hold a part of the user's `a += b`, whose `a` must stay in view.
+    let (depth, tree) = (p.targets.len(), &p.module.tree);
+    p.targets.extend(
+        (!matches!(tree[target].kind, ExprKind::Local(local) if tree[local].name.is_empty())).then_some(target),
+    );
     let new = value(p, source);
-    p.targets.pop();
+    p.targets.truncate(depth);
     let new = if gives_old == Some(false) { p.out.snapshot(new) } else { new };
     store(p, target, &new);
     unpin(p, pinned);
@@ -329,7 +348,9 @@ fn assign(p: &mut Printer, target: ExprId, source: ExprId, gives_old: Option<boo
 fn within_resource(p: &mut Printer, place: ExprId, print: &dyn Fn(&mut Printer) -> Code) {
     let root = p.module.tree.root(place);
     let handles = Vec::from_iter(resource_type(p, root).filter(|_| root != place).map(|_| (root, value(p, root))));
-    with_resources(p, &handles, &Type::Void, !handles.is_empty(), print);
+    // The lab's own code records a discarded pixel too.
+    let is_users = !handles.is_empty() && !is_from_lab(p.job.sources, p.module.tree[root].span);
+    with_resources(p, &handles, &Type::Void, is_users, print);
 }
 
 /// `place` must be pinned.

@@ -8,6 +8,7 @@ use super::resources::{Choice, Resources};
 use crate::hlsl::counted::{Place, places_written};
 use crate::hlsl::entry::{EntryPoint, Invocation, reach_of};
 use crate::hlsl::findings::Findings;
+use crate::hlsl::rewrite::LiftedNumbers;
 use crate::hlsl::tree::{ExprId, ExprKind, LocalId};
 use crate::hlsl::{Module, ObjectKind, Reach, Scalar, Storage, Type};
 use crate::source::{Sources, Span};
@@ -25,6 +26,7 @@ pub struct Job<'a> {
     pub entry: &'a EntryPoint,
     pub before: Option<&'a Invocation>,
     pub after: Option<&'a Invocation>,
+    pub lifted: &'a LiftedNumbers,
     /// Whether the pixel has been discarded, if it can be.
     pub discarded: Option<ExprId>,
     /// Whether a loop has used up its budget, if one can.

@@ -36,6 +36,8 @@ pub enum Binding {
     },
     /// A long table of constants, which a software driver would take minutes to compile as an array.
     Table(Arc<[u8]>),
+    /// The shader's float constants, as a cbuffer of vectors.
+    Numbers(Arc<[u8]>),
     /// A `uint` that counts the invocations in which a loop ran away.
     Runaways,
 }
@@ -167,6 +169,15 @@ impl Resources {
     /// The `uint` that counts the elements of a structured buffer.
     pub fn counter(&mut self, module: &Module, choice: &Choice) -> String {
         self.one_of(module, choice, Binding::Counter { variable: choice.variable }, "RWStructuredBuffer<uint>") + "[0]"
+    }
+
+    /// An array that holds `vectors`, which must be the same at each call.
+    pub fn numbers(&mut self, vectors: &[[f32; 4]]) -> String {
+        if !self.bindings.iter().any(|binding| matches!(binding, Binding::Numbers(_))) {
+            let binding = Binding::Numbers(bytemuck::cast_slice(vectors).into());
+            self.bind(binding, |name| format!("cbuffer {name} {{ float4 numbers[{}]; }}", vectors.len()));
+        }
+        "numbers".to_owned()
     }
 
     pub fn runaways(&mut self) -> String {

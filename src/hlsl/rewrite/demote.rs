@@ -7,11 +7,14 @@ use crate::hlsl::tree::{ExprId, ExprKind, StatementKind};
 use crate::hlsl::{Intrinsic, Module, Reach, Type};
 use crate::source::Span;
 
-/// Makes each of them set a flag, and returns that if there is any.
+/// Makes each of them set a flag, and returns that if there is any. The lab's HLSL may declare the flag, to read it.
 pub fn demote(module: &mut Module, reach: &Reach) -> Option<ExprId> {
     let mut flag = None;
     let mut raise = |module: &mut Module, condition: ExprId, span: Span| {
-        let flag = *flag.get_or_insert_with(|| add_static(module, Type::BOOL, None, span));
+        let flag = *flag.get_or_insert_with(|| match module.variable_index("lab_is_discarded") {
+            Some(declared) => module.tree.add(ExprKind::Global(declared), Type::BOOL, span),
+            None => add_static(module, Type::BOOL, None, span),
+        });
         let either = module.tree.binary(BinaryOp::Or, flag, condition);
         module.tree.assign(flag, either)
     };

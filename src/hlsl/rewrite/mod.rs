@@ -5,17 +5,23 @@ mod demote;
 mod edit;
 mod lights;
 mod loops;
+mod numbers;
 mod powers;
+mod record;
 mod samples;
+mod sites;
 mod surface;
 mod uniforms;
-mod watches;
 
 pub use demote::demote;
 pub use lights::{LIGHT_BUFFER, LightLoop};
 pub use loops::{LOOP_BUDGET, guard_loops};
+pub use numbers::{LiftedNumbers, lift_numbers};
 pub use powers::powers;
+pub use record::record;
 pub use samples::sample_queries;
+pub use sites::{
+    Anchor, Recorded, Recording, Site, StepKind, Watch, given_parameters, is_recordable, read_value, watches,
+};
 pub use surface::describing_function;
 pub use uniforms::copy_written_uniforms;
-pub use watches::{Watch, watches};

@@ -220,9 +220,9 @@ pub fn stretch(subject: &Subject) -> Verdict {
     }
     let pair = Pair::new(subject, &stretched);
     let is_tilted = pair.normals().is_none_or(|([before, after], _)| !is_parallel(before, after));
-    let roots: [(Law, fn(&Subject) -> Verdict); 2] = [(Law::Turn, turn), (Law::UnitNormal, unit_normal)];
+    let roots = [(Law::Turn, turn as fn(&Subject) -> Verdict), (Law::Move, moving), (Law::UnitNormal, unit_normal)];
     let falls = |(root, judge): &(Law, fn(&Subject) -> Verdict)| {
-        (*root == Law::Turn || !is_tilted) && matches!(judge(subject), Verdict::Broken(_))
+        (*root != Law::UnitNormal || !is_tilted) && matches!(judge(subject), Verdict::Broken(_))
     };
     if let Some((root, _)) = roots.into_iter().find(falls) {
         return Verdict::falls_with(root);

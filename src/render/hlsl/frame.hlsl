@@ -7,11 +7,14 @@ cbuffer lab_frame
     float4 lab_screen; // width, height, and the scale and bias from log2(depth) to a slice
     float4 lab_low;    // the scene's lowest corner, and its least depth
     float4 lab_high;   // its highest corner, and its greatest depth
+    uint4 lab_traced;  // the fragment or thread to record
+    uint lab_draw;     // its number among the pass's draws
+    uint lab_record_room;
     uint lab_mode;
     uint lab_object;
     uint lab_all_lights;
     float lab_probed_depth;
-    uint lab_shown_watch;
+    uint lab_shown_site;
     uint lab_shown_turn;
     uint lab_look;
     uint lab_shows_difference;

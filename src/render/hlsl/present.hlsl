@@ -29,7 +29,11 @@ float4 main(float4 pixel : SV_POSITION) : SV_TARGET
     int3 at = int3(pixel.xy, 0);
     float4 color = lab_picture.Load(at);
     uint unused;
-    if (any(IsNan(color.rgb))) InterlockedAdd(lab_totals[RanAway(color) ? RUNAWAYS : NANS], 1, unused);
+    if (any(IsNan(color.rgb)))
+    {
+        InterlockedAdd(lab_totals[RanAway(color) ? RUNAWAYS : NANS], 1, unused);
+        InterlockedMax(lab_totals[LAST_NAN], RanAway(color) ? 0 : at.y << 16 | at.x, unused);
+    }
 #if COMPARES
     float3 second = lab_other.Load(at).rgb;
     float3 difference = abs(Stored(color.rgb) - Stored(second));

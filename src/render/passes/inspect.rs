@@ -21,7 +21,11 @@ fn alone(frame: &Frame, lit: usize, keeps: &[bool], variants: &[Variant], name: 
     alone[depth].as_target_mut().into_iter().for_each(|depth| depth.format = format);
     alone.passes.extend(variants.iter().map(|&variant| Pass {
         variant,
-        work: Work::Objects(Selection::All),
+        work: if let Work::Objects(_) = frame.passes[lit].work {
+            Work::Objects(Selection::All)
+        } else {
+            frame.passes[lit].work
+        },
         colors: vec![output.into()],
         depth: Some(depth.into()),
         is_on: true,

@@ -9,6 +9,7 @@ pub mod multisample;
 pub mod present;
 pub mod scratch;
 pub mod show;
+pub mod trace;
 
 use std::sync::Arc;
 

@@ -3,8 +3,8 @@
 use crate::live::Other;
 use crate::render::Mix;
 use crate::ui::commands::Command;
-use crate::ui::kit::{Kit, number};
 use crate::ui::theme;
+use crate::ui::widgets::{Widgets, number};
 use crate::ui::workspace::Workspace;
 
 pub fn other_name(other: &Other) -> String {
@@ -14,41 +14,43 @@ pub fn other_name(other: &Other) -> String {
     }
 }
 
-pub fn draw(kit: &Kit, work: &mut Workspace) {
+pub fn draw(widgets: &Widgets, work: &mut Workspace) {
     let shown = work.session.comparison.as_ref().map_or("Nothing".to_owned(), |active| other_name(&active.other));
     let programs = work.session.catalog().programs.iter().map(|program| &program.name);
     let options = || {
         let others = programs.map(|name| (Some(Other::Named(name.clone())), name.clone()));
         std::iter::once((None, "Nothing".to_owned())).chain(others)
     };
-    match kit.field("Against", "Another program of this project", || kit.choose("other", &shown, options)) {
+    match widgets.field("Against", "Another program of this project", || widgets.choose("other", &shown, options)) {
         Some(Some(other)) => work.compare_with(other),
         Some(None) => work.session.comparison = None,
         None => {}
     }
-    kit.caption(theme::DIM, "", "");
-    kit.enabled(work.allows(Command::Pin), || {
-        if kit.action("Pin this version", "Keeps the program as it is now, while you go on editing it (P)") {
+    widgets.caption(theme::DIM, "", "");
+    widgets.enabled(work.allows(Command::Pin), || {
+        if widgets.action("Pin this version", "Keeps the program as it is now, while you go on editing it (P)") {
             work.commands.push(Command::Pin);
         }
     });
     let largest = work.session.statistics().largest_difference;
     let Some(comparison) = &mut work.session.comparison else {
-        kit.spacing();
-        return kit.paragraph(theme::DIM, "Pin the shader and then edit it, or pick another program, to see both.");
+        widgets.spacing();
+        return widgets.paragraph(theme::DIM, "Pin the shader and then edit it, or pick another program, to see both.");
     };
-    kit.caption(theme::DIM, "Show", "");
+    widgets.caption(theme::DIM, "Show", "");
     let is_wipe = matches!(comparison.mode, Mix::Wipe(_));
-    if kit.toggle("Wipe", is_wipe, "Side by side. Drag the line in the scene.") && !is_wipe {
+    if widgets.toggle("Wipe", is_wipe, "Side by side. Drag the line in the scene.") && !is_wipe {
         comparison.mode = Mix::Wipe(0.5);
     }
-    kit.same_line_with_spacing(0.0, kit.px(4.0));
-    if kit.toggle("Difference", !is_wipe, "Black where the two agree") {
+    widgets.same_line_with_spacing(0.0, widgets.px(4.0));
+    if widgets.toggle("Difference", !is_wipe, "Black where the two agree") {
         comparison.mode = Mix::Difference;
     }
-    kit.spacing();
+    widgets.spacing();
     match largest {
-        0.0 => kit.paragraph(theme::GOOD, "The pictures are the same."),
-        _ => kit.paragraph(theme::TEXT, &format!("Largest error: {} ({:.0}/255)", number(largest), largest * 255.0)),
+        0.0 => widgets.paragraph(theme::GOOD, "The pictures are the same."),
+        _ => {
+            widgets.paragraph(theme::TEXT, &format!("Largest error: {} ({:.0}/255)", number(largest), largest * 255.0))
+        }
     }
 }

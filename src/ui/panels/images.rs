@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::assets::image::StandIn;
 use crate::live::Session;
 use crate::scene::ImageSource;
-use crate::ui::kit::Kit;
+use crate::ui::widgets::Widgets;
 
 /// The image files that the scene uses anywhere.
 pub fn files(session: &Session) -> Vec<PathBuf> {
@@ -25,13 +25,13 @@ pub fn name(source: &ImageSource) -> String {
 }
 
 /// `unset` names what shows while there is no image. Returns whether one was chosen.
-pub fn choose(kit: &Kit, image: &mut Option<ImageSource>, unset: &str, files: &[PathBuf]) -> bool {
+pub fn choose(widgets: &Widgets, image: &mut Option<ImageSource>, unset: &str, files: &[PathBuf]) -> bool {
     let options = || {
         let sources = files.iter().cloned().map(ImageSource::File).chain(StandIn::ALL.map(ImageSource::StandIn));
         let named = sources.map(|source| (name(&source), source)).map(|(name, source)| (Some(source), name));
         std::iter::once((None, unset.to_owned())).chain(named)
     };
-    let chosen = kit.choose("image", &image.as_ref().map_or(unset.to_owned(), name), options);
-    kit.tip("Drop an image on the window to use a file");
+    let chosen = widgets.choose("image", &image.as_ref().map_or(unset.to_owned(), name), options);
+    widgets.tip("Drop an image on the window to use a file");
     chosen.map(|chosen| *image = chosen).is_some()
 }

@@ -1,5 +1,6 @@
 //! The panels beside the scene, and which of them come to the front.
 
+mod audit;
 mod compare;
 mod falloff;
 mod frame;
@@ -11,6 +12,7 @@ mod probe;
 mod problems;
 mod programs;
 mod scene;
+mod source;
 mod values;
 mod variables;
 
@@ -18,8 +20,9 @@ use std::collections::VecDeque;
 
 pub use compare::other_name;
 
-use super::kit::Kit;
+use super::widgets::Widgets;
 use super::workspace::Workspace;
+use crate::inspect::audit::Finding;
 use crate::source::{Diagnostic, Severity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,20 +33,26 @@ pub enum Panel {
     Frame,
     Programs,
     Compare,
+    Stack,
     Probe,
+    Source,
+    Audit,
     Layout,
     Problems,
 }
 
 impl Panel {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::Lights,
         Self::Scene,
         Self::Variables,
         Self::Frame,
         Self::Programs,
         Self::Compare,
+        Self::Stack,
         Self::Probe,
+        Self::Source,
+        Self::Audit,
         Self::Layout,
         Self::Problems,
     ];
@@ -56,7 +65,10 @@ impl Panel {
             Self::Frame => "Frame",
             Self::Programs => "Programs",
             Self::Compare => "Compare",
+            Self::Stack => "Stack",
             Self::Probe => "Probe",
+            Self::Source => "Source",
+            Self::Audit => "Audit",
             Self::Layout => "Layout",
             Self::Problems => "Problems",
         }
@@ -72,6 +84,7 @@ pub struct Panels {
     before_error: Vec<Panel>,
     errors: Vec<Diagnostic>,
     is_busy: bool,
+    source: source::SourcePanel,
 }
 
 impl Panels {
@@ -81,43 +94,54 @@ impl Panels {
         }
     }
 
+    /// Brings Probe to the front, unless Source is there to show the pixel.
+    pub fn show_pixel(&mut self) {
+        if !self.in_front.contains(&Panel::Source) {
+            self.show(Panel::Probe);
+        }
+    }
+
     /// A panel is on its way to the front, which takes more frames.
     pub fn is_busy(&self) -> bool {
         self.is_busy
     }
 
     /// `size` is the picture's.
-    pub fn draw(&mut self, kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
+    pub fn draw(&mut self, widgets: &Widgets, work: &mut Workspace, size: [u32; 2]) {
         self.follow_errors(work);
         self.wanted.retain(|panel| !self.in_front.contains(panel));
         // Taking the focus would end a drag.
-        let focused = if kit.is_any_item_active() { None } else { self.wanted.pop_front() };
+        let focused = if widgets.is_any_item_active() { None } else { self.wanted.pop_front() };
         self.is_busy = focused.is_some();
         work.shows.panels |= focused.is_some_and(|panel| panel != Panel::Lights);
-        (work.session.plotted, work.session.has_thumbnails) = (None, false);
+        (work.session.plotted, work.session.traced, work.session.has_thumbnails) = (None, None, false);
         self.in_front.clear();
-        for panel in Panel::ALL {
+        // Stack shows the trace that Source asks for, so it comes last.
+        for panel in Panel::ALL.into_iter().filter(|panel| *panel != Panel::Stack).chain([Panel::Stack]) {
             if !work.shows.panels {
                 break;
             }
-            let window = kit.window(title(panel, work)).focus_on_appearing(false).focused(focused == Some(panel));
+            let window = widgets.window(title(panel, work)).focus_on_appearing(false).focused(focused == Some(panel));
             // The screen is cleared to the panels' colour, which is far quicker on a software driver than painting them.
-            let may_float = kit.is_mouse_down(imgui::MouseButton::Left);
+            let may_float = widgets.is_mouse_down(imgui::MouseButton::Left);
             let Some(_window) = window.bg_alpha(f32::from(may_float)).begin() else { continue };
             self.in_front.push(panel);
-            let corner = glam::Vec2::from(kit.window_pos());
-            let end = corner + glam::Vec2::from(kit.window_size());
-            kit.log.add_rectangle(format_args!("panel {}", panel.name()), corner, end);
+            let corner = glam::Vec2::from(widgets.window_pos());
+            let end = corner + glam::Vec2::from(widgets.window_size());
+            widgets.log.add_rectangle(format_args!("panel {}", panel.name()), corner, end);
             match panel {
-                Panel::Lights => lights::draw(kit, work),
-                Panel::Scene => scene::draw(kit, work, size),
-                Panel::Variables => variables::draw(kit, work, size),
-                Panel::Frame => frame::draw(kit, work, size),
-                Panel::Programs => programs::draw(kit, work),
-                Panel::Compare => compare::draw(kit, work),
-                Panel::Probe => probe::draw(kit, work),
-                Panel::Layout => layout::draw(kit, work, size),
-                Panel::Problems => problems::draw(kit, work),
+                Panel::Lights => lights::draw(widgets, work),
+                Panel::Scene => scene::draw(widgets, work, size),
+                Panel::Variables => variables::draw(widgets, work, size),
+                Panel::Frame => frame::draw(widgets, work, size),
+                Panel::Programs => programs::draw(widgets, work),
+                Panel::Compare => compare::draw(widgets, work),
+                Panel::Probe => probe::draw(widgets, work),
+                Panel::Source => self.source.draw(widgets, work),
+                Panel::Stack => self.source.draw_stack(widgets, work),
+                Panel::Audit => audit::draw(widgets, work),
+                Panel::Layout => layout::draw(widgets, work, size),
+                Panel::Problems => problems::draw(widgets, work),
             }
         }
     }
@@ -142,10 +166,14 @@ impl Panels {
 
 fn title(panel: Panel, work: &Workspace) -> String {
     let name = panel.name();
-    match work.problems.iter().filter(|problem| problem.severity > Severity::Note).count() {
-        count @ 1.. if panel == Panel::Problems => format!("{name} ({count})###{name}"),
-        _ => format!("{name}###{name}"),
-    }
+    let count = match panel {
+        Panel::Problems => work.problems.iter().filter(|problem| problem.severity > Severity::Note).count(),
+        Panel::Audit => {
+            work.session.audit().map_or(0, |(audit, _)| audit.findings.iter().filter_map(Finding::breach).count())
+        }
+        _ => 0,
+    };
+    if count > 0 { format!("{name} ({count})###{name}") } else { format!("{name}###{name}") }
 }
 
 /// The `only` list for something new among `neighbours`, so that it shows where they do.

@@ -3,86 +3,96 @@
 use super::{images, material, only_like};
 use crate::assets::mesh::Primitive;
 use crate::live::Session;
-use crate::scene::{MeshSource, Object, Renderer};
+use crate::scene::{Arrangement, MeshSource, Object, Renderer};
 use crate::ui::fields::Limits;
-use crate::ui::kit::Kit;
 use crate::ui::theme;
+use crate::ui::widgets::Widgets;
 use crate::ui::workspace::Workspace;
 
-pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
+pub fn draw(widgets: &Widgets, work: &mut Workspace, size: [u32; 2]) {
     let files = images::files(&work.session);
-    if kit.fold("Picture") {
-        renderer(kit, &mut work.session);
+    if widgets.fold("Picture") {
+        renderer(widgets, &mut work.session);
         let ambient = work.session.ambient();
         let scene = &mut work.session.settings.scene;
-        kit.optional("Ambient", "Light from everywhere", &mut scene.ambient, ambient, |color| kit.edit_color(color));
-        kit.caption(theme::DIM, "Background", "");
-        kit.filling(1, || kit.edit_color(&mut scene.background));
+        widgets.optional("Ambient", "Light from everywhere", &mut scene.ambient, ambient, |color| {
+            widgets.edit_color(color)
+        });
+        widgets.caption(theme::DIM, "Background", "");
+        widgets.filling(1, || widgets.edit_color(&mut scene.background));
     }
-    if kit.fold("Material") {
+    if widgets.fold("Material") {
         let seen = work.session.material(None);
-        material::draw(kit, &mut work.session.settings.scene.material, &seen, &files);
+        material::draw(widgets, &mut work.session.settings.scene.material, &seen, &files);
     }
-    if kit.fold("Objects") {
-        let _id = kit.push_id("objects");
-        list(kit, work, size);
+    if widgets.fold("Objects") {
+        let _id = widgets.push_id("objects");
+        let offered = || Arrangement::ALL.map(|own| (own, own.title().to_owned()));
+        if let Some(arrangement) = widgets.filling(0, || widgets.choose("arrangement", "Replace all with…", offered))
+        {
+            work.session.arrange(arrangement);
+            work.object = None;
+        }
+        widgets.mark("Arrangement");
+        list(widgets, work, size);
         let Some(index) = work.object else { return };
         let seen = work.session.material(Some(index));
         let camera = work.session.camera(size);
         let object = &mut work.session.settings.scene.objects[index];
-        let is_moved = fields(kit, object);
-        material::draw(kit, &mut object.material, &seen, &files);
+        let is_moved = fields(widgets, object);
+        material::draw(widgets, &mut object.material, &seen, &files);
         if is_moved {
             work.session.settings.camera = Some(camera);
         }
     }
 }
 
-fn renderer(kit: &Kit, session: &mut Session) {
+fn renderer(widgets: &Widgets, session: &mut Session) {
     let prepared = session.prepared().cloned();
     let settings = &mut session.settings;
-    kit.caption(theme::DIM, "Renderer", "All three run the same lighting function");
+    widgets.caption(theme::DIM, "Renderer", "All three run the same lighting function");
     let renderers = || Renderer::ALL.map(|renderer| (renderer, renderer.name().to_owned()));
-    let chosen = kit.filling(1, || kit.choose("renderer", settings.renderer.name(), renderers));
+    let chosen = widgets.filling(1, || widgets.choose("renderer", settings.renderer.name(), renderers));
     settings.renderer = chosen.unwrap_or(settings.renderer);
-    kit.mark("Renderer");
+    widgets.mark("Renderer");
     if let Some(reason) = prepared.as_ref().and_then(|prepared| prepared.forward_only.as_ref()) {
-        kit.paragraph(theme::WARNING, reason);
+        widgets.paragraph(theme::WARNING, reason);
     }
     let is_deferred = prepared.is_some_and(|prepared| prepared.renderer == Renderer::Deferred);
-    kit.caption(theme::DIM, "MSAA", "Samples per pixel, for the forward and clustered renderers");
+    widgets.caption(theme::DIM, "MSAA", "Samples per pixel, for the forward and clustered renderers");
     let name = |samples: u32| if samples > 1 && !is_deferred { format!("{samples} samples") } else { "off".to_owned() };
-    let _idle = kit.begin_disabled(is_deferred);
-    let chosen = kit.filling(1, || kit.choose("msaa", &name(settings.msaa), || [1, 2, 4, 8].map(|n| (n, name(n)))));
+    let _idle = widgets.begin_disabled(is_deferred);
+    let chosen =
+        widgets.filling(1, || widgets.choose("msaa", &name(settings.msaa), || [1, 2, 4, 8].map(|n| (n, name(n)))));
     settings.msaa = chosen.unwrap_or(settings.msaa);
-    kit.mark("MSAA");
+    widgets.mark("MSAA");
 }
 
 fn shapes() -> [(MeshSource, String); Primitive::ALL.len()] {
     Primitive::ALL.map(|shape| (MeshSource::Primitive(shape), shape.name().to_owned()))
 }
 
-fn list(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
+fn list(widgets: &Widgets, work: &mut Workspace, size: [u32; 2]) {
     let (camera, (low, high)) = (work.session.camera(size), work.session.bounds());
     let program = work.session.program_name().to_owned();
     let scene = &mut work.session.settings.scene;
     let shown: Vec<usize> = scene.objects_of(&program).map(|(index, _)| index).collect();
-    kit.list("list", shown.len(), if work.object.is_some() { 3 } else { 10 }, |nth| {
+    widgets.list("list", shown.len(), if work.object.is_some() { 3 } else { 10 }, |nth| {
         let (index, object) = (shown[nth], &mut scene.objects[shown[nth]]);
-        kit.checkbox("##visible", &mut object.visible);
-        kit.mark(format_args!("object {nth} visible"));
-        kit.tip("Visible or hidden");
-        kit.same_line();
-        if kit.entry(&object.label(), work.object == Some(index), kit.room()) {
+        widgets.checkbox("##visible", &mut object.visible);
+        widgets.mark(format_args!("object {nth} visible"));
+        widgets.tip("Visible or hidden");
+        widgets.same_line();
+        if widgets.entry(&object.label(), work.object == Some(index), widgets.room()) {
             work.object = (work.object != Some(index)).then_some(index);
         }
-        kit.mark(format_args!("object {nth}"));
+        widgets.mark(format_args!("object {nth}"));
     });
-    if kit.action("Add…##add object", "Adds a shape. Drop an OBJ, glTF or FBX file on the window for a mesh.") {
-        kit.open_popup("shapes");
+    if widgets.action("Add…##add object", "Adds a shape. Drop an OBJ, glTF or FBX file on the window for a mesh.") {
+        widgets.open_popup("shapes");
     }
-    kit.popup("shapes", || {
-        if let Some(mesh) = kit.options("", shapes()) {
+    widgets.popup("shapes", || {
+        if let Some(mesh) = widgets.options("", shapes()) {
             let only = only_like(shown.iter().map(|index| &scene.objects[*index].only));
             // On top of the others, where it hides none of them.
             let above = ((low + high) / 2.0).with_y(high.y + 1.25).map(|n| (n * 100.0).round() / 100.0);
@@ -91,9 +101,9 @@ fn list(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
             scene.objects.push(Object { position, only, ..Object::new(mesh) });
         }
     });
-    kit.same_line_with_spacing(0.0, kit.px(4.0));
-    let _idle = kit.begin_enabled(work.object.is_some());
-    if kit.action("Remove##remove object", "Removes the selected object")
+    widgets.same_line_with_spacing(0.0, widgets.px(4.0));
+    let _idle = widgets.begin_enabled(work.object.is_some());
+    if widgets.action("Remove##remove object", "Removes the selected object")
         && let Some(index) = work.object.take()
     {
         scene.objects.remove(index);
@@ -102,18 +112,19 @@ fn list(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
 }
 
 /// Returns whether it was moved, turned or scaled.
-fn fields(kit: &Kit, object: &mut Object) -> bool {
+fn fields(widgets: &Widgets, object: &mut Object) -> bool {
     let mesh_name = Object::new(object.mesh.clone()).label();
-    kit.caption(theme::DIM, "Mesh", "");
-    if let Some(mesh) = kit.filling(1, || kit.choose("mesh", &mesh_name, shapes)) {
+    widgets.caption(theme::DIM, "Mesh", "");
+    if let Some(mesh) = widgets.filling(1, || widgets.choose("mesh", &mesh_name, shapes)) {
         object.mesh = mesh;
     }
-    kit.field("Faceted", "Gives each triangle its own normal", || kit.checkbox("##faceted", &mut object.faceted));
+    widgets
+        .field("Faceted", "Gives each triangle its own normal", || widgets.checkbox("##faceted", &mut object.faceted));
     let vector = |name: &str, tip: &str, value: &mut glam::Vec3, speed: f32| {
-        let _id = kit.push_id(name);
-        kit.caption(theme::DIM, name, tip);
-        let is_edited = kit.filling(1, || kit.drag_floats(value.as_mut(), Limits::ANY.at(speed)));
-        kit.mark(name);
+        let _id = widgets.push_id(name);
+        widgets.caption(theme::DIM, name, tip);
+        let is_edited = widgets.filling(1, || widgets.drag_floats(value.as_mut(), Limits::ANY.at(speed)));
+        widgets.mark(name);
         is_edited
     };
     vector("Position", "", &mut object.position, 0.02)

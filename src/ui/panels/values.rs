@@ -5,10 +5,10 @@ use crate::hlsl::Scalar;
 use crate::layout::Shape;
 use crate::scene::Setting;
 use crate::ui::fields::Limits;
-use crate::ui::kit::Kit;
+use crate::ui::widgets::Widgets;
 
 /// Returns the new value, if it was edited.
-pub fn edit(kit: &Kit, variable: &Variable, mut numbers: Vec<f64>) -> Option<Setting> {
+pub fn edit(widgets: &Widgets, variable: &Variable, mut numbers: Vec<f64>) -> Option<Setting> {
     let (scalar, columns) = match variable.shape {
         Shape::Vector { scalar, length } => (scalar, length),
         Shape::Matrix { matrix, .. } => (matrix.scalar, matrix.columns),
@@ -21,12 +21,12 @@ pub fn edit(kit: &Kit, variable: &Variable, mut numbers: Vec<f64>) -> Option<Set
     };
     let mut is_edited = false;
     for (index, row) in numbers.chunks_mut(columns as usize).enumerate() {
-        let _id = kit.push_id_usize(index);
+        let _id = widgets.push_id_usize(index);
         is_edited |= match variable.widget {
-            Widget::Checkbox => kit.side_by_side(row, |value| checkbox(kit, value)),
-            Widget::Color => kit.color_numbers(row),
-            Widget::Slider { min, max } => kit.sliders(row, min, max, limits),
-            Widget::Drag | Widget::Matrix | Widget::Hidden => kit.drags(row, limits),
+            Widget::Checkbox => widgets.side_by_side(row, |value| checkbox(widgets, value)),
+            Widget::Color => widgets.color_numbers(row),
+            Widget::Slider { min, max } => widgets.sliders(row, min, max, limits),
+            Widget::Drag | Widget::Matrix | Widget::Hidden => widgets.drags(row, limits),
         };
     }
     is_edited.then(|| match numbers[..] {
@@ -37,9 +37,9 @@ pub fn edit(kit: &Kit, variable: &Variable, mut numbers: Vec<f64>) -> Option<Set
     })
 }
 
-fn checkbox(kit: &Kit, value: &mut f64) -> bool {
+fn checkbox(widgets: &Widgets, value: &mut f64) -> bool {
     let mut is_on = *value != 0.0;
-    let is_edited = kit.checkbox("##switch", &mut is_on);
+    let is_edited = widgets.checkbox("##switch", &mut is_on);
     if is_edited {
         *value = is_on.into();
     }

@@ -6,37 +6,37 @@ use super::{images, values};
 use crate::bind::{Feed, Plan, Variable, Widget};
 use crate::live::Session;
 use crate::render::CompiledFrame;
-use crate::ui::kit::{Kit, label, numbers};
 use crate::ui::theme;
+use crate::ui::widgets::{Widgets, label, numbers};
 use crate::ui::workspace::Workspace;
 
 /// The elements of an array, or one variable alone.
 type Group<'a> = Vec<&'a Variable>;
 
-pub fn draw(kit: &Kit, work: &mut Workspace, size: [u32; 2]) {
+pub fn draw(widgets: &Widgets, work: &mut Workspace, size: [u32; 2]) {
     let Some(prepared) = work.session.prepared().cloned() else {
-        return kit.paragraph(theme::DIM, "No program is built.");
+        return widgets.paragraph(theme::DIM, "No program is built.");
     };
-    let kit = &Kit { caption_share: 0.44, ..*kit };
+    let widgets = &Widgets { caption_share: 0.44, ..*widgets };
     let (main, session) = (prepared.source.main, &mut work.session);
     let (manual, fed): (Vec<_>, Vec<_>) =
         groups(&prepared.plan).into_iter().partition(|group| group[0].feed.is_manual());
-    if kit.fold("Set by hand") {
+    if widgets.fold("Set by hand") {
         let others = of_other_passes(&prepared);
         if manual.is_empty() && others.is_empty() {
-            kit.paragraph(theme::DIM, "A variable of your own gets a widget here.");
+            widgets.paragraph(theme::DIM, "A variable of your own gets a widget here.");
         }
-        Rows::draw(kit, session, &prepared, main, &manual, size);
+        Rows::draw(widgets, session, &prepared, main, &manual, size);
         for (pass, groups) in &others {
-            kit.line(theme::DIM, &format!("In the pass {}", prepared.source.frame.passes[*pass].name));
-            Rows::draw(kit, session, &prepared, *pass, groups, size);
+            widgets.line(theme::DIM, &format!("In the pass {}", prepared.source.frame.passes[*pass].name));
+            Rows::draw(widgets, session, &prepared, *pass, groups, size);
         }
     }
-    if !prepared.plan.textures.is_empty() && kit.fold("Textures") {
-        textures(kit, session, &prepared);
+    if !prepared.plan.textures.is_empty() && widgets.fold("Textures") {
+        textures(widgets, session, &prepared);
     }
-    if !fed.is_empty() && kit.fold("Fed by the lab") {
-        Rows::draw(kit, session, &prepared, main, &fed, size);
+    if !fed.is_empty() && widgets.fold("Fed by the lab") {
+        Rows::draw(widgets, session, &prepared, main, &fed, size);
     }
 }
 
@@ -73,7 +73,7 @@ fn groups(plan: &Plan) -> Vec<Group<'_>> {
 }
 
 struct Rows<'a> {
-    kit: &'a Kit<'a>,
+    widgets: &'a Widgets<'a>,
     session: &'a mut Session,
     /// An index of the project's passes, and that pass's plan.
     pass: usize,
@@ -84,37 +84,45 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn draw(kit: &Kit, session: &mut Session, compiled: &CompiledFrame, pass: usize, groups: &[Group], size: [u32; 2]) {
+    fn draw(
+        widgets: &Widgets,
+        session: &mut Session,
+        compiled: &CompiledFrame,
+        pass: usize,
+        groups: &[Group],
+        size: [u32; 2],
+    ) {
         let values = session.with_values_of(pass, size, |writer| {
             groups.iter().map(|group| (group[0].path.as_str(), writer.numbers(group[0], None))).collect()
         });
         let (plan, values) = (&*compiled.plans[pass], values.unwrap_or_default());
-        let mut rows = Rows { kit, session, pass, plan, values, size };
+        let mut rows = Rows { widgets, session, pass, plan, values, size };
         groups.iter().for_each(|group| rows.group(group));
     }
 
     fn group(&mut self, group: &[&Variable]) {
-        let (kit, first) = (self.kit, group[0]);
-        let _id = kit.push_id(&*first.pattern);
+        let (widgets, first) = (self.widgets, group[0]);
+        let _id = widgets.push_id(&*first.pattern);
         if group.len() == 1 {
             return self.variable(first);
         }
-        let left = kit.cursor_pos()[0];
-        let _flat = kit.push_style_var(imgui::StyleVar::IndentSpacing(kit.px(8.0)));
-        let padding = kit.push_style_var(imgui::StyleVar::FramePadding([0.0, kit.px(4.0)]));
-        let name = label(&kit.fit(&first.pattern, kit.field_column() - left - kit.px(21.0)));
-        let node = kit.tree_node_config(format!("{name}###array")).frame_padding(true).allow_item_overlap(true).push();
+        let left = widgets.cursor_pos()[0];
+        let _flat = widgets.push_style_var(imgui::StyleVar::IndentSpacing(widgets.px(8.0)));
+        let padding = widgets.push_style_var(imgui::StyleVar::FramePadding([0.0, widgets.px(4.0)]));
+        let name = label(&widgets.fit(&first.pattern, widgets.field_column() - left - widgets.px(21.0)));
+        let node =
+            widgets.tree_node_config(format!("{name}###array")).frame_padding(true).allow_item_overlap(true).push();
         padding.end();
-        kit.tip(&format!("{} {}, {} elements", first.shape, first.pattern, group.len()));
-        kit.same_line_with_pos(kit.field_column());
+        widgets.tip(&format!("{} {}, {} elements", first.shape, first.pattern, group.len()));
+        widgets.same_line_with_pos(widgets.field_column());
         self.feed(first, true);
         if node.is_some() {
-            kit.rows(group.len(), |index| self.variable(group[index]));
+            widgets.rows(group.len(), |index| self.variable(group[index]));
         }
     }
 
     fn variable(&mut self, variable: &Variable) {
-        let kit = self.kit;
+        let widgets = self.widgets;
         let is_set = self.session.is_set(variable);
         let known = self.values.remove(variable.path.as_str());
         let look = || self.session.with_values_of(self.pass, self.size, |writer| writer.numbers(variable, None));
@@ -122,27 +130,27 @@ impl Rows<'_> {
         let remark = if variable.is_used { "" } else { "\nThe shader does not use it." };
         let tip = format!("{} {} = {}{remark}", variable.shape, variable.path, numbers(values.iter().copied()));
         let color = if variable.is_used { theme::TEXT } else { theme::DIM };
-        kit.caption(color, variable.label.as_ref().unwrap_or(&variable.path), &tip);
+        widgets.caption(color, variable.label.as_ref().unwrap_or(&variable.path), &tip);
         if !variable.feed.is_manual() && !is_set {
             return self.feed(variable, false);
         }
-        if let Some(value) = kit.filling(1, || values::edit(kit, variable, values)) {
+        if let Some(value) = widgets.filling(1, || values::edit(widgets, variable, values)) {
             self.session.set_value(&variable.path, Some(value));
         }
-        kit.mark(format_args!("variable {}", variable.path));
-        kit.same_line_with_pos(kit.content_region_max()[0] - kit.frame_height() - kit.px(4.0));
-        kit.dummy([0.0; 2]);
-        if kit.end_button("…", "Resets it, or feeds it from the scene") {
-            kit.open_popup("more");
+        widgets.mark(format_args!("variable {}", variable.path));
+        widgets.same_line_with_pos(widgets.content_region_max()[0] - widgets.frame_height() - widgets.px(4.0));
+        widgets.dummy([0.0; 2]);
+        if widgets.end_button("…", "Resets it, or feeds it from the scene") {
+            widgets.open_popup("more");
         }
-        kit.popup("more", || {
+        widgets.popup("more", || {
             let reset =
                 if variable.feed.is_manual() { "Reset".to_owned() } else { format!("Back to {}", variable.feed) };
-            if kit.menu_item_config(label(&reset)).enabled(is_set).build() {
+            if widgets.menu_item_config(label(&reset)).enabled(is_set).build() {
                 self.session.set_value(&variable.path, None);
             }
-            kit.menu("Feed from", || {
-                if let Some(feed) = kit.options(&variable.feed.to_string(), self.choices(variable, false)) {
+            widgets.menu("Feed from", || {
+                if let Some(feed) = widgets.options(&variable.feed.to_string(), self.choices(variable, false)) {
                     self.session.set_value(&variable.path, None);
                     self.bind(variable, false, &feed);
                 }
@@ -152,16 +160,16 @@ impl Rows<'_> {
 
     /// What feeds a variable, or with `is_array` all the elements that it is the first of.
     fn feed(&mut self, variable: &Variable, is_array: bool) {
-        let kit = self.kit;
+        let widgets = self.widgets;
         let name = feed_name(&variable.feed, is_array);
-        let tint = variable.guess.map(|_| kit.push_style_color(imgui::StyleColor::Text, theme::WARNING));
+        let tint = variable.guess.map(|_| widgets.push_style_color(imgui::StyleColor::Text, theme::WARNING));
         let shown = if variable.guess.is_some() { format!("{name} ?") } else { name };
-        let mut chosen = kit.filling(1, || kit.choose("feed", &shown, || self.choices(variable, is_array)));
+        let mut chosen = widgets.filling(1, || widgets.choose("feed", &shown, || self.choices(variable, is_array)));
         drop(tint);
-        kit.mark(format_args!("feed {}", if is_array { &*variable.pattern } else { &variable.path }));
-        kit.tip(&variable.guess.map_or(shown, |why| format!("{} is a guess: {why}", variable.feed)));
+        widgets.mark(format_args!("feed {}", if is_array { &*variable.pattern } else { &variable.path }));
+        widgets.tip(&variable.guess.map_or(shown, |why| format!("{} is a guess: {why}", variable.feed)));
         if let Some(flipped) = variable.feed.flipped()
-            && kit.end_button("⇄", "Flips a direction, or transposes a matrix")
+            && widgets.end_button("⇄", "Flips a direction, or transposes a matrix")
         {
             chosen = Some(flipped);
         }
@@ -180,18 +188,18 @@ impl Rows<'_> {
     }
 }
 
-fn textures(kit: &Kit, session: &mut Session, compiled: &CompiledFrame) {
+fn textures(widgets: &Widgets, session: &mut Session, compiled: &CompiledFrame) {
     let (frame, files) = (&compiled.source.frame, images::files(session));
     let pass = &frame.passes[compiled.source.main];
     for texture in &compiled.plan.textures {
-        let _id = kit.push_id(&*texture.name);
-        kit.caption(theme::TEXT, &texture.name, "");
+        let _id = widgets.push_id(&*texture.name);
+        widgets.caption(theme::TEXT, &texture.name, "");
         if let Some(binding) = pass.bindings.iter().find(|binding| texture.is_called(&binding.variable)) {
-            kit.line(theme::DIM, &format!("target {}", frame.name_of(binding.part)));
+            widgets.line(theme::DIM, &format!("target {}", frame.name_of(binding.part)));
             continue;
         }
         if pass.textures.keys().any(|key| texture.is_called(key)) {
-            kit.line(theme::DIM, "set by its pass");
+            widgets.line(theme::DIM, "set by its pass");
             continue;
         }
         let textures = &mut session.settings.scene.textures;
@@ -199,7 +207,7 @@ fn textures(kit: &Kit, session: &mut Session, compiled: &CompiledFrame) {
         let key = key.unwrap_or_else(|| texture.name.to_string());
         let mut image = textures.get(&key).cloned();
         let unset = format!("automatic ({})", texture.stand_in.name());
-        if kit.filling(1, || images::choose(kit, &mut image, &unset, &files)) {
+        if widgets.filling(1, || images::choose(widgets, &mut image, &unset, &files)) {
             match image {
                 Some(image) => textures.insert(key, image),
                 None => textures.remove(&key),

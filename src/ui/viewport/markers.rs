@@ -12,8 +12,8 @@ use super::Area;
 use super::navigation::{right, up};
 use crate::bind::LightProperty;
 use crate::scene::{Lamp, LightKind, Viewpoint};
-use crate::ui::kit::Kit;
 use crate::ui::theme::{self, Color};
+use crate::ui::widgets::Widgets;
 use crate::ui::workspace::Workspace;
 
 /// More would hide the scene. The selected light has a marker in any case.
@@ -42,7 +42,7 @@ enum Part {
 }
 
 pub struct Markers<'a> {
-    kit: &'a Kit<'a>,
+    widgets: &'a Widgets<'a>,
     work: &'a Workspace,
     view: Viewpoint,
     corner: Vec2,
@@ -61,15 +61,15 @@ fn aim_point(view: &Viewpoint, lamp: &Lamp) -> Vec3 {
 }
 
 impl<'a> Markers<'a> {
-    pub fn new(kit: &'a Kit<'a>, work: &'a Workspace, area: Area) -> Self {
-        Self { kit, work, view: work.session.viewpoint(area.size), corner: area.min() }
+    pub fn new(widgets: &'a Widgets<'a>, work: &'a Workspace, area: Area) -> Self {
+        Self { widgets, work, view: work.session.viewpoint(area.size), corner: area.min() }
     }
 
     /// Each handle with its place in the picture. Those of the selected light come last, and so on top.
     fn handles(&self) -> Vec<(Handle, Vec2)> {
         let (session, selected) = (&self.work.session, self.work.light);
         let others = session.settings.scene.lights_of(session.program_name()).map(|(index, _)| index);
-        let (mut handles, margin) = (Vec::new(), self.kit.px(10.0));
+        let (mut handles, margin) = (Vec::new(), self.widgets.px(10.0));
         for light in others.filter(|index| Some(*index) != selected).take(MAX_MARKERS).chain(selected) {
             let Some(lamp) = session.settings.scene.lights.get(light) else { continue };
             let mut add = |part, place: Option<Vec2>| {
@@ -92,7 +92,7 @@ impl<'a> Markers<'a> {
 
     pub fn handle_at(&self, pointer: Vec2) -> Option<Handle> {
         let distances = self.handles().into_iter().rev().map(|(handle, place)| (handle, place.distance(pointer)));
-        let near = distances.filter(|(_, distance)| *distance <= self.kit.px(11.0));
+        let near = distances.filter(|(_, distance)| *distance <= self.widgets.px(11.0));
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(handle, _)| handle)
     }
 
@@ -107,23 +107,23 @@ impl<'a> Markers<'a> {
                 Part::Place => self.reach(canvas, lamp, color, is_selected),
                 Part::Aim => {}
             }
-            let radius = self.kit.px(if handle.part == Part::Aim { 4.0 } else { 6.0 });
+            let radius = self.widgets.px(if handle.part == Part::Aim { 4.0 } else { 6.0 });
             let center = self.corner + place;
             let circle = |radius, color: Color| canvas.add_circle(center.to_array(), radius, color);
-            circle(radius + self.kit.px(2.0), SHADOW).filled(true).build();
-            circle(radius, color).thickness(self.kit.px(2.0)).filled(lamp.enabled).build();
+            circle(radius + self.widgets.px(2.0), SHADOW).filled(true).build();
+            circle(radius, color).thickness(self.widgets.px(2.0)).filled(lamp.enabled).build();
             if (is_selected && handle.part != Part::Aim) || hovered == Some(handle) {
                 let ring = if is_selected { theme::ACCENT } else { theme::TEXT };
-                circle(radius + self.kit.px(4.0), ring).thickness(self.kit.px(2.0)).build();
+                circle(radius + self.widgets.px(4.0), ring).thickness(self.widgets.px(2.0)).build();
             }
             let name = if handle.part == Part::Aim { "aim" } else { "marker" };
-            self.kit.log.add_rectangle(format_args!("{name} {}", handle.light), center - radius, center + radius);
-            if hovered == Some(handle) && self.kit.is_resting && !self.kit.is_any_mouse_down() {
+            self.widgets.log.add_rectangle(format_args!("{name} {}", handle.light), center - radius, center + radius);
+            if hovered == Some(handle) && self.widgets.is_resting && !self.widgets.is_any_mouse_down() {
                 let verb = if handle.part == Part::Place { "move" } else { "aim" };
                 let session = &self.work.session;
                 let lights = session.settings.scene.lights_of(session.program_name());
                 let nth = lights.take_while(|(index, _)| *index != handle.light).count();
-                self.kit.show_tip(&format!("{}\nDrag to {verb} it", lamp.label(nth)));
+                self.widgets.show_tip(&format!("{}\nDrag to {verb} it", lamp.label(nth)));
             }
         }
     }
@@ -132,10 +132,10 @@ impl<'a> Markers<'a> {
     fn rays(&self, canvas: &DrawListMut, place: Vec2, lamp: &Lamp, color: Color) {
         let way = on_dome(&self.view, lamp.direction).truncate() * Vec2::new(-1.0, 1.0);
         let Some(along) = way.try_normalize() else { return };
-        let tip = place + along * self.kit.px(14.0 + 30.0 * way.length());
+        let tip = place + along * self.widgets.px(14.0 + 30.0 * way.length());
         self.line(canvas, place, tip, color, 2.0);
         for side in [-0.55, 0.55] {
-            self.line(canvas, tip, tip - (along + along.perp() * side) * self.kit.px(8.0), color, 2.0);
+            self.line(canvas, tip, tip - (along + along.perp() * side) * self.widgets.px(8.0), color, 2.0);
         }
     }
 
@@ -195,7 +195,7 @@ impl<'a> Markers<'a> {
 
     fn line(&self, canvas: &DrawListMut, from: Vec2, to: Vec2, color: Color, width: f32) {
         let [from, to] = [from, to].map(|end| (self.corner + end).to_array());
-        canvas.add_line(from, to, color).thickness(self.kit.px(width)).build();
+        canvas.add_line(from, to, color).thickness(self.widgets.px(width)).build();
     }
 }
 

@@ -4,15 +4,15 @@ use glam::Vec2;
 use imgui::DrawListMut;
 
 use super::{Area, wipe};
-use crate::ui::kit::Kit;
 use crate::ui::panels::other_name;
 use crate::ui::theme::{self, Color};
 use crate::ui::toolbar;
+use crate::ui::widgets::Widgets;
 use crate::ui::workspace::Workspace;
 
-pub fn draw(kit: &Kit, canvas: &DrawListMut, work: &Workspace, area: Area) {
-    let pen = Pen { kit, canvas, area };
-    let (session, margin) = (&work.session, kit.px(10.0));
+pub fn draw(widgets: &Widgets, canvas: &DrawListMut, work: &Workspace, area: Area) {
+    let pen = Pen { widgets, canvas, area };
+    let (session, margin) = (&work.session, widgets.px(10.0));
     if let Some(comparison) = &session.comparison {
         let (other, own, low) = (other_name(&comparison.other), session.program_name(), area.max().y - margin);
         match wipe(work) {
@@ -45,7 +45,7 @@ pub fn draw(kit: &Kit, canvas: &DrawListMut, work: &Workspace, area: Area) {
 }
 
 struct Pen<'a> {
-    kit: &'a Kit<'a>,
+    widgets: &'a Widgets<'a>,
     canvas: &'a DrawListMut<'a>,
     area: Area,
 }
@@ -53,14 +53,14 @@ struct Pen<'a> {
 impl Pen<'_> {
     /// Text on a plate. `pivot` says which point of the plate lies at `place`, from 0 to 1.
     fn tag(&self, place: Vec2, pivot: Vec2, color: Color, text: &str) {
-        let (kit, padding) = (self.kit, Vec2::new(self.kit.px(8.0), self.kit.px(5.0)));
-        let shown = kit.fit(text, self.area.extent().x - 4.0 * padding.x);
-        let size = Vec2::from(kit.calc_text_size(&shown)) + 2.0 * padding;
+        let (widgets, padding) = (self.widgets, Vec2::new(self.widgets.px(8.0), self.widgets.px(5.0)));
+        let shown = widgets.fit(text, self.area.extent().x - 4.0 * padding.x);
+        let size = Vec2::from(widgets.calc_text_size(&shown)) + 2.0 * padding;
         let min = (place - size * pivot).round();
         let plate = self.canvas.add_rect(min.to_array(), (min + size).to_array(), theme::faded(theme::CHROME, 0.9));
-        plate.filled(true).rounding(kit.px(4.0)).build();
+        plate.filled(true).rounding(widgets.px(4.0)).build();
         self.canvas.add_text((min + padding).to_array(), color, shown);
-        kit.log.add_text(text);
+        widgets.log.add_text(text);
     }
 
     fn bar(&self, min: Vec2, max: Vec2, color: Color) {
@@ -70,7 +70,7 @@ impl Pen<'_> {
     }
 
     fn frame(&self, color: Color) {
-        let (min, max, width) = (self.area.min(), self.area.max(), self.kit.px(2.0));
+        let (min, max, width) = (self.area.min(), self.area.max(), self.widgets.px(2.0));
         let top_and_left = [max.with_y(min.y + width), max.with_x(min.x + width)].map(|end| (min, end));
         let bottom_and_right = [min.with_y(max.y - width), min.with_x(max.x - width)].map(|start| (start, max));
         for (from, to) in top_and_left.into_iter().chain(bottom_and_right) {
@@ -79,18 +79,18 @@ impl Pen<'_> {
     }
 
     fn wipe(&self, x: f32) {
-        let (top, bottom, half) = (self.area.min().y, self.area.max().y, self.kit.px(1.0));
+        let (top, bottom, half) = (self.area.min().y, self.area.max().y, self.widgets.px(1.0));
         self.bar(Vec2::new(x - half, top), Vec2::new(x + half, bottom), theme::ACCENT);
-        let (middle, grip) = (Vec2::new(x, top + (bottom - top) * 0.8), Vec2::new(4.0, 16.0) * self.kit.scale);
+        let (middle, grip) = (Vec2::new(x, top + (bottom - top) * 0.8), Vec2::new(4.0, 16.0) * self.widgets.scale);
         let knob = self.canvas.add_rect((middle - grip).to_array(), (middle + grip).to_array(), theme::ACCENT);
         knob.filled(true).rounding(grip.x).build();
-        self.kit.log.add_rectangle("wipe line", middle - grip, middle + grip);
+        self.widgets.log.add_rectangle("wipe line", middle - grip, middle + grip);
     }
 
     /// Four ticks that leave the pixel itself in sight.
     fn cross(&self, pixel: Vec2) {
         for way in [Vec2::X, Vec2::Y, Vec2::NEG_X, Vec2::NEG_Y] {
-            let (near, far) = (pixel + way * self.kit.px(4.0), pixel + way * self.kit.px(11.0));
+            let (near, far) = (pixel + way * self.widgets.px(4.0), pixel + way * self.widgets.px(11.0));
             self.bar(near.min(far), near.max(far) + 1.0, theme::TEXT);
         }
     }

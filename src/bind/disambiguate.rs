@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::meaning::Name;
+use super::name_match::Name;
 use super::vocabulary::{DIFFUSE, NAMESAKE};
 use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Variable, Widget};
 use crate::source::fold_name;

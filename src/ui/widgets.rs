@@ -15,7 +15,7 @@ const MAX_CHARACTERS: usize = 2000;
 
 /// One frame of imgui, with the lab's way of doing things.
 #[derive(Clone, Copy)]
-pub struct Kit<'a> {
+pub struct Widgets<'a> {
     pub ui: &'a Ui,
     pub fonts: Fonts,
     pub scale: f32,
@@ -26,7 +26,7 @@ pub struct Kit<'a> {
     pub log: &'a WidgetLog,
 }
 
-impl Deref for Kit<'_> {
+impl Deref for Widgets<'_> {
     type Target = Ui;
 
     fn deref(&self) -> &Ui {
@@ -79,7 +79,7 @@ pub fn counted(count: impl Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
-impl Kit<'_> {
+impl Widgets<'_> {
     pub fn px(&self, length: f32) -> f32 {
         (length * self.scale).round()
     }
