@@ -51,7 +51,7 @@ impl Floor {
 
     /// Times the three alone. All that the lab adds to them happens in between, untimed.
     pub fn sample(&mut self) {
-        self.project.set_gain(fresh_gain());
+        self.project.set_gain_in_new_code(fresh_gain());
         let program = Arc::new(Program::build(&self.source, &mut self.compiler, &mut Reader::default()).unwrap());
         let pixel = program.passes[0].last();
         let text = lower(&pixel.unit, &pixel.shader.entry, &LowerOptions::default()).unwrap().text;
@@ -90,6 +90,11 @@ impl Floor {
         self.samples.push([compile, pipeline, frame]);
     }
 
+    /// The compile, the pipeline and the frame together, for each sample.
+    pub fn totals(&self) -> Vec<f64> {
+        self.samples.iter().map(|sample| sample.iter().sum()).collect()
+    }
+
     /// Prints its parts, and returns the median of their sum.
     pub fn report(&self) -> f64 {
         for (part, name) in
@@ -97,7 +102,7 @@ impl Floor {
         {
             figure(name, median(&self.samples.iter().map(|sample| sample[part]).collect::<Vec<_>>()), "ms");
         }
-        let totals: Vec<f64> = self.samples.iter().map(|sample| sample.iter().sum()).collect();
+        let totals = self.totals();
         let total = median(&totals);
         figure("floor", total, "ms");
         figure("floor: its own 95th percentile / its median", percentile(&totals, 0.95) / total, "×");

@@ -65,7 +65,7 @@ fn eight_passes() -> Project {
 }
 
 /// The time of a frame after the camera has moved a little.
-fn orbit(lab: &mut Lab) -> f64 {
+pub fn orbit(lab: &mut Lab) -> f64 {
     let camera = lab.session.camera(SIZE);
     lab.session.settings.camera =
         Some(hlsl_lab::scene::Camera { position: camera.position + Vec3::X * 0.01, ..camera });

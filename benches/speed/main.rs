@@ -10,6 +10,7 @@ mod display;
 mod floor;
 mod frames;
 mod front_end;
+mod inspection;
 mod lights;
 mod processes;
 mod reload;
@@ -24,11 +25,12 @@ fn main() {
     {
         return;
     }
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("front-end", front_end::run),
         ("reload", reload::saves),
         ("shared-header", reload::shared_header),
         ("frames", frames::run),
+        ("inspection", inspection::run),
         ("lights", lights::run),
         ("start", processes::start),
         ("window", window::run),

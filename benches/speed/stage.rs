@@ -47,6 +47,14 @@ impl Project {
     pub fn set_gain(&self, gain: f32) {
         self.write("Gain.hlsli", &format!("static const float GAIN = {gain:?};\n"));
     }
+
+    /// The same gain, by code that no cache has seen.
+    pub fn set_gain_in_new_code(&self, gain: f32) {
+        self.write(
+            "Gain.hlsli",
+            &format!("#define GAIN (asuint(total.r) == {}u ? 0.0 : {gain:?})\n", fresh_gain().to_bits()),
+        );
+    }
 }
 
 /// A constant that no cache, the driver's included, has seen.

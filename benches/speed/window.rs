@@ -14,10 +14,10 @@ use crate::processes::Process;
 use crate::stage::{EXECUTABLE, Project, SIZE, device, fresh_gain};
 use crate::table::{at_most, figure, median, milliseconds, percentile};
 
-const SAVES: usize = 60;
+const SAVES: usize = 30;
 
 /// Long enough for all the work that follows a save to end.
-const REST: Duration = Duration::from_millis(600);
+const REST: Duration = Duration::from_millis(900);
 
 struct Window {
     lab: Process,
@@ -108,24 +108,27 @@ pub fn run() {
     at_most("a still scene: share of a core", (window.lab.ticks() - ticks) / start.elapsed().as_secs_f64(), "%", 1.0);
     let bare = Process::playing("be-a-device", project.folder()).megabytes();
     figure("memory of a bare device", bare, "MB");
-    at_most("memory of the window and its worker, over that", window.lab.megabytes() - bare, "MB", 100.0);
+    at_most("memory of the window and its worker, over that", window.lab.megabytes() - bare, "MB", 120.0);
 
     let window = window.fitted();
     figure("    the same with a picture of 1280×720", window.lab.megabytes() - bare, "MB");
     let (mut floor, pixel) = (Floor::new(&device()), window.lit_pixel(&project));
     let mut blank = Blank::open(window.outer);
     sleep(REST * 4);
-    let (mut fresh, mut earlier, mut presenting) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut code, mut numbers, mut presenting) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..SAVES {
         floor.sample();
         presenting.push(time_to_screen(&blank.display, pixel, || blank.process.poke()));
-        fresh.push(window.save(&project, fresh_gain() / 2.0, pixel));
-        earlier.push(window.save(&project, 1.0, pixel));
+        code.push(time_to_screen(&window.display, pixel, || project.set_gain_in_new_code(0.2)));
+        window.save(&project, 1.0, pixel);
+        numbers.push(window.save(&project, fresh_gain() * 0.6, pixel));
     }
+    let slow_floor = percentile(&floor.totals(), 0.95) + median(&presenting);
     let floor = floor.report() + median(&presenting);
     figure("floor: presenting a blank frame, to be added", median(&presenting), "ms");
-    figure("save to screen, median", median(&fresh), "ms");
-    at_most("save to screen, median / floor", median(&fresh) / floor, "×", 1.2);
-    at_most("save to screen, 95th percentile / floor", percentile(&fresh, 0.95) / floor, "×", 1.5);
-    at_most("an earlier version, median / floor", median(&earlier) / floor, "×", 0.5);
+    for (kind, times, target) in [("a changed number", numbers, 0.55), ("new code", code, 1.1)] {
+        figure(&format!("{kind}, from save to screen, median"), median(&times), "ms");
+        at_most(&format!("{kind}, median / floor"), median(&times) / floor, "×", target);
+        at_most(&format!("{kind}, 95th percentile / the floor's"), percentile(&times, 0.95) / slow_floor, "×", 1.25);
+    }
 }

@@ -28,7 +28,7 @@ fn translate(text: &str) -> Result<(), Diagnostic> {
         let call = unit.techniques.first().and_then(|technique| technique.passes.first()?.shader(stage));
         let of_pass = call.map(|call| Entry { name: call.entry.clone(), stage, pass: Some((0, 0)) });
         if let Some(entry) = of_pass.or(plain) {
-            lower(&unit, &entry, &LowerOptions { records_watches: true, ..LowerOptions::default() })?;
+            lower(&unit, &entry, &LowerOptions { recorded: hlsl_lab::hlsl::lower::Recorded::Everything, lifts_numbers: true, ..LowerOptions::default() })?;
         }
     }
     Ok(())

@@ -272,6 +272,10 @@ impl Renderer {
             (is_discarded, given_normal) = (is_discarded & records.is_discarded, given_normal.or(records.given_normal));
             watches.extend(pipeline.recorded.iter().flat_map(|stage| watched(stage, &records, &mut notes)));
         }
+        let cosine = given_normal.map_or(1.0, |given| given.normalize_or_zero().dot(normal));
+        notes.extend((cosine < 0.996).then(|| {
+            format!("the normal that the shader got differs from the mesh's by {:.0}°, so it is not in world space, or is transformed wrongly", cosine.clamp(-1.0, 1.0).acos().to_degrees())
+        }));
         notes.extend(explanation(result, sum, is_discarded, adds_up).map(str::to_owned));
         if inputs.compiled.lit_plan().has_fixed_light() {
             notes.push(

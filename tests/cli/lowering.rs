@@ -27,7 +27,7 @@ fn compiled(unit: &Unit, stage: Stage, options: &LowerOptions) -> Shader {
 fn functions_before_and_after_feed_and_replace_by_semantic() {
     let before = "static int lab_light_count = 9; static float4 lab_seen;
         int lab_light_index(int i) { return i; }
-        void lab_note(uint watch, float4 value, uint length) { lab_seen = value; }";
+        void lab_paint(uint watch, float4 value, uint length) { lab_seen = value; }";
     let after = "StructuredBuffer<Light> lab_lights;
         float3 First(float2 uv : TEXCOORD) : NORMAL { return uv.xyy; }
         float4 Last(float4 color : SV_TARGET) : SV_TARGET1 { return color + lab_seen; }";
@@ -36,7 +36,7 @@ fn functions_before_and_after_feed_and_replace_by_semantic() {
     let options = LowerOptions {
         before: Some("First"),
         after: Some("Last"),
-        records_watches: true,
+        recorded: hlsl_lab::hlsl::lower::Recorded::PaintedWatch,
         light_loop: Some(&lights),
         clamps_color: true,
         ..LowerOptions::default()

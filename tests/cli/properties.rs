@@ -25,7 +25,11 @@ fn exercise(text: &str) -> Result<(), hlsl_lab::source::Diagnostic> {
     Layouts::of(&unit)?;
     let pass = (!unit.techniques.is_empty()).then_some((0, 0));
     for (function, stage) in unit.staged_functions() {
-        let options = LowerOptions { records_watches: stage == Stage::Pixel, ..LowerOptions::default() };
+        let options = LowerOptions {
+            recorded: hlsl_lab::hlsl::lower::Recorded::Everything,
+            lifts_numbers: true,
+            ..LowerOptions::default()
+        };
         lower(&unit, &Entry { name: function.name.clone(), stage, pass }, &options)?;
     }
     Ok(())

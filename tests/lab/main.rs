@@ -2,6 +2,7 @@
 
 mod accidents;
 mod assets;
+mod audit;
 mod binding;
 mod cases;
 mod commands;
@@ -9,8 +10,10 @@ mod examples;
 mod frames;
 mod light_record;
 mod models;
+mod numbers;
 mod packing;
 mod probe;
+mod projects;
 mod reference;
 mod renderers;
 #[path = "../cli/run.rs"]
@@ -18,4 +21,5 @@ mod run;
 mod states;
 mod support;
 mod textures;
+mod trace;
 mod views;

@@ -53,6 +53,23 @@ fn render_follows_saves_with_watch() {
 }
 
 #[test]
+fn with_watch_a_lost_device_is_waited_for_and_not_reset_without_end() {
+    let project = Project::new(&[]);
+    let log = std::fs::File::create(project.path("../log")).unwrap();
+    let mut command = in_project(&project, Command::new(LAB), "render --watch --size 8x8 -o shot.png");
+    command.env("HLSL_LAB_INJECT", "lost-after-0,no-device-1");
+    let mut running = Running(command.stdout(Stdio::null()).stderr(log).spawn().unwrap());
+    let mut shade = 0;
+    let rests = comes_true(|| {
+        shade = shade % 200 + 1;
+        project.write(HEADER, header(shade));
+        std::thread::sleep(std::time::Duration::from_millis(100));
+        project.read("../log").contains("keeps being lost")
+    });
+    assert!(rests && running.0.try_wait().unwrap().is_none(), "{}", project.read("../log"));
+}
+
+#[test]
 fn names_stay_plain_text() {
     const NAME: &str = "%s%n ## \"'\0\u{1b}[2J\u{9b}\u{7}";
     const WRITTEN: &str = r#""%s%n ## \"'\u0000\u001b[2J\u009b\u0007""#;

@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use hlsl_lab::live::SessionDesc;
+
 use crate::support::*;
 
 /// Enough to fill the caches of pipelines and SPIR-V, which grow until then.
-const WARM_UP: u32 = 70;
+const WARM_UP: u32 = 140;
 const SHORT_SOAK: u32 = 120;
 const MOST_PASSES: u32 = 5;
 
@@ -50,10 +52,11 @@ fn footprint(lab: &mut Lab) -> Footprint {
     Footprint { vulkan_objects: lab.gpu().live_objects(), threads_handles_and_workers, memory_kib }
 }
 
-/// Shaders that differ in their code and cbuffer, and each show `number` modulo 256.
+/// Shaders that each show `number` modulo 256. An even one differs from the next in its numbers alone, and from all
+/// others in its code and cbuffer.
 fn numbered(number: u32) -> String {
-    let cbuffer = format!("cbuffer C {{ float4 spare[{}]; float added = {}; }}", number % 9 + 1, number % 256);
-    pixel(&cbuffer, &format!("added + Shade() * {number}e-9"))
+    let cbuffer = format!("cbuffer C {{ float4 spare[{}]; float added = {}; }}", number / 2 % 9 + 1, number % 256);
+    pixel(&cbuffer, &format!("added + Shade() * {number}e-9 + (asuint(added) == {}u)", number / 2 + 1))
 }
 
 /// A chain of other passes and targets, which may be wrong.
@@ -76,7 +79,7 @@ fn mixed_saves_end_right_and_leak_nothing() {
     alone(|| {
         let saves = std::env::var("HLSL_LAB_SOAK").map_or(SHORT_SOAK, |count| count.parse().unwrap());
         let (project, mut random) = (Project::chain(MOST_PASSES), fastrand::Rng::with_seed(7));
-        let mut lab = project.open();
+        let mut lab = project.open_with(SessionDesc { watches: true, is_interactive: true, ..SessionDesc::default() });
         let finish = |lab: &mut Lab, number: u32| {
             project.write(HEADER, header(1));
             project.write("Main_ps.hlsl", numbered(number));

@@ -6,5 +6,6 @@ mod editing;
 mod frame;
 mod lab;
 mod reloading;
+mod source;
 mod surviving;
 mod tools;

@@ -83,7 +83,7 @@ fn panels_keep_their_size_never_cover_the_scene_and_can_be_reset() {
 
 #[test]
 fn a_lost_device_or_surface_keeps_the_scene_and_the_shader() {
-    for (fault, notice) in [("device-lost", "device was lost"), ("surface-lost", "surface was lost")] {
+    for (fault, notice) in [("device-lost,no-device-3", "device was lost"), ("surface-lost", "surface was lost")] {
         let mut lab = Lab::new();
         lab.variables.push(("HLSL_LAB_INJECT", fault.to_owned()));
         lab.open_project();
@@ -97,6 +97,17 @@ fn a_lost_device_or_surface_keeps_the_scene_and_the_shader() {
         lab.expect_color(MIDDLE, [128, 128, 0]);
         lab.quit();
     }
+}
+
+#[test]
+fn a_device_that_keeps_being_lost_is_left_alone_for_a_minute() {
+    let mut lab = Lab::new();
+    lab.variables.push(("HLSL_LAB_INJECT", "device-lost".to_owned()));
+    lab.open_project();
+    lab.expect("the lab give the device a rest", || {
+        lab.press("F5");
+        lab.title().contains("keeps being lost")
+    });
 }
 
 /// Waits for a stretch without frames, which never comes if the window keeps drawing.

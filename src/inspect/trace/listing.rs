@@ -52,7 +52,10 @@ impl Run {
 
     /// The light of a visit, or else its number among `count`.
     pub fn turn_name(&self, visit: &[usize], index: usize, count: usize) -> String {
-        self.steps[visit[0]].light.as_ref().map_or_else(|| format!("{}/{count}", index + 1), |light| light.to_string())
+        self.steps[visit[visit.len() - 1]]
+            .light
+            .as_ref()
+            .map_or_else(|| format!("{}/{count}", index + 1), |light| light.to_string())
     }
 }
 

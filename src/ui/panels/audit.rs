@@ -66,6 +66,7 @@ fn broken(widgets: &Widgets, work: &mut Workspace, audit: &Audit, law: Law, brea
 fn paint(widgets: &Widgets, picture: &RgbaImage) {
     let ([left, top], side) = (widgets.cursor_screen_pos(), widgets.px(2.0));
     widgets.dummy([picture.width(), picture.height()].map(|pixels| pixels as f32 * side));
+    widgets.mark("proof picture");
     let canvas = widgets.get_window_draw_list();
     for (y, row) in picture.as_raw().as_chunks::<4>().0.chunks(picture.width() as usize).enumerate() {
         let (mut x, y) = (left, top + y as f32 * side);

@@ -1,0 +1,60 @@
+//! The laws of lighting, and the shape of a reflection.
+
+use hlsl_lab::bind::Bench;
+use hlsl_lab::inspect::Lobe;
+use hlsl_lab::project::examples;
+
+use crate::support::*;
+
+#[test]
+fn each_mistake_breaks_its_own_law_at_a_line() {
+    let project = Project::copy_of(&repository("tests/cases/audit"));
+    for (mistake, law) in project.read("expect.tsv").lines().filter_map(|line| line.split_once('\t')) {
+        let json = project.run(&format!("audit -D {mistake} --json"), i32::from(law != "-")).json();
+        let broken: Vec<_> = json["laws"].as_array().unwrap().iter().filter(|own| own["verdict"] == "broken").collect();
+        let is_it = |own: &&serde_json::Value| own["law"] == law && own["file"] == "Lit.hlsl" && own["line"].is_u64();
+        assert!(
+            if law == "-" { broken.is_empty() } else { broken.iter().any(is_it) && broken.len() <= 2 },
+            "{mistake}: {json}"
+        );
+    }
+}
+
+#[test]
+fn a_broken_law_has_pictures_an_annotation_and_can_be_allowed() {
+    let project = Project::copy_of(&repository("tests/cases/audit"));
+    project.run("audit -D DIRECTION_NOT_NEGATED -o proof --format github", 1).says("::error file=Lit.hlsl,line=");
+    let files: Vec<_> = project.path("proof").read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let pictures: Vec<_> = files.iter().map(|file| Picture(image::open(file).unwrap().into_rgba8())).collect();
+    assert!(pictures.len() == 2 && pictures[0].differences(&pictures[1]) > 100, "{files:?}");
+    project.run("audit -D DIRECTION_NOT_NEGATED --allow facing", 0);
+    project.write("lab.toml", "allow = ['facing']");
+    project.run("audit -D DIRECTION_NOT_NEGATED", 0);
+}
+
+#[test]
+fn every_example_obeys_the_laws_or_allows_what_it_teaches() {
+    examples::all().into_iter().for_each(|example| _ = Project::example(example.name).run("audit", 0));
+}
+
+#[test]
+fn a_matte_surface_returns_all_its_light_and_an_added_highlight_more() {
+    let lobe = |highlight: &str| {
+        let lab = Lab::wall(
+            "float3 lightDirection, lightColor, cameraPosition;",
+            &format!(
+                "float3 n = normalize(input.normal), l = -lightDirection, v = normalize(cameraPosition - input.worldPosition);
+                return float4(lightColor * (saturate(dot(n, l)) + {highlight} * pow(saturate(dot(reflect(-l, n), v)), 8)), 1);"
+            ),
+        );
+        let prepared = lab.prepared().unwrap();
+        Lobe::of(&Bench::new(&prepared.plan, &prepared.program, &lab.settings.scene, &Default::default()).unwrap(), 0.5)
+            .unwrap()
+    };
+    let (matte, shiny) = (lobe("0"), lobe("1"));
+    assert!(matte.returned.iter().chain(&matte.brightness).all(|[_, share]| (share - 1.0).abs() < 0.01), "{matte:?}");
+    // Under a light from straight above, a Phong lobe of exponent n adds 2 / (n + 2).
+    assert!((shiny.returned[0][1] - 1.2).abs() < 0.01, "{shiny:?}");
+    assert_eq!((matte.excess(), shiny.excess()), (None, Some([0.0, 80.0])));
+    assert_eq!(shiny.brightness.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap()[0], 45.0);
+}
