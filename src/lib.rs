@@ -5,10 +5,6 @@ mod api;
 
 /// The feature `internals` makes these public. They may change in any release.
 #[path = ""]
-#[cfg_attr(
-    not(feature = "internals"),
-    allow(dead_code, unused_imports, reason = "some serve only tests and benchmarks")
-)]
 mod internals {
     pub mod assets;
     pub mod bind;

@@ -28,6 +28,7 @@ pub use evaluate::{BindContext, Solo, Surface};
 pub use feed::{Feed, LightProperty, SceneProperty, Source, Space, Transform};
 pub use fill::ConstantWriter;
 pub use lighting::{ActiveLight, Lighting};
+#[cfg(feature = "internals")]
 pub use name_match::Name;
 pub use plan::Plan;
 pub use purpose::{DepthEncoding, DepthUnit, HeightField, Purpose, SIZED_MAP_SIDE, ShadowMap};

@@ -101,6 +101,10 @@ impl Name {
                 }
             }
         }
+        // In `nLights` the prefix says more than the type.
+        if letters.starts_with('n') && letters.ends_with("lights") && name.unknown.is_empty() && !name.has("count") {
+            name.parts.push("count");
+        }
         name
     }
 
@@ -275,7 +279,7 @@ mod tests {
             ("ambient", 3, "ambient ambientColour AmbientLightColor gAmbientLight"),
             ("material.tint", 4, "colorTint surfaceColor Kd gDiffuseAlbedo"),
             ("material.specular-power", 1, "SpecularPower shininess specExponent"),
-            ("lights.count", 1, "lightCount numLights NUM_LIGHTS numberOfLights"),
+            ("lights.count", 1, "lightCount numLights nLights NUM_LIGHTS numberOfLights"),
             ("lights.point-count", 1, "numPointLights"),
             ("time", 1, "time totalTime gTime"),
             ("manual", 3, "fogColor waveDirection colorB"),

@@ -56,6 +56,7 @@ impl Compiler {
         Self::new(std::env::current_exe().unwrap_or_else(|_| "hlsl-lab".into()), cache_folder)
     }
 
+    #[cfg(feature = "internals")]
     pub fn worker_id(&self) -> Option<u32> {
         self.worker.as_ref().map(|worker| worker.process.id())
     }

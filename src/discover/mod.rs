@@ -23,7 +23,7 @@ use crate::frame::{Format, Life, Pass, Resource, SCREEN, Selection, Size, Target
 use crate::project::{Fit, FrameRequest, Programs, ProjectFrame};
 use crate::source::Diagnostic;
 
-pub use export::{Export, export};
+pub use export::export;
 
 /// The frame that `lab.toml` lists, or else the one that the project makes. Either is valid.
 pub fn frame(request: &FrameRequest, programs: &mut Programs, plans: &PlanCache) -> Result<ProjectFrame, Diagnostic> {
@@ -49,7 +49,7 @@ pub fn frame(request: &FrameRequest, programs: &mut Programs, plans: &PlanCache)
         }
         Purpose::Depth { is_color, is_reversed, .. } => {
             let frame = &mut finder.frame;
-            let format = if is_color { Format::Rgba32F } else { Format::Depth };
+            let format = if is_color { Format::R32F } else { Format::Depth };
             let target = Target {
                 clear: crate::frame::Clear::Value([f32::from(!is_reversed); 4]),
                 ..Target::new(format, Size::Scale(1.0))

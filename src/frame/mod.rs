@@ -20,10 +20,10 @@ mod ports;
 mod resource;
 mod validate;
 
-pub use eye::{CUBE_FACES, LightEye, face_viewpoint, light_viewpoint};
+pub use eye::{LightEye, face_viewpoint, light_viewpoint};
 pub use model::Frame;
 pub use pass::*;
-pub use ports::{Element, Port, PortKind, Shaders, Use, resource_names};
+pub use ports::{Element, Port, PortKind, Shaders, Use};
 pub use resource::*;
 
 pub use crate::scene::{Eye, Format, Topology, limits};

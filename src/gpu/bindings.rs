@@ -8,7 +8,7 @@ use ash::vk;
 use super::error::ensure;
 use super::frames::Slot;
 use super::layout::Layout;
-use super::{BindingDesc, BindingKind, Buffer, BufferSlice, GpuError, Image, Result, Sampler, TexelBuffer};
+use super::{BindingDesc, BindingKind, BufferSlice, GpuError, Image, Result, Sampler, TexelBuffer};
 
 /// What fills one binding. The pipeline's layout says whether it is only read or is storage.
 /// An array needs exactly as many elements as its binding has.
@@ -16,8 +16,6 @@ use super::{BindingDesc, BindingKind, Buffer, BufferSlice, GpuError, Image, Resu
 pub enum Resource<'a> {
     Slice(&'a BufferSlice),
     Slices(&'a [BufferSlice]),
-    Buffer(&'a Arc<Buffer>),
-    Image(&'a Arc<Image>),
     Images(&'a [Arc<Image>]),
     Samplers(&'a [Arc<Sampler>]),
     Texels(&'a [Arc<TexelBuffer>]),
@@ -69,9 +67,7 @@ impl Slot {
 
     fn describe(&mut self, desc: &BindingDesc, resource: Resource) -> Result<Descriptors> {
         match (desc.kind, resource) {
-            (_, Resource::Buffer(buffer)) => self.describe(desc, Resource::Slice(&buffer.whole())),
             (_, Resource::Slice(one)) => self.describe(desc, Resource::Slices(slice::from_ref(one))),
-            (_, Resource::Image(one)) => self.describe(desc, Resource::Images(slice::from_ref(one))),
             (kind @ (BindingKind::Uniform | BindingKind::Storage), Resource::Slices(slices)) => {
                 let buffers = slices.iter().map(|slice| self.describe_slice(kind, slice));
                 buffers.collect::<Result<_>>().map(Descriptors::Buffers)

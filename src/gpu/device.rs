@@ -170,6 +170,7 @@ impl Gpu {
     }
 
     /// How many Vulkan objects and allocations are alive. It stays level unless something leaks.
+    #[cfg(feature = "internals")]
     pub fn live_objects(&self) -> usize {
         self.handle_count.load(Ordering::Relaxed) + lock(&self.allocator).generate_report().allocations.len()
     }

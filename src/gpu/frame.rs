@@ -72,6 +72,7 @@ impl Frame<'_> {
         unsafe { self.slot.submit(&[]) }
     }
 
+    #[cfg(feature = "internals")]
     pub fn submit_and_wait(self) -> Result<()> {
         // SAFETY: as in `submit`.
         unsafe { self.slot.submit(&[]) }?.wait()?;

@@ -58,6 +58,7 @@ impl Frames {
     }
 
     /// Waits for every submitted frame, and frees what they were keeping.
+    #[cfg(feature = "internals")]
     pub fn wait_idle(&mut self) -> Result<()> {
         self.slots.iter().try_for_each(Slot::wait)?;
         self.poll().map(drop)

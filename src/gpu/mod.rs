@@ -59,6 +59,7 @@ pub use sampler::{Sampler, SamplerDesc};
 pub use submission::Submission;
 pub use swapchain::Swapchain;
 pub use timestamps::PassTime;
+#[cfg(feature = "internals")]
 pub use validation::validation_messages;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

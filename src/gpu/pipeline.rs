@@ -32,6 +32,7 @@ pub struct ColorDesc {
 
 impl ColorDesc {
     /// Writes all channels, without blending.
+    #[cfg(feature = "internals")]
     pub fn opaque(format: vk::Format) -> Self {
         Self { format, blend: None, write: vk::ColorComponentFlags::RGBA }
     }

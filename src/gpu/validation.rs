@@ -14,6 +14,7 @@ const MAX_KEPT: usize = 1000;
 static MESSAGES: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// The validation warnings, errors and leaks that this process has seen so far.
+#[cfg(feature = "internals")]
 pub fn validation_messages() -> Vec<String> {
     lock(&MESSAGES).clone()
 }

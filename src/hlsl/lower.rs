@@ -9,7 +9,7 @@ use super::flow::{self, Graph};
 pub use super::print::{Binding, Block, ENTRY, Execution, Interface, RUNAWAY_ALPHA, Slot, slot_of};
 pub use super::rewrite::{
     Anchor, LIGHT_BUFFER, LOOP_BUDGET, LightLoop, Recorded, Recording, Site, StepKind, Watch, describing_function,
-    given_parameters, is_recordable, read_value,
+    given_parameters, is_plain_arithmetic, is_recordable, read_value,
 };
 use super::{Reach, Scalar, Signature, Unit, lint, print, rewrite};
 use crate::source::Diagnostic;
@@ -24,6 +24,8 @@ pub struct LowerOptions<'a> {
     pub recorded: Recorded,
     /// Reads the float constants from [`Binding::Numbers`].
     pub lifts_numbers: bool,
+    /// What the stage before writes. Any other input is then zero, though recording it reads it.
+    pub given_inputs: Option<&'a [Slot]>,
     /// Makes the loop read [`LIGHT_BUFFER`], through `lab_light_index` and up to `lab_light_count`.
     pub light_loop: Option<&'a LightLoop>,
     /// Repeats the light loop's body within each turn, for drivers that limit the turns.
@@ -98,10 +100,11 @@ pub fn lower(unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lower
     let arguments = point.invocations().flat_map(|invocation| invocation.arguments.iter().flatten().copied());
     let is_users = |span| !unit.is_from_lab(span);
     let lifts = options.lifts_numbers && is_users(unit.functions[point.main.function].span);
-    let lifted = lifts.then(|| rewrite::lift_numbers(&module, &reach, arguments, is_users)).unwrap_or_default();
+    let lifted = if lifts { rewrite::lift_numbers(&module, &reach, arguments, is_users) } else { Default::default() };
 
     let job = print::Job {
         lifted: &lifted,
+        given_inputs: options.given_inputs,
         module: &module,
         sources: unit.sources(),
         entry: &point,

@@ -161,11 +161,6 @@ impl Object {
         self.keyword.contains("MS")
     }
 
-    /// A `SamplerComparisonState`.
-    pub fn compares(&self) -> bool {
-        self.keyword.contains("Comparison")
-    }
-
     /// The shape of a texture. An effect's plain `texture` is flat.
     pub fn dimension(&self) -> Option<Dimension> {
         if let ObjectKind::Texture(dimension) = self.kind { Some(dimension.unwrap_or(Dimension::D2)) } else { None }

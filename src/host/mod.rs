@@ -20,7 +20,12 @@ pub use check::{Rules, compare, pairs_to_save};
 pub use compare::compare_struct;
 pub use emit::emit;
 pub use language::Language;
-pub use model::{HostShape, HostStruct, HostType, Hosts};
+#[cfg(feature = "internals")]
+pub use model::{HostShape, HostType};
+pub use model::{HostStruct, Hosts};
+#[cfg(feature = "internals")]
 pub use pair::Certainty;
 pub use read::{Field, FieldType};
-pub use report::{Pair, Report, Side};
+pub use report::Report;
+#[cfg(feature = "internals")]
+pub use report::{Pair, Side};

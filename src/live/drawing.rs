@@ -212,6 +212,7 @@ impl Session {
     }
 
     /// Waits until the last picture is drawn.
+    #[cfg(feature = "internals")]
     pub fn finish_drawing(&mut self) -> Result<()> {
         self.canvas.as_mut().map_or(Ok(()), |canvas| canvas.renderer.wait()).inspect(|()| _ = self.poll_device())
     }

@@ -46,7 +46,7 @@ impl Session {
         }
         let (capture, plan) = (renderer.trace(inputs, tracer, request.at)?, &inputs.compiled.plans[request.pass]);
         let (lighting, mut lists) = (inputs.lighting(plan), HashMap::<String, Vec<usize>>::new());
-        let trace = Trace::new(request.pass, capture, &mut |array, index| {
+        let trace = Trace::new(capture, &mut |array, index| {
             let light = *lists.entry(array.to_owned()).or_insert_with(|| lighting.list(plan, array)).get(index)?;
             let own = &lighting.lights[light];
             Some(

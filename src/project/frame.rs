@@ -61,6 +61,7 @@ pub struct ProjectFrame {
 
 impl ProjectFrame {
     /// One pass that draws the objects.
+    #[cfg(feature = "internals")]
     pub fn of_program(program: Arc<Program>) -> Self {
         let mut frame = Frame::new();
         let (colors, depth) = (vec![SCREEN.into()], Some(frame.depth_of(SCREEN).into()));

@@ -91,7 +91,11 @@ pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Op
     let folders = vertex_file.components().zip(pixel_file.components()).take_while(|(own, other)| own == other).count();
     let (vertex_words, pixel_words) = (words(&vertex.name), words(&pixel.name));
     let shared_words = vertex_words.iter().filter(|word| pixel_words.contains(word)).count();
+    // One that leaves its position to a domain shader is no match for a stranger.
+    let projects =
+        |elements: &[SignatureElement]| elements.iter().any(|element| element.semantic.name == "SV_POSITION");
     Some((
+        is_named_alike || projects(&vertex.signature.outputs) || !projects(&pixel.signature.inputs),
         // Another project in the same tree may well have a shader of the same name.
         is_near && tier > 1,
         tier,

@@ -173,8 +173,10 @@ impl Binder<'_> {
             (ResourceKind::Sampler { compares }, ..) => {
                 let mut states = sampler_states(name, *compares, unit, warnings);
                 let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
-                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension.
-                if is_software(self.gpu) && stage.shader.resources.iter().any(is_1d) {
+                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension, and speckles one that
+                // has no derivatives.
+                if is_software(self.gpu) && (stage.stage() != Stage::Pixel || stage.shader.resources.iter().any(is_1d))
+                {
                     states.anisotropy = 1;
                 }
                 BindingSource::Sampler(states)

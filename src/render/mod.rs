@@ -15,6 +15,7 @@ mod descriptors;
 mod draw;
 mod execute;
 mod falloff;
+mod graph_builder;
 mod inputs;
 mod key;
 mod passes;

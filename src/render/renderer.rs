@@ -143,6 +143,7 @@ impl Renderer {
             .ok_or_else(|| GpuError::Misuse("a picture came back short".to_owned()))
     }
 
+    #[cfg(feature = "internals")]
     pub fn wait(&mut self) -> Result<()> {
         self.frames.wait_idle().and_then(|()| self.poll()).map(drop)
     }

@@ -163,6 +163,13 @@ fn changed(
         before: first.or(finds),
         after: last,
         recorded: changes.recorded,
+        given_inputs: pass
+            .stages
+            .iter()
+            .rev()
+            .nth(1)
+            .filter(|_| changes.recorded != Recorded::Nothing)
+            .map(|stage| &*stage.shader.interface.outputs),
         light_loop: changes.lights.map(|lights| lights.light_loop),
         extra_loop_copies: changes.lights.map_or(0, |lights| lights.count.saturating_sub(1) / LIGHTS_PER_COPY),
         follows_guarded_stage: pass.stages.iter().rev().nth(1).is_some_and(|stage| stage.shader.guards_loops)

@@ -11,7 +11,9 @@ mod state;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Location, Severity, nearest, plain, plain_json};
 pub use file::{MAX_TEXT_BYTES, SourceFile, Sources, Span, read_bytes};
-pub use paths::{CACHE_FOLDER, absolute, cache_folder, display_path, extension, find_ignoring_case, write_atomically};
+#[cfg(feature = "internals")]
+pub use paths::CACHE_FOLDER;
+pub use paths::{absolute, cache_folder, display_path, extension, find_ignoring_case, write_atomically};
 pub use reader::{Dependencies, Reader};
 pub use state::{FileId, FileState};
 

@@ -14,6 +14,10 @@ pub fn draw(widgets: &Widgets, work: &mut Workspace) {
     widgets.same_line();
     widgets.line(if color == theme::GOOD { theme::DIM } else { color }, &text);
     widgets.mark("status");
+    work.session
+        .last_reload()
+        .iter()
+        .for_each(|reload| widgets.tip(&format!("It built {}", counted(reload.pipelines, "pipeline"))));
     if widgets.is_item_clicked() {
         work.commands.push(Command::Show(Panel::Problems));
     }

@@ -19,7 +19,7 @@ fn each_mistake_has_a_plain_message_at_its_word() {
         ("", "float4 v = p.xyz;", 3, "p.xyz", "cannot convert from `float3` to `float4`"),
         ("", "c = p.xy.z;", 3, "z", "too short for `.z`"),
         ("", "float a; float a;", 3, "a", "`a` is declared twice"),
-        ("", "if (p > 0) c = 1;", 3, "if", "use `any` or `all`"),
+        ("", "if (p > 0) c = 1;", 3, "p > 0", "use `any` or `all`"),
         ("", "c = p.x & 1;", 3, "&", "it takes integers"),
         ("", "return p.xyz;", 3, "p.xyz", "cannot convert from `float3` to `float4`"),
         ("struct A { float constant, linear; };", "", 1, "linear", "is a keyword"),

@@ -1,7 +1,7 @@
 //! No text makes the preprocessor, the parser or the lowering panic.
 
+use hlsl_lab::hlsl::Unit;
 use hlsl_lab::hlsl::lower::{Entry, LowerOptions, lower};
-use hlsl_lab::hlsl::{Stage, Unit};
 use hlsl_lab::layout::Layouts;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};

@@ -95,8 +95,11 @@ fn a_dispatch_feeds_a_pass_which_feeds_another() {
         let (first, second) = (target(gpu, [1, 1]), target(gpu, [1, 1]));
         let sampler = Sampler::new(gpu, &SamplerDesc { anisotropy: 1000, ..Default::default() })?;
         let (sums, reads) = (
-            [(0, Resource::Buffer(&sum))],
-            [(0, Resource::Image(&first)), (1, Resource::Samplers(std::slice::from_ref(&sampler)))],
+            [(0, Resource::Slice(&sum.whole()))],
+            [
+                (0, Resource::Images(std::slice::from_ref(&first))),
+                (1, Resource::Samplers(std::slice::from_ref(&sampler))),
+            ],
         );
         for step in [1u8, 2, 3] {
             let mut frame = frames.begin()?;
@@ -178,7 +181,10 @@ fn mistakes_are_refused_before_they_reach_the_driver() {
             pass.pipeline(&pipeline)?;
             assert!(refusal(pass.draw(&[], 0..3, 0..1)).contains("set 0 is not bound"));
             assert!(refusal(pass.bind(0, &[])).contains("nothing was given for binding 0"));
-            assert!(refusal(pass.bind(0, &[(0, Resource::Image(&image))])).contains("of kind Uniform"));
+            assert!(
+                refusal(pass.bind(0, &[(0, Resource::Images(std::slice::from_ref(&image)))]))
+                    .contains("of kind Uniform")
+            );
             assert!(refusal(pass.bind(0, &[(0, Resource::Slices(&[]))])).contains("takes 1 elements"));
             assert!(refusal(pass.viewport(Rect::default())).contains("cannot be a viewport"));
             pass.bind(0, &[(0, Resource::Slice(&tint))])?;

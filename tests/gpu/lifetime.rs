@@ -27,7 +27,7 @@ fn everything_may_be_dropped_while_a_frame_still_needs_it() {
     let builder = std::thread::spawn(move || cover(&gpu, TINT, &[binding(0, BindingKind::Uniform)]));
     let pipeline = builder.join().unwrap();
     let mut frame = frames.begin().unwrap();
-    fill(&mut frame, &image, &pipeline, &[(0, Resource::Buffer(&tint))]).unwrap();
+    fill(&mut frame, &image, &pipeline, &[(0, Resource::Slice(&tint.whole()))]).unwrap();
     let result = frame.read_back(&image, Rect::of_size([1, 1])).unwrap();
     drop((image, pipeline));
     let submission = frame.submit().unwrap();

@@ -337,3 +337,17 @@ fn a_frame_past_a_limit_of_the_picture_is_refused_and_the_last_stays() {
     lab.edit("lab.toml", "hdr = {}", "hdr = { scale = 4 }");
     lab.project.run("render --size 4000x100 -o out.png", 1).says("would be 16000x400");
 }
+
+#[test]
+fn a_geometry_shader_may_end_a_strip_after_every_vertex() {
+    let mut lab = Lab::new(&[(
+        "Strips.hlsl",
+        "matrix wvp; struct V { float4 p : SV_POSITION; };
+        V VSMain(float4 p : POSITION) { V v = { mul(p, wvp) }; return v; }
+        [maxvertexcount(15)] void GSMain(triangle V v[3], inout TriangleStream<V> stream) {
+            for (int i = 0; i < 99; i++) { stream.Append(v[0]); stream.RestartStrip(); }
+        }
+        float4 PSMain() : SV_TARGET { return 1; }",
+    )]);
+    assert_eq!(lab.draw_anyway(SIZE).distinct_colors(), 1);
+}

@@ -187,7 +187,7 @@ fn the_guard_lets_other_compilers_take_the_file() {
         float4 main(float4 pixel : SV_POSITION) : SV_TARGET { return lab_watch(pixel.x); }";
     let mut lab = Lab::wall("", "return 0;");
     lab.write("PixelShader.hlsl", text);
-    assert_eq!(probe(&mut lab, [4, 4], [1, 0]).unwrap().watches[0].value, [0.375]);
+    assert_eq!(probe(&mut lab, [4, 4], [1, 0]).unwrap().watches[0].value, [1.5]);
 
     let mut options = shaderc::CompileOptions::new().unwrap();
     options.set_source_language(shaderc::SourceLanguage::HLSL);

@@ -66,19 +66,20 @@ fn a_sky_or_a_post_process_fills_the_picture() {
     assert!(picture("sky", "").count(BACKGROUND) < 20);
     let negative = picture("post", "");
     assert_near(negative.at(0, 0), BACKGROUND.map(|channel| 255 - channel));
-    for name in [
-        "post",
-        "post-2",
-        "texel-size",
-        "texel-size-2",
-        "g-buffer",
-        "height-field",
-        "height-field-2",
-        "projector",
-        "projector-2",
-        "vertex-colour",
-    ] {
+    for name in
+        ["post", "post-2", "texel-size", "texel-size-2", "g-buffer", "projector", "projector-2", "vertex-colour"]
+    {
         assert!(picture(name, "").distinct_colors() > 40, "{name}");
+    }
+}
+
+#[test]
+fn a_height_field_is_one_whole_piece_of_ground() {
+    for name in ["height-field", "height-field-2"] {
+        let picture = picture(name, "");
+        let is_ground = |x, y| picture.at(x, y) != BACKGROUND;
+        let edges = |x| (1..90).filter(|y| is_ground(x, *y) != is_ground(x, y - 1)).count();
+        assert!((40..120).all(|x| edges(x) == 2), "{name}");
     }
 }
 

@@ -59,7 +59,7 @@ fn values_are_whole_and_exact_through_macros_parts_and_arguments() {
         "uint bits = 0xfffffffeu + (input.uv.x > 9); int low = -16777217; BUMP(low);
         Pair pair = (Pair)0; pair.a.y = low--; float twice; Split(4, twice, pair);
         float2x2 m = { 1, 2, 3, 4 }; m[1].x *= 2; const float k = 3; kept *= k;
-        float s, c; sincos(big[bits % 2], s, c); float table[200]; table[7] = c; float back = table[7];
+        float s, c; sincos(big[bits % 2] - big[0], s, c); float table[200]; table[7] = c; float back = table[7];
         return twice;",
     );
     let run = trace.runs.last().unwrap();
@@ -110,6 +110,16 @@ fn turns_are_named_after_their_lights_under_every_renderer() {
         let result = run.steps.last().unwrap().result.as_ref().unwrap().numbers.clone();
         assert_near(lab.draw(SIZE).at(32, 18), [0, 1, 2].map(|channel| (result[channel] * 255.0).round() as u8));
     }
+}
+
+#[test]
+fn an_input_that_nothing_writes_or_reads_is_zero() {
+    let mut lab = Lab::open(Project::effect_wall(
+        "float4x4 WVP; float4 VS(float4 p : POSITION) : POSITION { return mul(p, WVP); }
+        float4 PS(float2 spare : TEXCOORD3) : COLOR { return 1; }
+        technique T { pass { VertexShader = compile vs_3_0 VS(); PixelShader = compile ps_3_0 PS(); } }",
+    ));
+    assert_eq!(written(trace(&mut lab, 0, [32, 18, 0]).runs.last().unwrap(), "spare"), [json!([0.0, 0.0])]);
 }
 
 #[test]
@@ -197,7 +207,7 @@ fn in_every_example_each_pass_returns_the_same_while_it_records() {
         let source = lab.prepared().unwrap().source.clone();
         let mut traced = 0;
         for pass in (0..source.frame.passes.len()).filter(|pass| !source.frame.passes[*pass].is_layered) {
-            let pixels = [[32, 18, 0], [20, 22, 0], [42, 14, 0], [24, 12, 0], [14, 18, 0]].into_iter();
+            let pixels = (0..28).map(|step| [(32 + step * 9) % 64, (18 + step * 5) % 36, 0]);
             let Some(trace) = pixels.map(|at| trace(&mut lab, pass, at)).find(|trace| !trace.runs.is_empty()) else {
                 continue;
             };

@@ -107,7 +107,8 @@ fn mixed_saves_end_right_and_leak_nothing() {
             lab.take_news();
             lab.picture([random.u32(1..96), random.u32(1..96)]).unwrap();
         }
-        finish(&mut lab, WARM_UP + saves);
+        // The cache of pipelines then holds the same kinds as it did before.
+        (0..WARM_UP / 2).for_each(|number| finish(&mut lab, WARM_UP + saves + number));
         // A worker that was just replaced may still be on its way out.
         let is_level = comes_true(|| {
             let now = footprint(&mut lab);

@@ -28,8 +28,11 @@ const FACE_NAMES: [[&str; 6]; 10] = [
     ["0", "1", "2", "3", "4", "5"],
 ];
 
+/// A column and a row.
+type Cell = (u32, u32);
+
 /// The columns and rows of a sheet of faces, and the cell of each face.
-const SHEETS: [((u32, u32), [(u32, u32); 6]); 4] = [
+const SHEETS: [(Cell, [Cell; 6]); 4] = [
     ((4, 3), [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (3, 1)]),
     ((3, 4), [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (1, 3)]),
     ((6, 1), [(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (5, 0)]),

@@ -30,7 +30,8 @@ pub enum SkyTable {
 impl SkyTable {
     /// Made once, and kept for as long as `sky` lives.
     pub fn of(self, sky: &Arc<Image>) -> Arc<Image> {
-        static MADE: Mutex<Vec<(Weak<Image>, SkyTable, Arc<Image>)>> = Mutex::new(Vec::new());
+        type Made = (Weak<Image>, SkyTable, Arc<Image>);
+        static MADE: Mutex<Vec<Made>> = Mutex::new(Vec::new());
         let mut made = MADE.lock().unwrap_or_else(PoisonError::into_inner);
         made.retain(|(source, ..)| source.strong_count() > 0);
         let known = made.iter().find(|(source, table, _)| source.as_ptr() == Arc::as_ptr(sky) && *table == self);

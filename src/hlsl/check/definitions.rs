@@ -267,7 +267,7 @@ pub fn function(cx: &mut Context, written: &Arc<syntax::Function>, mut owner: Op
 fn register(cx: &mut Context, key: Arc<str>, mut function: Function, written: &syntax::Function) -> Option<usize> {
     let mut overloads = match cx.scopes[0].values.get(&key) {
         Some(Symbol::Functions(overloads)) => overloads.clone(),
-        Some(Symbol::Global(_)) if &*key == &*function.name => {
+        Some(Symbol::Global(_)) if *key == *function.name => {
             cx.error("X3003", function.span, format!("`{key}` is a variable already"));
             Vec::new()
         }

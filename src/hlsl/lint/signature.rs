@@ -159,7 +159,8 @@ pub fn lint(subject: &Subject, findings: &mut Findings) {
 /// The register and first component that fxc gives each element. A short one goes into the first register that has
 /// room and is interpolated alike.
 fn registers(elements: &[SignatureElement]) -> Vec<(usize, u32)> {
-    let mut used: Vec<(u32, Option<(bool, Vec<&str>)>)> = Vec::new();
+    type Interpolation<'a> = (bool, Vec<&'a str>);
+    let mut used: Vec<(u32, Option<Interpolation>)> = Vec::new();
     let mut places: Vec<(usize, u32)> = Vec::new();
     for (index, element) in elements.iter().enumerate() {
         if let Some(twin) = elements[..index].iter().position(|earlier| earlier.semantic == element.semantic) {

@@ -329,7 +329,7 @@ fn state(cursor: &mut Cursor) -> Parsed<State> {
         Err(error) if name.text.to_ascii_lowercase().ends_with("shader") => return Err(error),
         value => value.into_iter().collect(),
     };
-    while !cursor.is_done() && !matches!(cursor.peek(0), ";" | "}") && !(cursor.is_name(0) && cursor.peek(1) == "=") {
+    while !(cursor.is_done() || matches!(cursor.peek(0), ";" | "}") || cursor.is_name(0) && cursor.peek(1) == "=") {
         cursor.at += 1;
     }
     let written = cursor.tokens[start..cursor.at].iter().map(|token| &*token.text);

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::calls::call;
 use super::code::Code;
-use super::expression::{call, value};
-use super::interface::{Ports, Side};
+use super::expression::value;
+use super::interface::{Ports, Side, Slot};
 use super::printer::{Instance, Printer};
 use super::types::holder_of;
 use crate::hlsl::entry::Invocation;
@@ -18,6 +19,10 @@ const FLOAT4: Type = Type::Vector(Scalar::Float, 4);
 /// The component type in which an element travels between stages.
 fn carried(element: &SignatureElement) -> Scalar {
     if element.scalar.is_float() { Scalar::Float } else { Scalar::Int }
+}
+
+fn feeds(output: &Slot, input: &SignatureElement) -> bool {
+    output.element.semantic == input.semantic && carried(&output.element) == carried(input)
 }
 
 /// Four components, filled up with 0, 0, 1.
@@ -157,7 +162,13 @@ pub fn invoke(p: &mut Printer, ports: &mut Ports, invocation: &Invocation, resul
             let given = match results.get(&element.semantic) {
                 Some((earlier, given)) if earlier.scalar == Scalar::Uint => widened(p, given, Scalar::Uint),
                 Some((earlier, given)) => widened(p, given, carried(earlier)),
-                None => system_value(ports, stage, element).unwrap_or_else(|| input(ports, stage, element, None)),
+                None => match system_value(ports, stage, element) {
+                    Some(given) => given,
+                    None if p.job.given_inputs.is_some_and(|slots| !slots.iter().any(|slot| feeds(slot, element))) => {
+                        continue;
+                    }
+                    None => input(ports, stage, element, None),
+                },
             };
             let given = if (2..u64::from(element.length)).contains(&given.ty.components()) {
                 widened(p, &given, carried(element))

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use super::calls::{call, call_intrinsic, call_method, passing};
 use super::code::{Code, Form, joined};
-use super::methods::{self, CONSTANT_OFFSETS, Lookup};
+use super::methods::{self};
 use super::operations::{self, clamped};
+use super::places::assign;
 use super::printer::{Instance, Printer};
+use super::resources::Choice;
 use super::types::{LETTERS, is_alike, plain};
 use crate::hlsl::tree::{Expr, ExprId, ExprKind};
-use crate::hlsl::unit::is_from_lab;
-use crate::hlsl::{
-    Dimension, Intrinsic, Method, Object, ObjectKind, ParamDirection, Scalar, Stage, Storage, Type, with_stack,
-};
+use crate::hlsl::{Object, ObjectKind, Scalar, Storage, Type, with_stack};
 
 /// A table of constants that is this long goes into a buffer.
 const SHORTEST_TABLE: u32 = 33;
@@ -56,7 +56,7 @@ pub fn effects(p: &mut Printer, id: ExprId) {
 }
 
 /// Each as it is before the later ones have had their effects.
-fn values(p: &mut Printer, ids: &[ExprId]) -> Vec<Code> {
+pub(super) fn values(p: &mut Printer, ids: &[ExprId]) -> Vec<Code> {
     let last_effect = ids.iter().rposition(|id| p.module.tree[*id].has_effects).unwrap_or(0);
     let evaluate = |(index, id): (usize, &ExprId)| {
         let code = value(p, *id);
@@ -175,7 +175,7 @@ fn first_handle(p: &mut Printer, id: ExprId) -> Option<Code> {
     }
 }
 
-fn resource_type<'a>(p: &Printer<'a>, id: ExprId) -> Option<&'a Arc<Object>> {
+pub(super) fn resource_type<'a>(p: &Printer<'a>, id: ExprId) -> Option<&'a Arc<Object>> {
     match &p.module.tree[id].ty {
         Type::Object(object) if object.is_resource() => Some(object),
         _ => None,
@@ -183,20 +183,22 @@ fn resource_type<'a>(p: &Printer<'a>, id: ExprId) -> Option<&'a Arc<Object>> {
 }
 
 /// The name of the resource that `id` stands for in the branch at hand.
-fn resource(p: &mut Printer, id: ExprId, object: &Arc<Object>, compares: bool) -> String {
-    p.chosen
-        .get(&id)
-        .map(|choice| p.resources.object(&mut p.out.types, p.module, choice, object, compares))
-        .unwrap_or_default()
+pub(super) fn resource(p: &mut Printer, id: ExprId, object: &Arc<Object>, compares: bool) -> String {
+    // shaderc 2023.2 crashes on an array of these. The lab cannot bind one and says so later, so one element will do.
+    let is_single =
+        matches!(object.kind, ObjectKind::StructuredBuffer | ObjectKind::ByteBuffer) && !p.job.is_standalone;
+    let choice =
+        p.chosen.get(&id).map(|choice| Choice { element: choice.element.clone().filter(|_| !is_single), ..*choice });
+    choice.map(|choice| p.resources.object(&mut p.out.types, p.module, &choice, object, compares)).unwrap_or_default()
 }
 
-fn texel(p: &mut Printer, base: ExprId, object: &Arc<Object>, position: &Code) -> Code {
+pub(super) fn texel(p: &mut Printer, base: ExprId, object: &Arc<Object>, position: &Code) -> Code {
     methods::indexed(object, &resource(p, base, object, false), position)
 }
 
 /// Calls `print` for each choice of resources that the `handles` may stand for, and gives its result as a `ty`. What
 /// `writes` to a resource is left undone in a discarded pixel.
-fn with_resources(
+pub(super) fn with_resources(
     p: &mut Printer,
     handles: &[(ExprId, Code)],
     ty: &Type,
@@ -288,288 +290,4 @@ fn construct(p: &mut Printer, parts: &[Code], ty: &Type) -> Code {
             p.out.assemble(ty, &components)
         }
     }
-}
-
-/// Evaluates the indices and the handle within a place, and returns those that must be unpinned again.
-fn pin(p: &mut Printer, place: ExprId) -> Vec<ExprId> {
-    let (tree, mut parts, mut part) = (&p.module.tree, Vec::new(), place);
-    while let ExprKind::Member(base, _)
-    | ExprKind::Swizzle(base, _)
-    | ExprKind::Index(base, _)
-    | ExprKind::Convert(base) = tree[part].kind
-    {
-        if let ExprKind::Index(_, position) = tree[part].kind {
-            parts.push(position);
-        }
-        part = base;
-        if resource_type(p, base).is_some() {
-            break;
-        }
-    }
-    if part != place && resource_type(p, part).is_some()
-        || !matches!(tree[part].kind, ExprKind::Local(_) | ExprKind::Global(_))
-    {
-        parts.push(part);
-    }
-    parts.retain(|part| !p.pinned.contains_key(part));
-    for part in parts.iter().rev() {
-        let code = value(p, *part);
-        let code = p.out.snapshot(code);
-        p.pinned.insert(*part, code);
-    }
-    parts
-}
-
-fn unpin(p: &mut Printer, parts: Vec<ExprId>) {
-    parts.iter().for_each(|part| drop(p.pinned.remove(part)));
-}
-
-/// `gives_old` is none if nothing takes the result.
-fn assign(p: &mut Printer, target: ExprId, source: ExprId, gives_old: Option<bool>) -> Code {
-    let pinned = pin(p, target);
-    let old = (gives_old == Some(true)).then(|| {
-        let old = value(p, target);
-        p.out.snapshot(old)
-    });
-    // A rewrite's temporary may hold a part of the user's `a += b`, whose `a` must stay in view.
-    let (depth, tree) = (p.targets.len(), &p.module.tree);
-    p.targets.extend(
-        (!matches!(tree[target].kind, ExprKind::Local(local) if tree[local].name.is_empty())).then_some(target),
-    );
-    let new = value(p, source);
-    p.targets.truncate(depth);
-    let new = if gives_old == Some(false) { p.out.snapshot(new) } else { new };
-    store(p, target, &new);
-    unpin(p, pinned);
-    old.unwrap_or(new)
-}
-
-/// Runs `print` with the resource that a pinned place lies in chosen, if it lies in one.
-fn within_resource(p: &mut Printer, place: ExprId, print: &dyn Fn(&mut Printer) -> Code) {
-    let root = p.module.tree.root(place);
-    let handles = Vec::from_iter(resource_type(p, root).filter(|_| root != place).map(|_| (root, value(p, root))));
-    // The lab's own code records a discarded pixel too.
-    let is_users = !handles.is_empty() && !is_from_lab(p.job.sources, p.module.tree[root].span);
-    with_resources(p, &handles, &Type::Void, is_users, print);
-}
-
-/// `place` must be pinned.
-fn store(p: &mut Printer, place: ExprId, new: &Code) {
-    let new = p.out.convert(new, &p.module.tree[place].ty);
-    within_resource(p, place, &|p| {
-        store_within(p, place, &new);
-        Code::VOID
-    });
-}
-
-/// Whether shaderc can assign to the place as `value` prints it.
-fn is_direct(p: &Printer, place: ExprId) -> bool {
-    let tree = &p.module.tree;
-    match tree[place].kind {
-        _ if p.pinned.contains_key(&place) => true,
-        ExprKind::Index(base, _) if let Some(object) = resource_type(p, base) => {
-            matches!(object.kind, ObjectKind::StructuredBuffer | ObjectKind::ByteBuffer)
-        }
-        ExprKind::Member(base, _) | ExprKind::Swizzle(base, _) | ExprKind::Index(base, _) => {
-            let is_plain = match (&tree[place].kind, plain(&tree[base].ty)) {
-                (ExprKind::Swizzle(_, picked), whole) => {
-                    matches!(whole, Type::Vector(..)) && (1..picked.len()).all(|at| !picked[..at].contains(&picked[at]))
-                }
-                (_, Type::Matrix(matrix)) => super::types::is_native(matrix),
-                _ => true,
-            };
-            is_plain && !matches!(tree[base].kind, ExprKind::Swizzle(..)) && is_direct(p, base)
-        }
-        ExprKind::Convert(_) => false,
-        _ => true,
-    }
-}
-
-fn store_within(p: &mut Printer, place: ExprId, new: &Code) {
-    let Expr { kind, ty, .. } = &p.module.tree[place];
-    let Some(base) = kind.operands().next().filter(|_| !is_direct(p, place)) else {
-        let target = value(p, place);
-        return p.out.assign(&target, new);
-    };
-    if let (ExprKind::Index(_, position), Some(object)) = (kind, resource_type(p, base)) {
-        let position = value(p, *position);
-        let target = texel(p, base, object, &position);
-        let wide = methods::widened(&mut p.out, new, &target.ty);
-        let wide = p.out.snapshot(wide);
-        return p.out.assign(&target, &wide);
-    }
-    // The whole is read, changed and written back, unless it can be changed where it lies.
-    let (new, whole, is_in_place) = (
-        p.out.snapshot(new.clone()),
-        value(p, base),
-        is_direct(p, base) && !matches!(p.module.tree[base].kind, ExprKind::Swizzle(..)),
-    );
-    let whole = if is_in_place { Code { form: Form::Variable, ..whole } } else { p.out.copy(&whole) };
-    let parts: Vec<Code> = match kind {
-        ExprKind::Swizzle(_, picked) => picked.iter().map(|index| whole.component(*index as usize)).collect(),
-        ExprKind::Member(_, member) => vec![whole.part(format!("{whole}.m{member}"), ty)],
-        ExprKind::Index(_, position) => {
-            let index = clamped(&value(p, *position), whole.ty.element().map_or(1, |(_, count)| count));
-            operations::row_cells(&mut p.out, &whole, &index)
-                .unwrap_or_else(|| vec![operations::element(&mut p.out, &whole, &index, ty)])
-        }
-        _ => ty.sources_in(&whole.ty).map(|source| whole.component(source)).collect(),
-    };
-    match &parts[..] {
-        [only] => p.out.assign(only, &new),
-        _ => parts.iter().enumerate().for_each(|(index, part)| p.out.assign(part, &new.component(index))),
-    }
-    if !is_in_place {
-        with_stack(|| store_within(p, base, &whole));
-    }
-}
-
-/// Passes `arguments` to parameters of the `taken` types. A written one goes through a variable of its own.
-fn passing(
-    p: &mut Printer,
-    arguments: &[ExprId],
-    taken: &[(Type, ParamDirection)],
-    print: impl FnOnce(&mut Printer, &[Code]) -> Code,
-) -> Code {
-    let last_effect = arguments.iter().rposition(|id| p.module.tree[*id].has_effects).unwrap_or(0);
-    let (mut pinned, mut passed) = (Vec::new(), Vec::new());
-    for (index, (argument, (ty, direction))) in arguments.iter().zip(taken).enumerate() {
-        if *direction != ParamDirection::In {
-            pinned.extend(pin(p, *argument));
-        }
-        let given = if *direction == ParamDirection::Out { p.out.zero(ty) } else { value(p, *argument) };
-        let given = p.out.convert(&given, ty);
-        passed.push(match direction {
-            ParamDirection::In if index >= last_effect => given,
-            ParamDirection::In => p.out.snapshot(given),
-            _ => p.out.copy(&given),
-        });
-    }
-    let mut result = print(p, &passed);
-    for ((argument, given), _) in arguments.iter().zip(&passed).zip(taken).filter(|((argument, _), (_, direction))| {
-        // A method takes its struct as `inout`, even if that is a constant.
-        *direction != ParamDirection::In && p.module.tree[**argument].value.is_none()
-    }) {
-        result = p.out.snapshot(result);
-        store(p, *argument, given);
-    }
-    unpin(p, pinned);
-    result
-}
-
-/// shaderc's functions cannot return an array, so one is handed back through a last parameter.
-pub fn call(p: &mut Printer, instance: Instance, arguments: &[Code]) -> Code {
-    let returns = &p.module.functions[instance.function].returns;
-    let (name, result) =
-        (p.function_name(instance), if *returns == Type::Void { Code::VOID } else { p.out.variable(returns) });
-    p.out.line(match plain(returns) {
-        Type::Void => format!("{name}({});", joined(arguments, ", ")),
-        Type::Array(..) => format!("{name}({});", joined(arguments.iter().chain([&result]), ", ")),
-        _ => format!("{result} = {name}({});", joined(arguments, ", ")),
-    });
-    result
-}
-
-fn call_intrinsic(p: &mut Printer, intrinsic: Intrinsic, arguments: &[ExprId], expr: &Expr) -> Code {
-    let (tree, parameters, ty) = (&p.module.tree, intrinsic.definition().parameters, &expr.ty);
-    let taken = |(argument, operand): (&ExprId, &crate::hlsl::intrinsics::Operand)| match operand.is_written() {
-        true if intrinsic == Intrinsic::SplitDouble => {
-            (tree[arguments[0]].ty.with_scalar(Scalar::Uint), ParamDirection::Out)
-        }
-        true => (tree[arguments[0]].ty.clone(), ParamDirection::Out),
-        false => (tree[*argument].ty.clone(), ParamDirection::In),
-    };
-    let taken: Vec<_> = arguments.iter().zip(parameters).map(taken).collect();
-    if intrinsic == Intrinsic::SplitDouble {
-        p.fail(expr.span, format!("the lab does not run this `{}`", intrinsic.name()));
-    }
-    if !intrinsic.is_atomic() {
-        return passing(p, arguments, &taken, |p, passed| {
-            match intrinsic.is_derivative() && p.job.entry.stage != Stage::Pixel {
-                true => p.out.zero(ty),
-                false => operations::intrinsic(&mut p.out, intrinsic, passed, ty),
-            }
-        });
-    }
-    let (place, pinned) = (arguments[0], pin(p, arguments[0]));
-    passing(p, &arguments[1..], &taken[1..], |p, passed| {
-        let unused = (arguments.len() < parameters.len()).then(|| p.out.variable(&tree[place].ty));
-        within_resource(p, place, &|p| {
-            let all: Vec<Code> = [value(p, place)].into_iter().chain(passed.iter().chain(&unused).cloned()).collect();
-            operations::spelled(&mut p.out, intrinsic, &all, ty)
-        });
-        Code::VOID
-    });
-    unpin(p, pinned);
-    Code::VOID
-}
-
-fn call_method(p: &mut Printer, method: Method, arguments: &[ExprId], expr: &Expr) -> Code {
-    let (tree, has_sampler) = (&p.module.tree, method.sampling_arguments().is_some());
-    let Some(object) = resource_type(p, arguments[0]) else {
-        // A stream's handle is its number, and only the first is drawn.
-        let given = values(p, arguments);
-        p.out.line(format!("if ({} == 0) {{", given[0]));
-        p.out.line(given.get(1).map_or("lab_cut();".to_owned(), |vertex| format!("lab_emit({vertex});")));
-        p.out.line("}");
-        return Code::VOID;
-    };
-    if method == Method::GatherCmp && object.dimension() == Some(Dimension::Cube) {
-        p.findings.add(
-            p.job
-                .sources
-                .warning(expr.span, "in a cube the lab compares one texel for `GatherCmp`")
-                .help("all four results are the same"),
-        );
-    }
-    // A Direct3D 9 sampler's handle stands for its texture too.
-    let source = if let ExprKind::TextureOf(sampler) = tree[arguments[0]].kind { sampler } else { arguments[0] };
-    let inputs = if method == Method::GetDimensions {
-        1 + usize::from(Method::takes_mip(object, arguments.len() - 1))
-    } else {
-        arguments.len()
-    };
-    let taken = |(index, id): (usize, &ExprId)| {
-        if index < inputs { (tree[*id].ty.clone(), ParamDirection::In) } else { (Type::UINT, ParamDirection::Out) }
-    };
-    let is_small = |offset: &ExprId| {
-        tree[*offset]
-            .value
-            .as_deref()
-            .is_some_and(|numbers| numbers.iter().all(|number| CONSTANT_OFFSETS.contains(number)))
-    };
-    let has_constant_offsets = arguments.iter().skip(1 + method.sampling_arguments().unwrap_or(0)).all(is_small);
-    passing(p, arguments, &Vec::from_iter(arguments.iter().enumerate().map(taken)), |p, passed| {
-        let objects = 1 + usize::from(has_sampler);
-        let handles: Vec<(ExprId, Code)> =
-            [source].into_iter().chain(arguments[1..objects].iter().copied()).zip(passed.iter().cloned()).collect();
-        let given: Vec<Code> = passed[objects..].iter().map(|argument| p.out.repeatable(argument)).collect();
-        let result = with_resources(p, &handles, &expr.ty, method.writes(), &|p| {
-            let companion = match (
-                arguments.get(1).and_then(|sampler| Some((*sampler, resource_type(p, *sampler)?))),
-                p.chosen.get(&source),
-            ) {
-                (Some((sampler, kind)), _) => resource(p, sampler, kind, method.compares()),
-                (_, Some(choice)) if method.writes() && object.kind == ObjectKind::StructuredBuffer => {
-                    p.resources.counter(p.module, choice)
-                }
-                _ => String::new(),
-            };
-            let (resource, has_derivatives) =
-                (resource(p, source, object, method.compares()), p.job.entry.stage == Stage::Pixel);
-            methods::call(
-                &mut p.out,
-                &Lookup {
-                    method,
-                    object,
-                    resource,
-                    companion,
-                    arguments: &given,
-                    has_constant_offsets,
-                    has_derivatives,
-                },
-            )
-        });
-        if method.writes() { p.out.snapshot(result) } else { result }
-    })
 }

@@ -7,12 +7,14 @@
 //! A texture, sampler or buffer is an `int`, its handle, wherever code passes it around. Only a lookup names the
 //! resource: directly if it is known, and otherwise in one branch for each that the handle may stand for.
 
+mod calls;
 mod code;
 mod entry;
 mod expression;
 mod interface;
 mod methods;
 mod operations;
+mod places;
 mod printer;
 mod resources;
 mod stages;

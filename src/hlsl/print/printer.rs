@@ -27,6 +27,7 @@ pub struct Job<'a> {
     pub before: Option<&'a Invocation>,
     pub after: Option<&'a Invocation>,
     pub lifted: &'a LiftedNumbers,
+    pub given_inputs: Option<&'a [super::Slot]>,
     /// Whether the pixel has been discarded, if it can be.
     pub discarded: Option<ExprId>,
     /// Whether a loop has used up its budget, if one can.

@@ -22,6 +22,9 @@ const RUNAWAY: &str = "LAB_RUNAWAY";
 const MAX_THREADS: [u32; 4] = [1024, 1024, 64, 1024];
 const MAX_CONTROL_POINTS: u32 = 32;
 
+/// A geometry shader with more may be at the device's limit.
+const MAX_PADDED_VERTICES: u32 = 64;
+
 /// How a stage runs, as its attributes and parameters say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Execution {
@@ -292,7 +295,10 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         p.job.follows_guarded_stage.then(|| "lab_ran_away".to_owned()),
     );
     p.out.lines.insert(0, "LAB_OUTPUT lab_output;".to_owned());
-    p.out.line("lab_output.Append(lab_output);");
+    // Mesa 22's software driver has room for as many strips as there could be whole triangles, and writes past that
+    // if each ends after one vertex. So it is promised two more vertices than it will get.
+    let spare = if max_vertices <= MAX_PADDED_VERTICES && !p.job.is_standalone { 2 } else { 0 };
+    p.out.line(format!("if (lab_emitted++ < {max_vertices}) lab_output.Append(lab_output);"));
     let emit = format!("void lab_emit({}){}", p.out.types.declare(&vertex, &holder.text), finish(p));
     p.prototypes += &format!("void lab_emit({});\nvoid lab_cut();\n", p.out.types.declare(&vertex, &holder.text));
 
@@ -305,7 +311,8 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         format!("inout {keyword}<LAB_OUTPUT> stream"),
     ];
     let text = format!(
-        "static bool lab_ran_away;\n{emit}void lab_cut() {{ LAB_OUTPUT stream; stream.RestartStrip(); }}\n[maxvertexcount({max_vertices})] [instance({instances})] {}",
+        "static bool lab_ran_away; static int lab_emitted = 0;\n{emit}void lab_cut() {{ LAB_OUTPUT stream; stream.RestartStrip(); }}\n[maxvertexcount({})] [instance({instances})] {}",
+        max_vertices + spare,
         define(p, ports, ENTRY, None, &leading)
     );
     Ok((text, Execution::Geometry { input, output, max_vertices, instances }))

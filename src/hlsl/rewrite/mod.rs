@@ -21,7 +21,8 @@ pub use powers::powers;
 pub use record::record;
 pub use samples::sample_queries;
 pub use sites::{
-    Anchor, Recorded, Recording, Site, StepKind, Watch, given_parameters, is_recordable, read_value, watches,
+    Anchor, Recorded, Recording, Site, StepKind, Watch, given_parameters, is_plain_arithmetic, is_recordable,
+    read_value, watches,
 };
 pub use surface::describing_function;
 pub use uniforms::copy_written_uniforms;

@@ -1,10 +1,12 @@
 //! Chooses the places at which a shader records what it computes.
 //!
 //! They are chosen on the tree as it is written, since that is what a trace shows. What can be worked out from other
-//! records, such as a swizzle of a local variable, is left out.
+//! records is left out: a swizzle of a local variable, or a sum or product that no variable takes. A software driver
+//! spends far longer on compiling a record than on the operation.
 
 use std::collections::HashMap;
 
+use crate::hlsl::operator::BinaryOp;
 use crate::hlsl::tree::{ExprId, ExprKind, LocalId, Statement, StatementKind, statements_in};
 use crate::hlsl::{Intrinsic, ParamDirection, Reach, Scalar, Type, Unit, with_stack};
 use crate::source::{Location, Span};
@@ -83,6 +85,11 @@ pub struct Recording {
 
 pub fn is_recordable(ty: &Type) -> bool {
     ty.is_data() && ty.components() <= MOST_COMPONENTS
+}
+
+/// Whether every device gives the same result for it, to within rounding.
+pub fn is_plain_arithmetic(kind: &ExprKind) -> bool {
+    matches!(kind, ExprKind::Unary(..) | ExprKind::Binary(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply, ..))
 }
 
 /// A double takes two words: its nearest float, and the rest.
@@ -251,6 +258,11 @@ impl Planner<'_> {
 
     /// Plans an expression that is read. Tells whether a trace will know its value.
     fn value(&mut self, id: ExprId) -> bool {
+        self.plan(id, true)
+    }
+
+    /// `is_kept` unless it is only an operand, so that a variable always has the bits that the device gave it.
+    fn plan(&mut self, id: ExprId, is_kept: bool) -> bool {
         let (unit, expr) = (self.unit, &self.unit.tree[id]);
         let (is_small, written) = (is_recordable(&expr.ty), unit.written_by(id));
         if expr.value.is_some() {
@@ -263,14 +275,16 @@ impl Planner<'_> {
             | ExprKind::Swizzle(..)
             | ExprKind::Index(..) => self.part(id),
             kind => {
-                let plan =
-                    |operand| if written.contains(&operand) { self.part(operand) | true } else { self.value(operand) };
-                let unknown = kind.operands().map(plan).filter(|is_known| !is_known).count();
                 let rearranges = matches!(
                     kind,
                     ExprKind::Convert(_) | ExprKind::Construct(_) | ExprKind::Assign { gives_old: false, .. }
                 );
-                rearranges && unknown == 0
+                let passes_on = rearranges && is_kept || matches!(kind, ExprKind::Assign { .. });
+                let plan = |operand| {
+                    if written.contains(&operand) { self.part(operand) | true } else { self.plan(operand, passes_on) }
+                };
+                let unknown = kind.operands().map(plan).filter(|is_known| !is_known).count();
+                (rearranges || is_plain_arithmetic(kind) && !is_kept && !expr.has_effects) && unknown == 0
             }
         });
         let is_followed = |target: &ExprId| {

@@ -55,10 +55,12 @@ impl Hosts {
         Ok(Self { folders, vendored, ..Self::gather(files, &found, reader)? })
     }
 
+    #[cfg(feature = "internals")]
     pub fn from_text(name: &str, text: &str) -> Result<Self, Diagnostic> {
         Self::from_files(vec![SourceFile::new(name, text.to_owned())], &mut Reader::default())
     }
 
+    #[cfg(feature = "internals")]
     pub fn from_files(files: Vec<SourceFile>, reader: &mut Reader) -> Result<Self, Diagnostic> {
         Self::gather(files, &Found::default(), reader)
     }

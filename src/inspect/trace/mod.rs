@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use glam::Vec4;
 
-pub use self::listing::{Shown, as_text};
+pub use self::listing::as_text;
 pub use self::stepping::Stride;
 pub use self::value::Value;
 use crate::hlsl::lower::Recording;
@@ -28,8 +28,6 @@ pub const MOST_STEPS: usize = 250_000;
 const TOLERANCE: f32 = 1e-3;
 
 pub struct Trace {
-    /// An index of the project's passes.
-    pub pass: usize,
     /// The vertices, then the pixel; or the thread.
     pub runs: Vec<Run>,
     /// Whether the pixel shader returned the same while it recorded as it does otherwise.
@@ -104,7 +102,7 @@ pub struct Fault {
 
 impl Trace {
     /// `light_name` is given the name of an array and an index into it.
-    pub fn new(pass: usize, capture: Capture, light_name: &mut dyn FnMut(&str, usize) -> Option<Arc<str>>) -> Self {
+    pub fn new(capture: Capture, light_name: &mut dyn FnMut(&str, usize) -> Option<Arc<str>>) -> Self {
         let runs = capture.runs.iter().map(|(stage, records)| replay::replay(stage, records, light_name));
         let (runs, mut notes) = (Vec::from_iter(runs.filter(|run| !run.steps.is_empty())), capture.notes);
         let matches_plain = capture.results.map(|[traced, plain]| is_alike(traced, plain));
@@ -120,7 +118,7 @@ impl Trace {
                 format!("the trace of the {name} is cut after {steps} steps: it holds {MOST_STEPS} steps or {TRACE_WORDS} numbers")
             }));
         }
-        Self { pass, runs, matches_plain, notes }
+        Self { runs, matches_plain, notes }
     }
 
     /// The first NaN or infinity of the pixel or thread, as indices of a run and of its faults.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::{Call, Fault, MOST_STEPS, Run, Step, Value, Write};
-use crate::hlsl::lower::{Anchor, Site, StepKind, given_parameters, is_recordable, read_value};
+use crate::hlsl::lower::{Anchor, Site, StepKind, given_parameters, is_plain_arithmetic, is_recordable, read_value};
 use crate::hlsl::tree::{ExprId, ExprKind, LocalId};
 use crate::hlsl::{Intrinsic, Place, Type, Unit, with_stack};
 use crate::project::Compiled;
@@ -226,6 +226,13 @@ impl Replay<'_> {
                     tree.apply(kind, &expr.ty, &Vec::from_iter(operands.iter().map(|own| &*own.numbers)))?.into(),
                 );
                 Value { fault: operands.iter().find_map(|own| own.fault).filter(|_| !value.is_finite()), ..value }
+            }
+            kind if is_plain_arithmetic(kind) => {
+                let operands = kind.operands().map(|operand| Some((operand, with_stack(|| self.evaluate(operand))?)));
+                let operands: Vec<(ExprId, Value)> = operands.collect::<Option<_>>()?;
+                let numbers =
+                    tree.apply(kind, &expr.ty, &Vec::from_iter(operands.iter().map(|(_, own)| &*own.numbers)))?;
+                self.compute(id, numbers, &operands)
             }
             _ => return None,
         };

@@ -91,7 +91,9 @@ fn pass(
         &[&*switches, FRAME_HLSL, include_str!("../hlsl/show.hlsl")].concat(),
         Fit::Fullscreen,
     )?;
-    let is_measured = target.format.is_depth() || scalar != Scalar::Float;
+    // Under a perspective, nearly all depths are close to 1, in a colour target too.
+    let is_depth = target.format.is_depth() || target.format == Format::R32F && frame[part.resource].name == "depth";
+    let is_measured = is_depth || scalar != Scalar::Float;
     // An empty range asks the shader to measure it.
     let [low, high] = view.range.unwrap_or(if is_measured { [0.0; 2] } else { [0.0, 1.0] });
     let channel =
@@ -100,7 +102,7 @@ fn pass(
         ("lab_range", vec![f64::from(low), f64::from(high)]),
         ("lab_channel", vec![f64::from(channel as u32) - 1.0]),
         ("lab_slice", vec![part.layer.map_or(-1.0, f64::from)]),
-        ("lab_is_depth", vec![f64::from(target.format.is_depth())]),
+        ("lab_is_depth", vec![f64::from(is_depth)]),
         ("lab_stretches", vec![f64::from(matches!(target.size, Size::Scale(_)))]),
     ];
     Ok(Pass {

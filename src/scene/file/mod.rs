@@ -27,7 +27,9 @@ use crate::source::{
 use entry::{Context, Entry};
 use node::Node;
 
-pub use schema::{FORMAT_VERSION, MAX_OBJECTS};
+pub use schema::FORMAT_VERSION;
+#[cfg(feature = "internals")]
+pub use schema::MAX_OBJECTS;
 
 pub const LAB_FILE_NAME: &str = "lab.toml";
 

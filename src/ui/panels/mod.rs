@@ -114,10 +114,9 @@ impl Panels {
         let focused = if widgets.is_any_item_active() { None } else { self.wanted.pop_front() };
         self.is_busy = focused.is_some();
         work.shows.panels |= focused.is_some_and(|panel| panel != Panel::Lights);
-        (work.session.plotted, work.session.traced, work.session.has_thumbnails) = (None, None, false);
+        (work.session.plotted, work.session.has_thumbnails) = (None, false);
         self.in_front.clear();
-        // Stack shows the trace that Source asks for, so it comes last.
-        for panel in Panel::ALL.into_iter().filter(|panel| *panel != Panel::Stack).chain([Panel::Stack]) {
+        for panel in Panel::ALL {
             if !work.shows.panels {
                 break;
             }
@@ -144,6 +143,7 @@ impl Panels {
                 Panel::Problems => problems::draw(widgets, work),
             }
         }
+        work.session.traced.take_if(|_| !self.in_front.contains(&Panel::Source));
     }
 
     /// A new error brings Problems to the front, and mending it brings back what that covered.

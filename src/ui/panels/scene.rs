@@ -58,12 +58,12 @@ fn renderer(widgets: &Widgets, session: &mut Session) {
     if let Some(reason) = prepared.as_ref().and_then(|prepared| prepared.forward_only.as_ref()) {
         widgets.paragraph(theme::WARNING, reason);
     }
+    let in_effect = prepared.as_ref().map_or(settings.msaa, |prepared| prepared.samples);
     let is_deferred = prepared.is_some_and(|prepared| prepared.renderer == Renderer::Deferred);
     widgets.caption(theme::DIM, "MSAA", "Samples per pixel, for the forward and clustered renderers");
     let name = |samples: u32| if samples > 1 && !is_deferred { format!("{samples} samples") } else { "off".to_owned() };
     let _idle = widgets.begin_disabled(is_deferred);
-    let chosen =
-        widgets.filling(1, || widgets.choose("msaa", &name(settings.msaa), || [1, 2, 4, 8].map(|n| (n, name(n)))));
+    let chosen = widgets.filling(1, || widgets.choose("msaa", &name(in_effect), || [1, 2, 4, 8].map(|n| (n, name(n)))));
     settings.msaa = chosen.unwrap_or(settings.msaa);
     widgets.mark("MSAA");
 }

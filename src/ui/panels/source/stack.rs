@@ -28,7 +28,7 @@ impl SourcePanel {
         }
         widgets.separator();
         let asked =
-            run.variables(cursor).into_iter().filter_map(|write| variable(widgets, &write.name, &write.value)).last();
+            run.variables(cursor).into_iter().filter_map(|write| variable(widgets, &write.name, &write.value)).max();
         let index = trace.runs.iter().position(|own| std::ptr::eq(own, run));
         if let Some(fault) = index.zip(asked).and_then(|(index, fault)| trace.origin_of(index, fault)) {
             self.show_fault(work, trace, fault);
@@ -42,7 +42,7 @@ fn variable(widgets: &Widgets, name: &str, value: &Value) -> Option<usize> {
     if !parts.is_empty() {
         let node = widgets.tree_node(format!("{}###{}", label(&format!("{name}: {}", value.ty)), label(name)));
         widgets.mark(format_args!("variable {name}"));
-        return node.and_then(|_open| parts.iter().filter_map(|(name, part)| variable(widgets, name, part)).last());
+        return node.and_then(|_open| parts.iter().filter_map(|(name, part)| variable(widgets, name, part)).max());
     }
     if let Some(rgb) = value.color(name) {
         widgets.swatch(rgb);
