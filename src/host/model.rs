@@ -195,6 +195,8 @@ pub struct HostFile {
     pub served: Vec<usize>,
     /// Its strings and includes that may name a shader, in lower case and with forward slashes.
     pub shader_names: Vec<String>,
+    /// It asks Direct3D for a shader's layouts, so its project can set variables by name.
+    pub reflects: bool,
     /// The first struct that the parser could not follow.
     pub unreadable: Option<Location>,
 }
@@ -226,7 +228,7 @@ pub struct Hosts {
 impl HostFile {
     pub fn new(path: PathBuf, origin: Origin) -> Self {
         let (includers, served, shader_names) = Default::default();
-        Self { path, origin, includers, served, shader_names, unreadable: None }
+        Self { path, origin, includers, served, shader_names, reflects: false, unreadable: None }
     }
 }
 

@@ -164,3 +164,11 @@ fn a_size_that_create_buffer_refuses_gets_a_warning_unless_it_is_rounded_up() {
         assert!(!warns(&described(width)), "{width}");
     }
 }
+
+#[test]
+fn a_struct_that_nothing_uploads_is_only_likely_beside_code_that_sets_variables_by_name() {
+    for (code, certainty) in [("", Certainty::Sure), ("void Load() { D3DReflect(blob); }", Certainty::Likely)] {
+        let report = check(&[("Lit.hlsl", FRAME), ("Frame.h", WRONG), ("Shader.cpp", code)]);
+        assert_eq!(report.pairs[0].certainty, certainty);
+    }
+}

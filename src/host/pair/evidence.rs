@@ -38,6 +38,8 @@ pub struct Evidence<'a> {
     pub is_shared: bool,
     /// The user named the host's file.
     pub is_named: bool,
+    /// Nothing uploads the struct, and the code beside it sets variables by name.
+    pub is_left_over: bool,
     pub points: f32,
 }
 
@@ -54,6 +56,7 @@ pub struct Witness<'a> {
     places: Places<'a>,
     profiles: Vec<Profile>,
     holders: HashMap<String, Holders>,
+    reflecting_folders: BTreeSet<&'a std::path::Path>,
 }
 
 /// The keys under which a struct is looked for: its members, its names and its file's.
@@ -86,7 +89,9 @@ impl<'a> Witness<'a> {
             holders.shared.sort_by_key(|index| usize::MAX - hosts.files[hosts.candidates[*index].file].includers.len());
             holders.shared.truncate(SHARED);
         }
-        Self { targets, hosts, places, profiles, holders }
+        let reflecting_folders =
+            hosts.files.iter().filter(|file| file.reflects).filter_map(|file| file.path.parent()).collect();
+        Self { targets, hosts, places, profiles, holders, reflecting_folders }
     }
 
     /// The evidence for each struct that has anything in common with a target.
@@ -155,6 +160,8 @@ impl<'a> Witness<'a> {
                 .next()
                 .is_some_and(is_first_member),
             is_named: self.hosts.files[host.file].origin == Origin::Named,
+            is_left_over: host.usages.is_empty()
+                && theirs.path.parent().is_some_and(|folder| self.reflecting_folders.contains(folder)),
             points: 0.0,
         };
         evidence.points = evidence.score(shader, host);

@@ -257,7 +257,8 @@ impl<'a> Pairing<'a> {
         let is_used_so = evidence.usage.is_some() && share > 0.0;
         let is_borne_out =
             share >= 0.5 || is_named_alike && (evidence.is_named || is_used_so || overlap.members == overlap.fields);
-        let mut certainty = sure_if(evidence.points >= SURE && is_borne_out);
+        let mut certainty =
+            sure_if(evidence.points >= SURE && is_borne_out && (evidence.is_named || !evidence.is_left_over));
         // One struct may fill several buffers, but a buffer that merely resembles those is filled some other way.
         if suits_another(evidence, favourite) || evidence.loading == Loading::Others && !evidence.is_named {
             let rival = &self.witness.targets[favourite.target];

@@ -96,6 +96,7 @@ impl Hosts {
             let (shader_names, unreadable) = (scan.shader_names.clone(), unit.module.unreadable.clone());
             self.files.push(HostFile {
                 shader_names,
+                reflects: scan.reflects,
                 unreadable,
                 ..HostFile::new(file.source.path.clone(), file.origin)
             });

@@ -37,6 +37,7 @@ pub struct Scan {
     /// The type of each variable, as last declared.
     pub variables: HashMap<String, String>,
     pub shader_names: Vec<String>,
+    pub reflects: bool,
 }
 
 struct Scanner<'a> {
@@ -58,7 +59,8 @@ pub fn scan(file: &SourceFile) -> Scan {
             scanner.name(at);
         }
     }
-    let Scanner { variables, mut scan, .. } = scanner;
+    let Scanner { variables, mut scan, tokens, .. } = scanner;
+    scan.reflects = tokens.contains(&"D3DReflect");
     scan.variables = variables.into_iter().map(|(name, ty)| (name.to_owned(), ty.to_owned())).collect();
     scan.shader_names.sort();
     scan.shader_names.dedup();

@@ -60,6 +60,11 @@ pub fn judge(bench: &Bench, subjects: &[Subject]) -> Verdict {
         let flow = bench.run(&setup, false);
         let Some(rgb) = flow.rgb else { return Verdict::skipped("it is too long for the audit to run") };
         let Some((stage, operation)) = flow.fault.filter(|_| !flow.is_discarded) else { continue };
+        let (pixel, is_derivative) =
+            (bench.pass.last(), |name: &&str| name.starts_with("ddx") || name.starts_with("ddy") || *name == "fwidth");
+        if pixel.unit.names_reached([&*pixel.shader.entry.name]).iter().any(is_derivative) {
+            return Verdict::skipped("it takes derivatives, which are 0 at the audit's single point");
+        }
         let events = bench.run(&setup, true);
         let origins = events.events.iter().find(|event| {
             (event.stage, event.expr) == (stage, operation) && !event.result.iter().all(|value| value.is_finite())
