@@ -40,6 +40,8 @@ pub struct SourcePanel {
     cursor: Option<usize>,
     steps_backwards: bool,
     path: Option<PathBuf>,
+    /// Until there is one, the file that shows is only a guess.
+    has_program: bool,
     listing: Option<Arc<Listing>>,
     /// A line to bring into view.
     wanted_line: Option<u32>,
@@ -69,7 +71,8 @@ impl SourcePanel {
             let stage = source.frame.passes[pass].program.passes[0].stages.iter().rfind(|stage| !stage.is_fitted)?;
             Some(stage.unit.sources().locate(stage.unit.function(&stage.shader.entry.name)?.span))
         });
-        if self.path.as_ref().is_none_or(|path| !paths.contains(path)) {
+        let is_first_build = !std::mem::replace(&mut self.has_program, source.is_some()) && source.is_some();
+        if is_first_build || self.path.as_ref().is_none_or(|path| !paths.contains(path)) {
             let start =
                 entry.filter(|entry| paths.contains(&entry.path)).map(|entry| (entry.path, Some(entry.line + 4)));
             (self.path, self.wanted_line) =
