@@ -45,9 +45,15 @@ pub struct Args {
     #[arg(long, value_name = "FILE.png")]
     compare: Option<PathBuf>,
     /// How far a channel may differ in --compare, out of 255
-    #[arg(long, value_name = "N", default_value_t = 2, requires = "compare")]
+    #[arg(
+        long,
+        value_name = "N",
+        default_value_t = 2,
+        default_value_if("any_driver", "true", "8"),
+        requires = "compare"
+    )]
     tolerance: u8,
-    /// In --compare, allow for the ways in which drivers draw edges and filter textures
+    /// In --compare, allow for the ways in which drivers draw edges and filter textures; the tolerance is then 8
     #[arg(long, requires = "compare")]
     any_driver: bool,
 }

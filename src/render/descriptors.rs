@@ -173,9 +173,10 @@ impl Binder<'_> {
             (ResourceKind::Sampler { compares }, ..) => {
                 let mut states = sampler_states(name, *compares, unit, warnings);
                 let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
-                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension, and speckles one that
-                // has no derivatives.
-                if is_software(self.gpu) && (stage.stage() != Stage::Pixel || stage.shader.resources.iter().any(is_1d))
+                // Mesa 22's software driver crashes on an anisotropic lookup in one dimension, and it shifts and
+                // speckles one that has no derivatives.
+                if is_software(self.gpu)
+                    && (!self.has_slanted_lookups(stage) || stage.shader.resources.iter().any(is_1d))
                 {
                     states.anisotropy = 1;
                 }
@@ -185,6 +186,14 @@ impl Binder<'_> {
                 return Err(unsupported());
             }
         })
+    }
+
+    /// Whether anisotropy can make a difference to a stage in Direct3D.
+    fn has_slanted_lookups(&self, stage: &Compiled) -> bool {
+        let names = || stage.unit.names_reached([&*stage.shader.entry.name]);
+        stage.stage() == Stage::Pixel
+            && self.pass.work != frame::Work::Fullscreen
+            && names().iter().any(|name| matches!(*name, "Sample" | "SampleBias" | "SampleGrad" | "SampleCmp"))
     }
 
     /// What is bound to a `Buffer<T>` or an `RW` texture, with the format of its texels.

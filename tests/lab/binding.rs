@@ -328,7 +328,8 @@ fn a_lamp_makes_up_for_a_falloff_without_variables() {
         ("1 / (d * d)", reach * reach),
         ("1 / max(dot(to, to), 0.01)", reach * reach),
         ("4 / (1 + pow(distance(lightPosition, v.p), 2))", (1.0 + reach * reach) / 4.0),
-        ("1 / (1 + 0.1 * d)", 1.0 + 0.1 * reach),
+        ("1 / (1 + d)", 1.0 + reach),
+        ("1 / (1 + 0.1 * d)", 1.0),
         ("1 - d / 100", 1.0),
     ] {
         assert!((intensity(falloff) / expected - 1.0).abs() < 0.15, "{falloff}: {}", intensity(falloff));

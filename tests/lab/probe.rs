@@ -192,8 +192,9 @@ fn the_guard_lets_other_compilers_take_the_file() {
     let mut options = shaderc::CompileOptions::new().unwrap();
     options.set_source_language(shaderc::SourceLanguage::HLSL);
     let compiler = shaderc::Compiler::new().unwrap();
-    let compiles =
-        |text| compiler.compile_into_spirv(text, shaderc::ShaderKind::Fragment, "", "main", Some(&options)).is_ok();
+    let compiles = |text| {
+        compiler.compile_into_spirv(text, shaderc::ShaderKind::Fragment, "Guard.hlsl", "main", Some(&options)).is_ok()
+    };
     assert!(compiles(text) && !compiles(text.split_once("#endif").unwrap().1));
 }
 
