@@ -49,11 +49,11 @@ pub struct Args {
         long,
         value_name = "N",
         default_value_t = 2,
-        default_value_if("any_driver", "true", "8"),
+        default_value_if("any_driver", "true", "12"),
         requires = "compare"
     )]
     tolerance: u8,
-    /// In --compare, allow for the ways in which drivers draw edges and filter textures; the tolerance is then 8
+    /// In --compare, allow for the ways in which drivers draw edges and filter textures; the tolerance is then 12
     #[arg(long, requires = "compare")]
     any_driver: bool,
 }

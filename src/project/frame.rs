@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Catalog, Program, ProgramSource};
-use crate::frame::{Frame, Pass, SCREEN, Selection, Work};
+use crate::frame::Frame;
 use crate::hlsl::{Options, Tweak};
 use crate::scene::{ImageSource, LabFile};
 use crate::source::Diagnostic;
@@ -63,6 +63,8 @@ impl ProjectFrame {
     /// One pass that draws the objects.
     #[cfg(feature = "internals")]
     pub fn of_program(program: Arc<Program>) -> Self {
+        use crate::frame::{Pass, SCREEN, Selection, Work};
+
         let mut frame = Frame::new();
         let (colors, depth) = (vec![SCREEN.into()], Some(frame.depth_of(SCREEN).into()));
         frame.passes.push(Pass { colors, depth, ..Pass::new("forward", program, Work::Objects(Selection::All)) });

@@ -1,7 +1,6 @@
 //! Turns a project's frame into one that is ready to draw. It runs off the render thread.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::compiled::{CompiledFrame, Inspection, PassSummary};
 use super::constants::AS_IT_IS;
@@ -53,7 +52,7 @@ impl PipelineBuilder {
 
     /// What the driver has spent on them.
     #[cfg(feature = "internals")]
-    pub fn driver_time(&self) -> Duration {
+    pub fn driver_time(&self) -> std::time::Duration {
         self.pipelines.driver_time
     }
 

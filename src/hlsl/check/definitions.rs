@@ -299,10 +299,14 @@ fn register(cx: &mut Context, key: Arc<str>, mut function: Function, written: &s
     };
     match (&cx.spellings[twin], spelling) {
         (_, None) => None,
-        // The lab computes `min16float` as `half` and `min16int` as `int`, so overloads on them are one, the first.
         (Some(first), Some(second))
             if *first != second && first.iter().chain(&second).any(|name| name.starts_with("min1")) =>
         {
+            let message = format!(
+                "the lab has no `min16` types, so it calls the earlier `{}` in place of this one",
+                function.name
+            );
+            cx.findings.add(cx.sources.warning(function.span, message).code("min16"));
             None
         }
         (Some(_), Some(_)) => {

@@ -86,6 +86,7 @@ pub fn select(cx: &mut Context, [condition, yes, no]: [ExprId; 3], span: Span) -
     };
     let mismatch = || format!("a `{test}` cannot choose between the components of a `{both}`");
     let ty = match (common_shape(&test, &both), both.scalar()) {
+        (Some(_), Some(_)) if test.components() == both.components() => both.clone(),
         (Some(shape), Some(scalar)) if !is_single => shape.with_scalar(scalar),
         _ if is_single => both.clone(),
         _ => return cx.error("X3020", span, mismatch()),

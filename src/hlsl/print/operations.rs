@@ -123,6 +123,12 @@ pub fn intrinsic(out: &mut Writer, intrinsic: Intrinsic, arguments: &[Code], ty:
         Intrinsic::AsFloat | Intrinsic::AsInt | Intrinsic::AsUint if first == plain(ty) => {
             out.convert(&arguments[0], ty)
         }
+        // shaderc has it for scalars alone.
+        Intrinsic::AsDouble if first.components() > 1 => {
+            let [low, high] = [0, 1].map(|half| out.components(&arguments[half]));
+            let one = |(low, high)| Code::computed(format!("asdouble({low}, {high})"), &Type::Scalar(Scalar::Double));
+            out.assemble(ty, &Vec::from_iter(low.iter().zip(&high).map(one)))
+        }
         Intrinsic::Abs if first.scalar() == Some(Scalar::Uint) => arguments[0].clone(),
         Intrinsic::Any | Intrinsic::All if !matches!(first, Type::Vector(..)) => {
             let operator = if intrinsic == Intrinsic::Any { " || " } else { " && " };
