@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Catalog, Program, ProgramSource};
-use crate::frame::Frame;
+use crate::frame::{Frame, Pass};
 use crate::hlsl::{Options, Tweak};
 use crate::scene::{ImageSource, LabFile};
 use crate::source::Diagnostic;
@@ -63,7 +63,7 @@ impl ProjectFrame {
     /// One pass that draws the objects.
     #[cfg(feature = "internals")]
     pub fn of_program(program: Arc<Program>) -> Self {
-        use crate::frame::{Pass, SCREEN, Selection, Work};
+        use crate::frame::{SCREEN, Selection, Work};
 
         let mut frame = Frame::new();
         let (colors, depth) = (vec![SCREEN.into()], Some(frame.depth_of(SCREEN).into()));
