@@ -73,6 +73,20 @@ fn what_only_fxc_refuses_still_compiles_and_can_be_allowed() {
 }
 
 #[test]
+fn overloads_that_only_minimum_precision_tells_apart_get_a_warning() {
+    for (first, second, warns) in [
+        ("int", "min16int", true),
+        ("uint", "min16int", true),
+        ("min16uint", "int", true),
+        ("float", "min16int", false),
+    ] {
+        let globals = format!("float f({first} x) {{ return 1; }}\nfloat f({second} x) {{ return 2; }}");
+        let run = Project::new(&[("a.hlsl", &shader_with(&globals, "c = f(int(p.x));"))]).run("check").exits(0);
+        assert_eq!(run.text.contains("warning[min16]"), warns, "{first}, {second}: {}", run.text);
+    }
+}
+
+#[test]
 fn an_error_cannot_be_allowed() {
     Project::new(&[("a.hlsl", &shader_with("", "c = missing;"))]).run("check --allow X3004").exits(1).says("X3004");
 }

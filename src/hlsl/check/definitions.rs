@@ -263,6 +263,19 @@ pub fn function(cx: &mut Context, written: &Arc<syntax::Function>, mut owner: Op
     cx.prefixes = outer;
 }
 
+/// Whether two overloads compete on an integer that one of them takes at minimum precision. fxc ranks that below a
+/// full integer of either sign, while here it is a full integer itself.
+fn rank_depends_on_min16(ours: &[Arc<str>], theirs: &[Arc<str>]) -> bool {
+    let competes = |narrow: &str, other: &str| {
+        let shape = |name: &str| name.split_once("int").map(|(_, shape)| shape.to_owned());
+        narrow.starts_with("min1")
+            && !other.starts_with("min1")
+            && shape(narrow).is_some()
+            && shape(narrow) == shape(other)
+    };
+    ours.len() == theirs.len() && ours.iter().zip(theirs).any(|(a, b)| competes(a, b) || competes(b, a))
+}
+
 /// Adds a function to its overloads, or completes its prototype. None if its body is not to be used.
 fn register(cx: &mut Context, key: Arc<str>, mut function: Function, written: &syntax::Function) -> Option<usize> {
     let mut overloads = match cx.scopes[0].values.get(&key) {
@@ -287,6 +300,14 @@ fn register(cx: &mut Context, key: Arc<str>, mut function: Function, written: &s
         ours.len() == theirs.len() && ours.iter().zip(theirs).all(is_same)
     };
     let Some(twin) = overloads.iter().copied().find(is_twin) else {
+        let mut others = overloads.iter().filter_map(|index| cx.spellings[*index].as_deref());
+        if spelling.as_deref().is_some_and(|ours| others.any(|theirs| rank_depends_on_min16(ours, theirs))) {
+            let message = format!(
+                "the lab has no `min16` integers, so a call may choose another `{}` than on Direct3D",
+                function.name
+            );
+            cx.findings.add(cx.sources.warning(function.span, message).code("min16"));
+        }
         overloads.push(cx.module.functions.len());
         let (name, symbol) = (function.name.clone(), Symbol::Functions(overloads));
         if function.owner.is_none() && key != name {
