@@ -128,10 +128,11 @@ impl Row<'_> {
             .traced
             .filter(|_| !visits.is_empty())
             .map(|(run, _)| (run, run.visit_near(visits, panel.cursor.unwrap_or(0))));
+        // A line with nothing to show beside it may use the whole width.
+        let code_end = if shown.is_none() && problems.is_empty() { self.values.end } else { self.values.start };
         let is_under =
             |piece: &&Piece| (self.x_of(piece.columns.start)..self.x_of(piece.columns.end)).contains(&pointer);
-        let hovered =
-            pieces.iter().find(is_under).filter(|_| is_hovered && (gutter..self.values.start).contains(&pointer));
+        let hovered = pieces.iter().find(is_under).filter(|_| is_hovered && (gutter..code_end).contains(&pointer));
         let inspected =
             shown.zip(hovered).and_then(|((run, index), piece)| value_at(run, &visits[index], piece.bytes.start));
         let is_skipped = self.traced.is_some_and(|(run, file)| run.has_skipped(file, self.line));
@@ -150,7 +151,7 @@ impl Row<'_> {
             tone.unwrap_or(theme::faded(theme::DIM, 0.7)),
             number,
         );
-        canvas.with_clip_rect_intersect([gutter, top], [self.values.start - widgets.px(6.0), bottom], || {
+        canvas.with_clip_rect_intersect([gutter, top], [code_end - widgets.px(6.0), bottom], || {
             for piece in &pieces {
                 let (min, max) = ([self.x_of(piece.columns.start), top], [self.x_of(piece.columns.end), bottom]);
                 if piece.is_tweaked {
@@ -177,7 +178,7 @@ impl Row<'_> {
         is_skipped.then(|| widgets.log.add_text(&format!("line {} did not run", self.line)));
 
         let is_head = self.traced.is_some_and(|(run, file)| run.head_of(file, self.line) == self.line);
-        let is_on_values = is_hovered && pointer >= self.values.start;
+        let is_on_values = is_hovered && pointer >= code_end;
         let mut x = self.values.start;
         if let Some((run, index)) = shown.filter(|_| is_head) {
             x = self.turn_picker(panel, run, visits, index, is_on_values);
@@ -232,7 +233,7 @@ impl Row<'_> {
             return self.values.start;
         }
         let _font = widgets.push_font(widgets.fonts.plain);
-        let (text, min) = (widgets.fit(&name(index), widgets.px(64.0)), [self.values.start, self.corner[1]]);
+        let (text, min) = (widgets.fit(&name(index), widgets.px(96.0)), [self.values.start, self.corner[1]]);
         let max = [min[0] + widgets.width_of(&text) + widgets.px(8.0), min[1] + widgets.text_line_height() - 1.0];
         let canvas = widgets.get_window_draw_list();
         canvas.add_rect(min, max, theme::FIELD).filled(true).rounding(widgets.px(3.0)).build();
