@@ -13,9 +13,12 @@ const NOISE: u8 = 2;
 /// The most variables that one note names.
 const MOST_NAMED: usize = 4;
 
+const NOT_FINITE: &str = "the colour is NaN or infinite; `hlsl-lab audit` says where";
+
 /// `lighting` has the scene's lights, and `bounds` are those of its objects.
 pub fn diagnose(
     picture: &RgbaImage,
+    has_nan: bool,
     background: Vec3,
     bench: &Bench,
     lighting: &Lighting,
@@ -31,6 +34,10 @@ pub fn diagnose(
         Some(first) if is_near(first, &[255; 3]) => Some("white"),
         Some(_) => Some("one colour"),
     };
+    // NaN is drawn black and hides what each light adds, so no other reason can be trusted.
+    if has_nan && symptom == Some("black") {
+        return vec![Diagnostic::note(format!("all that is drawn is black: {NOT_FINITE}"))];
+    }
     let idle = if bench.plan.purpose == Purpose::Surface { idle_lights(bench, lighting, bounds) } else { Vec::new() };
     let subject = if symptom == Some("blank") { "the picture" } else { "all that is drawn" };
     let note = symptom.map(|symptom| {
@@ -54,7 +61,7 @@ fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: boo
     let reason = match unfed {
         _ if is_blank && flow.is_discarded => "the shader discards its pixels",
         _ if is_blank && !flow.clip.iter().all(|part| part.is_finite()) => "the vertex shader's position is NaN",
-        _ if !is_blank && flow.fault.is_some() => "the colour is NaN or infinite; `hlsl-lab audit` says where",
+        _ if !is_blank && flow.fault.is_some() => NOT_FINITE,
         Some(names) => {
             return format!("it depends on {names}, which nothing binds; give values with --set or in lab.toml");
         }

@@ -159,6 +159,7 @@ impl Session {
         let Some(bench) = Bench::new(&prepared.plan, &prepared.program, scene, &self.values) else { return Vec::new() };
         diagnose(
             picture,
+            self.statistics().nan_pixels > 0,
             scene.background,
             &bench,
             &Lighting::new(&prepared.plan, scene, self.program_name(), self.time),

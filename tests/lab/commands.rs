@@ -54,6 +54,13 @@ fn render_tells_what_is_wrong_with_a_picture() {
 }
 
 #[test]
+fn a_picture_that_nan_blackens_is_not_blamed_on_its_lights() {
+    let project = Project::example("five-lights");
+    project.edit("Diffuse.hlsli", "saturate(dot(N, L))", "sqrt(dot(N, L))");
+    project.run("render -o shot.png --size 64x36", 0).says("all that is drawn is black: the colour is NaN");
+}
+
+#[test]
 fn an_endless_loop_fails_render_and_probe() {
     let project = Project::wall("", "float x = input.uv.x; while (x >= 0) x += 1; return x;");
     project.run("render -o shot.png --size 2x2", 1).says("in 4 pixels a loop had not ended");
