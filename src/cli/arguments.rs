@@ -43,7 +43,7 @@ pub struct SourceArgs {
 impl SourceArgs {
     pub fn options(&self) -> Options {
         let include_folders = self.include_folders.iter().map(|folder| absolute(folder)).collect();
-        Options { include_folders, defines: self.defines.clone(), allowed: self.allowed.clone(), tweaks: Vec::new() }
+        Options { include_folders, defines: self.defines.clone(), allowed: self.allowed.clone(), ..Options::default() }
     }
 }
 

@@ -58,7 +58,16 @@ pub fn run(args: &Args) -> Outcome {
     let is_needed = |folder: &&PathBuf| {
         units().any(|sources| sources.files().skip(1).any(|header| header.path.starts_with(folder)))
     };
-    export.settings.include.extend(catalog.options.include_folders.iter().filter(is_new).filter(is_needed).cloned());
+    export.settings.include.extend(
+        catalog
+            .options
+            .include_folders
+            .iter()
+            .chain(&*catalog.options.found_folders)
+            .filter(is_new)
+            .filter(is_needed)
+            .cloned(),
+    );
     export.settings.program = None;
     if !args.write {
         return output::print(&file.text_with(&export.settings, &file.path));

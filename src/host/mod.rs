@@ -10,7 +10,7 @@ mod emit;
 mod language;
 mod model;
 mod names;
-mod nearness;
+pub(crate) mod nearness;
 mod pair;
 mod read;
 mod report;

@@ -1,11 +1,11 @@
 //! The list of a project's programs.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::chains::{Link, are_namesakes, chain_through, chain_to};
-use super::pairing::{affinity, have_one_subject, stage_in_name, stem};
+use super::pairing::{VertexShaders, affinity, have_one_subject, stage_in_name, stem};
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
@@ -175,19 +175,16 @@ impl Catalog {
 
     /// The shader files. Folders with headers are searched for includes, as the engine's own list is unknown.
     fn search(&mut self, paths: &Paths, reader: &mut Reader) -> Result<Vec<PathBuf>, Diagnostic> {
-        let mut files = paths.files.clone();
+        let (mut files, mut folders) = (paths.files.clone(), BTreeSet::new());
         for folder in &paths.folders {
             let found = shader_files(folder, MAX_DEPTH, reader)?;
             let with_headers = found.headers.iter().chain(&found.shaders).filter_map(|file| file.parent());
-            for folder in std::iter::once(folder.as_path()).chain(with_headers) {
-                if !self.options.include_folders.iter().any(|known| known == folder) {
-                    self.options.include_folders.push(folder.to_owned());
-                }
-            }
+            folders.extend(std::iter::once(folder.as_path()).chain(with_headers).map(Path::to_owned));
             self.nested.extend(found.lab_files.into_iter().filter(|file| *file != paths.lab_file));
             self.headers.extend(found.headers);
             files.extend(found.shaders);
         }
+        self.options.found_folders = Arc::new(folders.into_iter().collect());
         let mut seen = std::collections::HashSet::new();
         files.retain(|file| seen.insert(file.clone()));
         Ok(files)
@@ -239,10 +236,14 @@ impl Catalog {
         let files = offers.iter().chain(partners).zip(&guessed);
         let links = files.flat_map(|((path, _), entries)| entries.iter().map(move |entry| (&**path, entry)));
         let all: Vec<Link> = links.collect();
+        let mut of_file: HashMap<&Path, Vec<Stage>> = HashMap::new();
+        all.iter().for_each(|(path, entry)| of_file.entry(path).or_default().push(entry.stage));
         let source = |(path, entry): Link| {
-            let siblings = all.iter().filter(|(file, other)| *file == path && other.stage == entry.stage);
+            let siblings = of_file[path].iter().filter(|stage| **stage == entry.stage);
             StageSource { path: path.to_owned(), entry: (siblings.count() > 1).then(|| entry.name.clone()) }
         };
+        let vertex_shaders = VertexShaders::among(&all);
+        let offered: HashSet<&Path> = offers.iter().map(|(path, _)| &**path).collect();
         let program = |named: Link, chain: &[Link]| ProgramSource {
             name: source(named).entry.map_or_else(|| stem(named.0), |entry| format!("{}/{entry}", stem(named.0))),
             stages: Stages::Files(chain.iter().map(|link| (link.1.stage, source(*link))).collect()),
@@ -273,7 +274,8 @@ impl Catalog {
                 self.programs.last_mut().into_iter().for_each(|program| program.traits = technique.traits);
             }
             for pixel in entries.iter().filter(|entry| entry.stage == Stage::Pixel).map(|entry| (&**path, entry)) {
-                let vertices = all.iter().rev().filter(|(_, entry)| draws_alone(entry));
+                let candidates = vertex_shaders.for_pixel_file(path);
+                let vertices = candidates.iter().rev().filter(|(_, entry)| draws_alone(entry));
                 let vertex = vertices
                     .filter_map(|link| Some((affinity(*link, pixel)?, *link)))
                     .max_by(|a, b| a.0.cmp(&b.0))
@@ -282,7 +284,7 @@ impl Catalog {
                     link.1.stage == Stage::Vertex && are_namesakes(*link, pixel) && !has_output(link.1, "SV_POSITION")
                 };
                 let needs_stage = pixel.1.signature.inputs.iter().any(|input| input.semantic.name == "SV_POSITION")
-                    && (all.iter().any(feeds_later)
+                    && (candidates.iter().any(feeds_later)
                         || vertex.is_none_or(|(_, entry)| !has_output(entry, "SV_POSITION")));
                 let chain =
                     chain_to(pixel, &all, needs_stage).unwrap_or_else(|| vertex.into_iter().chain([pixel]).collect());
@@ -299,7 +301,7 @@ impl Catalog {
         // What no pixel shader has taken is a variant of some program, a shadow caster, or waits for a pass.
         for stage in [Stage::Geometry, Stage::Domain, Stage::Hull, Stage::Vertex, Stage::Compute] {
             for &link @ (path, entry) in
-                all.iter().filter(|(path, entry)| entry.stage == stage && offers.iter().any(|(known, _)| known == path))
+                all.iter().filter(|(path, entry)| entry.stage == stage && offered.contains(path))
             {
                 let is_caster = ["shadow", "depth"].iter().any(|word| fold_name(&stem(path)).contains(word))
                     && has_output(entry, "SV_POSITION");
@@ -373,6 +375,7 @@ impl Catalog {
 pub(super) fn combined(settings: &Settings, given: &Options) -> Options {
     Options {
         tweaks: Vec::new(),
+        found_folders: given.found_folders.clone(),
         include_folders: [given.include_folders.as_slice(), &settings.include].concat(),
         defines: settings.defines.clone().into_iter().chain(given.defines.iter().cloned()).collect(),
         allowed: [given.allowed.as_slice(), &settings.allow].concat(),

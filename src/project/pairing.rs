@@ -1,10 +1,11 @@
 //! Which vertex shader goes with a pixel shader.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use super::survey::EntryPoint;
 use crate::hlsl::{Semantic, SignatureElement, Stage, words};
+use crate::host::nearness::around;
 use crate::source::{extension, fold_name};
 
 const STAGE_WORDS: [(Stage, &[&str]); 6] = [
@@ -59,6 +60,41 @@ fn varyings(elements: &[SignatureElement]) -> BTreeSet<(&Semantic, u32)> {
         !element.is_system_value() && !matches!(element.semantic.name.as_str(), "VPOS" | "VFACE")
     };
     elements.iter().filter(is_varying).map(|element| (&element.semantic, element.length)).collect()
+}
+
+/// The vertex shaders of a project, each with its place in the order in which they were found.
+pub struct VertexShaders<'a> {
+    by_path: Vec<Numbered<'a>>,
+    by_subject: HashMap<String, Vec<Numbered<'a>>>,
+}
+
+type Numbered<'a> = (usize, (&'a Path, &'a EntryPoint));
+
+impl<'a> VertexShaders<'a> {
+    const NEIGHBOURS: usize = 128;
+    const NAMESAKES: usize = 8;
+
+    pub fn among(all: &[(&'a Path, &'a EntryPoint)]) -> Self {
+        let mut by_path: Vec<Numbered> =
+            all.iter().copied().enumerate().filter(|(_, (_, entry))| entry.stage == Stage::Vertex).collect();
+        by_path.sort_by_key(|(_, (path, _))| *path);
+        let mut by_subject: HashMap<String, Vec<Numbered>> = HashMap::new();
+        for own @ (_, (path, _)) in &by_path {
+            by_subject.entry(subject(&stem(path), Stage::Vertex)).or_default().push(*own);
+        }
+        Self { by_path, by_subject }
+    }
+
+    /// Those worth weighing. In a large tree they are the nearest, and the nearest of its name, so time stays linear.
+    pub fn for_pixel_file(&self, pixel: &Path) -> Vec<(&'a Path, &'a EntryPoint)> {
+        let namesakes = self.by_subject.get(&subject(&stem(pixel), Stage::Pixel)).map_or(&[][..], Vec::as_slice);
+        let mut found = [(&self.by_path[..], Self::NEIGHBOURS / 2), (namesakes, Self::NAMESAKES / 2)]
+            .map(|(sorted, reach)| around(pixel, sorted, reach, |(_, (path, _))| *path))
+            .concat();
+        found.sort_by_key(|(number, _)| *number);
+        found.dedup_by_key(|(number, _)| *number);
+        found.into_iter().map(|(_, link)| link).collect()
+    }
 }
 
 /// How well two stages go together: more is better, and none is not at all.

@@ -87,6 +87,17 @@ fn overloads_that_only_minimum_precision_tells_apart_get_a_warning() {
 }
 
 #[test]
+fn of_several_headers_with_one_name_the_nearest_is_included() {
+    let project = Project::new(&[]);
+    for sample in ["a", "b", "c"] {
+        project.write(&format!("{sample}/include/Common.hlsli"), format!("static const float4 of_{sample} = 1;"));
+        let shader = shader_with("#include \"Common.hlsli\"", &format!("c = of_{sample};"));
+        project.write(&format!("{sample}/shaders/Lit.hlsl"), shader);
+    }
+    project.run("check .").exits(0).says("3 shaders");
+}
+
+#[test]
 fn an_error_cannot_be_allowed() {
     Project::new(&[("a.hlsl", &shader_with("", "c = missing;"))]).run("check --allow X3004").exits(1).says("X3004");
 }

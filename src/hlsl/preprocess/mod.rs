@@ -30,11 +30,25 @@ const MAX_DISABLED: usize = 64;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub include_folders: Vec<PathBuf>,
+    /// The folders that a search found shaders in, sorted. They stand in for an engine's unknown list.
+    pub found_folders: Arc<Vec<PathBuf>>,
     pub defines: Vec<(String, String)>,
     /// The codes of findings to leave out.
     pub allowed: Vec<String>,
     /// The numbers that have been dragged in the window.
     pub tweaks: Vec<Tweak>,
+}
+
+impl Options {
+    /// `found_folders`, the nearest to `file` first: each sample in a repository may have its own copy of a header.
+    fn found_near<'a>(&'a self, file: &'a Path) -> impl Iterator<Item = &'a Path> {
+        let under = |above: &'a Path| {
+            let rest = &self.found_folders[self.found_folders.partition_point(|own| **own < *above)..];
+            rest.iter().map(PathBuf::as_path).take_while(move |own| own.starts_with(above))
+        };
+        let levels = file.ancestors().zip(file.ancestors().skip(1));
+        levels.flat_map(move |(tried, above)| under(above).filter(move |own| !own.starts_with(tried)))
+    }
 }
 
 /// A shader after its directives and macros.
@@ -299,7 +313,8 @@ impl<'a> Preprocessor<'a> {
         };
         // Like fxc: beside this file, then beside each file that led here, then the -I folders.
         let beside = self.open_files.iter().rev().filter_map(|path| path.parent());
-        let folders = beside.chain(self.options.include_folders.iter().map(PathBuf::as_path));
+        let found = self.open_files.first().into_iter().flat_map(|root| self.options.found_near(root));
+        let folders = beside.chain(self.options.include_folders.iter().map(PathBuf::as_path)).chain(found);
         // Engines also look in their working folder, so a path with folders in it may start higher up.
         let above = self.open_files.last().into_iter().flat_map(|path| path.ancestors().skip(2).take(MAX_LEVELS_UP));
         let from_above =
