@@ -10,7 +10,6 @@ mod emit;
 mod language;
 mod model;
 mod names;
-pub(crate) mod nearness;
 mod pair;
 mod read;
 mod report;

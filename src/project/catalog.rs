@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::chains::{Link, are_namesakes, chain_through, chain_to};
-use super::pairing::{VertexShaders, affinity, have_one_subject, stage_in_name, stem};
+use super::chains::{are_namesakes, chain_through, chain_to};
+use super::pairing::{Link, VertexShaders, affinity, have_one_subject, stage_in_name, stem};
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};

@@ -4,13 +4,8 @@
 //! A chain grows from one stage in both directions. Each step takes the neighbour whose signature fits, and of
 //! several the one that is named most alike.
 
-use std::path::Path;
-
-use super::pairing::{stem, subject};
-use super::survey::EntryPoint;
+use super::pairing::{Link, shared_components, stem, subject};
 use crate::hlsl::{SignatureElement, Stage};
-
-pub type Link<'a> = (&'a Path, &'a EntryPoint);
 
 fn subject_of((path, entry): Link) -> String {
     subject(&stem(path), entry.stage)
@@ -42,7 +37,7 @@ fn fit(earlier: Link, later: Link) -> Option<impl Ord + use<>> {
     let shared_start = ours.chars().zip(theirs.chars()).take_while(|(a, b)| a == b).count();
     let entries_agree = subject(&earlier.1.name, earlier.1.stage) == subject(&later.1.name, later.1.stage);
     let depths_agree = ["depth", "shadow"].iter().all(|word| ours.contains(word) == theirs.contains(word));
-    let folders = earlier.0.components().zip(later.0.components()).take_while(|(a, b)| a == b).count();
+    let folders = shared_components(earlier.0, later.0);
     // A vertex shader that has projected already is no start for a patch.
     let leaves_position =
         later.1.stage != Stage::Hull || given.iter().all(|output| output.semantic.name != "SV_POSITION");

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::survey::EntryPoint;
 use crate::hlsl::{Semantic, SignatureElement, Stage, words};
-use crate::host::nearness::around;
+use crate::source::nearness::around;
 use crate::source::{extension, fold_name};
 
 const STAGE_WORDS: [(Stage, &[&str]); 6] = [
@@ -16,6 +16,14 @@ const STAGE_WORDS: [(Stage, &[&str]); 6] = [
     (Stage::Domain, &["domainshader", "ds"]),
     (Stage::Compute, &["computeshader", "compute", "cs"]),
 ];
+
+/// An entry point and its file: one stage of a program.
+pub type Link<'a> = (&'a Path, &'a EntryPoint);
+
+/// How far two paths agree. Unlike their shared depth, it is greatest within one file.
+pub fn shared_components(left: &Path, right: &Path) -> usize {
+    left.components().zip(right.components()).take_while(|(left, right)| left == right).count()
+}
 
 pub fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
@@ -68,13 +76,13 @@ pub struct VertexShaders<'a> {
     by_subject: HashMap<String, Vec<Numbered<'a>>>,
 }
 
-type Numbered<'a> = (usize, (&'a Path, &'a EntryPoint));
+type Numbered<'a> = (usize, Link<'a>);
 
 impl<'a> VertexShaders<'a> {
     const NEIGHBOURS: usize = 128;
     const NAMESAKES: usize = 8;
 
-    pub fn among(all: &[(&'a Path, &'a EntryPoint)]) -> Self {
+    pub fn among(all: &[Link<'a>]) -> Self {
         let mut by_path: Vec<Numbered> =
             all.iter().copied().enumerate().filter(|(_, (_, entry))| entry.stage == Stage::Vertex).collect();
         by_path.sort_by_key(|(_, (path, _))| *path);
@@ -86,7 +94,7 @@ impl<'a> VertexShaders<'a> {
     }
 
     /// Those worth weighing. In a large tree they are the nearest, and the nearest of its name, so time stays linear.
-    pub fn for_pixel_file(&self, pixel: &Path) -> Vec<(&'a Path, &'a EntryPoint)> {
+    pub fn for_pixel_file(&self, pixel: &Path) -> Vec<Link<'a>> {
         let namesakes = self.by_subject.get(&subject(&stem(pixel), Stage::Pixel)).map_or(&[][..], Vec::as_slice);
         let mut found = [(&self.by_path[..], Self::NEIGHBOURS / 2), (namesakes, Self::NAMESAKES / 2)]
             .map(|(sorted, reach)| around(pixel, sorted, reach, |(_, (path, _))| *path))
@@ -98,7 +106,7 @@ impl<'a> VertexShaders<'a> {
 }
 
 /// How well two stages go together: more is better, and none is not at all.
-pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Option<impl Ord + use<>> {
+pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
     let ((vertex_file, vertex), (pixel_file, pixel)) = (vertex, pixel);
     let (given, taken) = (varyings(&vertex.signature.outputs), varyings(&pixel.signature.inputs));
     let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
@@ -124,7 +132,7 @@ pub fn affinity(vertex: (&Path, &EntryPoint), pixel: (&Path, &EntryPoint)) -> Op
     if tier == 1 && is_special {
         return None;
     }
-    let folders = vertex_file.components().zip(pixel_file.components()).take_while(|(own, other)| own == other).count();
+    let folders = shared_components(vertex_file, pixel_file);
     let (vertex_words, pixel_words) = (words(&vertex.name), words(&pixel.name));
     let shared_words = vertex_words.iter().filter(|word| pixel_words.contains(word)).count();
     // One that leaves its position to a domain shader is no match for a stranger.

@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod file;
 mod locks;
+pub(crate) mod nearness;
 mod paths;
 mod reader;
 mod state;

@@ -7,7 +7,7 @@ use super::places::{Distance, Loading, Places, have_like_folders};
 use super::targets::{Role, Target};
 use crate::host::model::{Candidate, HostShape, HostStruct, Hosts, Number, Origin, Purpose, Usage};
 use crate::host::names::{names_a_buffer, names_a_vertex, stage_word};
-use crate::host::nearness::{around, shared_depth};
+use crate::source::nearness::{around, shared_depth};
 use crate::source::{display_path, fold_name};
 
 /// How many structs with one name or member are tried on each side of a shader.

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::targets::Target;
 use crate::host::model::{Hosts, Origin};
-use crate::host::nearness::{around, have_one_stem, nearest_depth, shared_depth};
 use crate::source::fold_name;
+use crate::source::nearness::{around, have_one_stem, nearest_depth, shared_depth};
 
 /// How many shaders of one name are tried on each side of a file that names it.
 const NAMESAKES: usize = 16;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::search::{Found, is_library};
 use crate::host::Language;
 use crate::host::model::Origin;
-use crate::host::nearness::{around, is_shader_text, shared_depth};
+use crate::source::nearness::{around, is_shader_text, shared_depth};
 use crate::source::{Diagnostic, Reader, SourceFile, absolute};
 
 /// How many files of one name are tried on each side of an includer.

@@ -7,7 +7,7 @@ use super::syntax::{Definition, Term};
 use super::units::Unit;
 use crate::host::Language;
 use crate::host::model::Origin;
-use crate::host::nearness::{around, shared_depth};
+use crate::source::nearness::{around, shared_depth};
 
 /// How many definitions of one name are tried on each side of a file, beside those that it includes.
 const NAMESAKES: usize = 32;

@@ -33,7 +33,7 @@ use self::syntax::Term;
 use self::units::Unit;
 use self::usage::{Mention, Scan};
 use super::model::{Candidate, HostFile, HostStruct, Hosts, Origin, Usage};
-use super::nearness::{around, have_one_stem, is_shader_text, shared_depth};
+use crate::source::nearness::{around, have_one_stem, is_shader_text, shared_depth};
 use crate::source::{Diagnostic, Location, Reader, SourceFile, absolute};
 
 /// How many structs of one name are tried on each side of a file that uses the name.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use ignore::WalkBuilder;
 
 use crate::host::Language;
-use crate::host::nearness::is_shader_text;
+use crate::source::nearness::is_shader_text;
 use crate::source::{Diagnostic, Reader, display_path, extension, fold_name};
 
 /// The most files and folders in one search. A repository has fewer; a whole disk has more.

@@ -15,7 +15,7 @@ use super::{cpp, csharp, rust};
 use crate::hlsl::{Define, Header};
 use crate::host::Language;
 use crate::host::model::Origin;
-use crate::host::nearness::{have_one_stem, shared_depth};
+use crate::source::nearness::{have_one_stem, shared_depth};
 use crate::source::{Diagnostic, Reader, extension};
 
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::source::extension;
+use super::extension;
 
 /// How many folders deep the innermost folder is that holds both files.
 pub fn shared_depth(left: &Path, right: &Path) -> usize {
