@@ -172,3 +172,34 @@ fn a_struct_that_nothing_uploads_is_only_likely_beside_code_that_sets_variables_
         assert_eq!(report.pairs[0].certainty, certainty);
     }
 }
+
+#[test]
+fn such_a_struct_is_no_twin_of_a_cbuffer_that_has_moved_on() {
+    let report = check(&[
+        ("Lit.hlsl", "cbuffer Frame { float4 tint; float4 fog; float4 sun; };"),
+        ("Frame.h", WRONG),
+        ("Game.cpp", "#include \"Library/Shader.h\""),
+        ("Library/Shader.h", ""),
+        ("Library/Shader.cpp", "void Load() { D3DReflect(blob); }"),
+    ]);
+    assert_eq!(pairs(&report), [""; 0]);
+}
+
+#[test]
+fn a_drifted_twin_is_not_swapped_for_a_like_struct_of_another_class() {
+    let class = |shader: &str, fields: &str| {
+        format!("struct Frame {{ {fields} }}; void Load() {{ Compile(L\"{shader}\"); ConstantBuffer<Frame> own; }}")
+    };
+    let (one, two) = (class("sea.cso", "XMFLOAT4 fog;"), class("sky.cso", "XMFLOAT4 tint, fog;"));
+    let report = check(&[("sea.hlsl", FRAME), ("sky.hlsl", FRAME), ("One.cpp", &one), ("Two.cpp", &two)]);
+    assert_eq!(pairs(&report), ["sea.hlsl:Frame=One.cpp:Frame", "sky.hlsl:Frame=Two.cpp:Frame"]);
+}
+
+#[test]
+fn padding_at_the_end_may_lie_elsewhere_in_the_host() {
+    let report = check(&[
+        ("a.hlsl", "cbuffer Camera { float3 eye; float cameraPadding; };"),
+        ("a.h", "struct Camera { XMFLOAT4 eye; float cameraPadding; };"),
+    ]);
+    assert!(report.pairs[0].matches, "{}", report.text(false));
+}

@@ -29,6 +29,12 @@ impl<'a> Lineup<'a> {
         let field_names: Vec<&str> = host.fields.iter().map(|field| &*field.name).collect();
         let mut twins = twins(&member_names, &field_names);
         part_chance_namesakes(&members, &host, &mut twins);
+        // Padding at the very end moves nothing, wherever the host has its own.
+        if let Some((last, twin)) =
+            members.last().zip(twins.last_mut()).filter(|(last, _)| mentions_padding(&last.name))
+        {
+            twin.take_if(|field| *field + 1 == host.fields.len() && host.fields[*field].offset > last.offset);
+        }
         let mut is_claimed = vec![false; field_names.len()];
         twins.iter().flatten().for_each(|field| is_claimed[*field] = true);
         let pads = |name: &str, has_twin: bool| !has_twin && (is_padding(name) || mentions_padding(name));

@@ -34,7 +34,7 @@ pub fn unmatched(record: &Record, host: &HostStruct) -> Vec<String> {
     let mut is_matched = vec![false; lineup.host.fields.len()];
     let mut entries = Vec::new();
     for (member, twin) in lineup.members.iter().zip(&lineup.twins) {
-        let (size, is_vector) = (member.shape.size(), matches!(member.shape, Shape::Vector { .. }));
+        let (size, is_vector) = (member.shape.size(), matches!(member.shape.innermost(), Shape::Vector { .. }));
         let fits = |bytes: u32| bytes == size || !is_vector && bytes == size.next_multiple_of(ROW);
         match twin.filter(|field| fits(lineup.host.fields[*field].ty.size)) {
             Some(field) => is_matched[field] = true,

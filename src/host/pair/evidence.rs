@@ -7,7 +7,7 @@ use super::places::{Distance, Loading, Places, have_like_folders};
 use super::targets::{Role, Target};
 use crate::host::model::{Candidate, HostShape, HostStruct, Hosts, Number, Origin, Purpose, Usage};
 use crate::host::names::{names_a_buffer, names_a_vertex, stage_word};
-use crate::source::nearness::{around, shared_depth};
+use crate::source::nearness::{around, have_one_stem, shared_depth};
 use crate::source::{display_path, fold_name};
 
 /// How many structs with one name or member are tried on each side of a shader.
@@ -89,8 +89,13 @@ impl<'a> Witness<'a> {
             holders.shared.sort_by_key(|index| usize::MAX - hosts.files[hosts.candidates[*index].file].includers.len());
             holders.shared.truncate(SHARED);
         }
-        let reflecting_folders =
-            hosts.files.iter().filter(|file| file.reflects).filter_map(|file| file.path.parent()).collect();
+        // A library that reflects may have a folder of its own beside the code that uses it.
+        let reflecting = hosts.files.iter().filter(|file| file.reflects);
+        let users = reflecting.flat_map(|file| {
+            let headers = hosts.files.iter().filter(|header| have_one_stem(&header.path, &file.path));
+            headers.flat_map(|header| &header.includers).map(|user| &hosts.files[*user]).chain([file])
+        });
+        let reflecting_folders = users.filter_map(|file| file.path.parent()).collect();
         Self { targets, hosts, places, profiles, holders, reflecting_folders }
     }
 
@@ -174,6 +179,11 @@ impl Evidence<'_> {
         matches!(self.loading, Loading::Named { .. })
     }
 
+    /// The code that uploads the struct loads this very shader, and their names or most of their members agree.
+    pub fn is_loaded_twin(&self) -> bool {
+        self.loads_shader() && self.usage.is_some() && (self.name >= NameMatch::Akin || self.overlap.share() >= 0.75)
+    }
+
     fn score(&self, shader: &Target, host: &Candidate) -> f32 {
         if self.is_shared {
             return 4.0 * SURE;
@@ -207,7 +217,7 @@ impl Evidence<'_> {
         let file_name = shader.record.location.path.file_name().unwrap_or_default().to_string_lossy();
         let stages = stage_word(&shader.record.name).or(stage_word(&file_name)).zip(stage_word(&definition.name));
         let is_vertex = names_a_vertex(&definition.name)
-            && self.name < NameMatch::Akin
+            && (self.name < NameMatch::Akin || common == 0.0)
             && self.usage.is_none_or(|usage| usage.purpose == Purpose::Upload);
         let is_asked_for = self.is_named && self.name == NameMatch::Same && members == fields;
         // One struct of HLSL may need two in the host, which `--emit` calls `Light` and `LightElement`.

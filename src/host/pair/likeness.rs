@@ -63,6 +63,11 @@ impl Overlap {
     pub fn share(self) -> f32 {
         2.0 * self.common / (self.members + self.fields).max(1) as f32
     }
+
+    /// From 0 to 1: the share of the shader's names that the host has.
+    pub fn coverage(self) -> f32 {
+        self.common / self.members.max(1) as f32
+    }
 }
 
 fn member_names<'a>(names: impl Iterator<Item = &'a str>) -> Vec<MemberName> {

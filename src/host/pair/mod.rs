@@ -182,30 +182,12 @@ impl<'a> Pairing<'a> {
                 let is_near = evidence.distance == nearest.0;
                 let nearness = if is_near && evidence.depth == nearest.1 { 2.0 } else { 1.5 * f32::from(is_near) };
                 let is_spoken_for = suits_another(evidence, favourites[&evidence.candidate]);
-                evidence.points + nearness + 2.0 * evidence.overlap.share() - MARGIN * f32::from(is_spoken_for)
+                let likeness = 2.0 * evidence.overlap.share() + 2.0 * evidence.overlap.coverage();
+                // Without this, a like struct elsewhere would take the place of one that has drifted.
+                let of_loading = 3.0 * f32::from(evidence.is_loaded_twin());
+                evidence.points + nearness + likeness + of_loading - MARGIN * f32::from(is_spoken_for)
             };
             judged.sort_by(|a, b| rank(b.0).total_cmp(&rank(a.0)));
-            if std::env::var("WHY").is_ok_and(|w| {
-                format!("{} {}", targets[target].record.name, targets[target].record.location).contains(&w)
-            }) {
-                for e in self.witness.gather(target).iter().filter(|e| e.points > 2.5) {
-                    eprintln!(
-                        "{} {} {} {:?} {:?} {:?} {:?} k{} u{} p{} j{:?} fav {:?}",
-                        targets[target].record.location,
-                        hosts.candidates[e.candidate].definition.name,
-                        hosts.candidates[e.candidate].definition.location,
-                        e.name,
-                        e.overlap,
-                        e.loading,
-                        e.distance,
-                        e.kinship,
-                        e.usage.is_some(),
-                        e.points,
-                        judged.iter().find(|j| j.0.candidate == e.candidate).map(|j| (j.1, rank(j.0))),
-                        favourites.get(&e.candidate).map(|f| &targets[f.target].record.name)
-                    );
-                }
-            } // DEBUG
             let (best, certainty) = judged[0];
             // Between two unlike structs with as good a claim, it is a toss-up.
             let host = |evidence: &Evidence| &*hosts.candidates[evidence.candidate].definition;
@@ -247,6 +229,9 @@ impl<'a> Pairing<'a> {
         let sure_if = |holds: bool| if holds { Certainty::Sure } else { Certainty::Likely };
         let fills_a_buffer = self.taken.get(&evidence.candidate).is_some_and(|role| *role <= Role::Element);
         if target.role > Role::Element && fills_a_buffer && target.record.name != host.definition.name {
+            return None;
+        }
+        if evidence.is_left_over && target.role == Role::Cbuffer && !evidence.is_named && !is_whole {
             return None;
         }
         if evidence.distance == Distance::Foreign && !evidence.loads_shader() {
@@ -360,7 +345,8 @@ fn shortlist<'a>(witness: &Witness<'a>, target: usize) -> Vec<Evidence<'a>> {
 fn favourites<'s, 'a>(shortlists: &'s [Vec<Evidence<'a>>], targets: &[Target]) -> BTreeMap<usize, &'s Evidence<'a>> {
     let rank = |evidence: &Evidence| {
         let points = evidence.points + 2.0 * evidence.overlap.share();
-        (evidence.distance > Distance::Foreign, targets[evidence.target].role < Role::Free, points)
+        let is_buffer = targets[evidence.target].role < Role::Free;
+        (evidence.distance > Distance::Foreign, is_buffer, evidence.is_loaded_twin(), points)
     };
     let mut favourites: BTreeMap<usize, &Evidence> = BTreeMap::new();
     for evidence in shortlists.iter().flatten() {
