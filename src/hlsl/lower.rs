@@ -6,7 +6,7 @@ pub use super::entry::Entry;
 use super::entry::{EntryPoint, Invocation, reach_of};
 use super::findings::Findings;
 use super::flow::{self, Graph};
-pub use super::print::{Binding, Block, ENTRY, Execution, Interface, RUNAWAY_ALPHA, Slot, slot_of};
+pub use super::print::{Binding, Block, DISTANCES, ENTRY, Execution, Interface, RUNAWAY_ALPHA, Slot, slot_of};
 pub use super::rewrite::{
     Anchor, LIGHT_BUFFER, LOOP_BUDGET, LightLoop, Recorded, Recording, Site, StepKind, Watch, describing_function,
     given_parameters, is_plain_arithmetic, is_recordable, read_value,

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::calls::call;
 use super::code::Code;
 use super::expression::value;
-use super::interface::{Ports, Side, Slot};
+use super::interface::{DISTANCES, Ports, Side, Slot};
 use super::printer::{Instance, Printer};
 use super::types::holder_of;
 use crate::hlsl::entry::Invocation;
@@ -204,12 +204,27 @@ pub fn invoke(p: &mut Printer, ports: &mut Ports, invocation: &Invocation, resul
     );
 }
 
+/// Puts all clip or cull distances in one array, which `compile` makes the built-in.
+fn pass_on_distances(p: &mut Printer, ports: &mut Ports, side: Side, results: &Results, (name, array): (&str, &str)) {
+    let own = || results.values().filter(|(element, _)| element.semantic.name == name);
+    let (count, mut next) = (own().map(|(element, _)| element.length).sum::<u32>(), 0..);
+    for (element, given) in own() {
+        let (wide, array) = (widened(p, given, Scalar::Float), ports.distances(side, array, count));
+        for (axis, index) in (0..element.length).zip(&mut next) {
+            p.out.line(format!("{array}[{index}] = ({wide})[{axis}];"));
+        }
+    }
+}
+
 /// Hands the results of a stage before the pixel shader on to the next.
 pub fn pass_on(p: &mut Printer, ports: &mut Ports, side: Side, results: &Results) {
     let stage = p.job.entry.stage;
+    if stage == Stage::Domain {
+        DISTANCES.into_iter().for_each(|names| pass_on_distances(p, ports, side, results, names));
+    }
     for (semantic, (element, given)) in results {
         let system = match (semantic.name.as_str(), stage) {
-            (_, Stage::Hull) => None,
+            (_, Stage::Hull) | ("SV_CLIPDISTANCE" | "SV_CULLDISTANCE", Stage::Domain) => None,
             ("SV_POSITION", _) if semantic.index == 0 => Some(("SV_Position".to_owned(), FLOAT4)),
             ("SV_CLIPDISTANCE", _) => {
                 Some((format!("SV_ClipDistance{}", semantic.index.min(1)), Type::vector(Scalar::Float, element.length)))

@@ -29,6 +29,9 @@ pub fn slot_of(name: &str) -> Option<u32> {
     name.rsplit_once("lab_slot")?.1.parse().ok()
 }
 
+/// shaderc cannot write these semantics in a domain shader, so there each leaves as a plain array of this name.
+pub const DISTANCES: [(&str, &str); 2] = [("SV_CLIPDISTANCE", "lab_clip"), ("SV_CULLDISTANCE", "lab_cull")];
+
 /// The structs in which values travel.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Side {
@@ -68,6 +71,12 @@ impl Ports {
             format!("{declared} {} {name}{} : {semantic};", ty.innermost(), ty.dimensions()),
         );
         Code::variable(format!("{}.{name}", side.name()), ty)
+    }
+
+    /// One of the arrays of [`DISTANCES`].
+    pub fn distances(&mut self, side: Side, name: &str, count: u32) -> String {
+        self.members.insert((side, name.to_owned()), format!("float {name}[{count}] : {};", name.to_uppercase()));
+        format!("{}.{name}", side.name())
     }
 
     /// The member that carries an element, as `.name`. The first call for a semantic gives it the next location, unless

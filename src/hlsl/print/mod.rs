@@ -21,7 +21,7 @@ mod stages;
 mod statement;
 mod types;
 
-pub use self::interface::{Interface, Slot, slot_of};
+pub use self::interface::{DISTANCES, Interface, Slot, slot_of};
 pub use self::printer::Job;
 use self::printer::Printer;
 pub use self::resources::{Binding, Block};
