@@ -282,7 +282,8 @@ impl<'a> Bench<'a> {
                 (setup.normal * 0.5 + 0.5).extend(1.0).as_dvec4().into()
             }
             (_, Some(MapKind::Roughness), _) => [setup.roughness.into(); 4],
-            (.., StandIn::Checker) => [1.0; 4],
+            // Some shaders take pure white for a missing texture.
+            (.., StandIn::Checker) => [0.9999, 0.9999, 0.9999, 1.0],
             _ => texture.typical_texel(),
         }
     }

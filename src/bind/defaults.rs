@@ -31,6 +31,8 @@ const SCALARS: &[(&[&str], f64, f64)] = &[
     (&["emissi"], 0.0, 2.0),
     (&["height"], 0.05, 1.0),
     (&["amplitude"], 0.1, 1.0),
+    (&["steep"], 0.25, 1.0),
+    (&["wavelength"], 16.0, 50.0),
     (&["displace"], 0.05, 1.0),
     (&["parallax"], 0.02, 0.2),
     (&["thick"], 0.03, 0.2),
@@ -161,6 +163,17 @@ pub fn suit_initial_value(variable: &mut Variable, declaration: Option<&hlsl::Va
             variable.default = variable.default.map(|value| value.clamp(*min, *max));
         }
         _ => {}
+    }
+}
+
+/// `pow(dot(toLight, axis), coneAngle)` narrows a spot, whatever the name suggests.
+pub fn suit_exponent(variable: &mut Variable, usage: &Usage) {
+    if let Source::Light(_, property @ (LightProperty::OuterAngle | LightProperty::Intensity)) =
+        &mut variable.feed.source
+        && variable.guess.is_some()
+        && usage.roles.get(&variable.pattern) == Some(&Role::Exponent)
+    {
+        (*property, variable.guess) = (LightProperty::SpotFalloff, Some("a dot product is raised to it"));
     }
 }
 

@@ -186,7 +186,15 @@ impl BindContext<'_> {
             _ => return unfed(variable),
         };
         let (vector, packing) = (self.placed(variable.feed, vector, surface), variable.packing);
-        let numbers = vector.with_w(packing.w.unwrap_or(vector.w)).to_array();
+        let w = match (packing.fourth, variable.feed.light()) {
+            (Some(Source::Light(_, property)), Some((slot, _))) => {
+                self.light_value(plan, slot, light.or(self.lighting.slots[slot]), property).x
+            }
+            (Some(Source::Scene(property)), _) => self.scene_value(plan, property, variable, surface).x,
+            (Some(Source::Count(kind)), _) => self.lighting.count(plan, kind) as f32,
+            _ => packing.w.unwrap_or(vector.w),
+        };
+        let numbers = vector.with_w(w).to_array();
         padded(numbers.into_iter().skip(packing.component.unwrap_or(0)).map(f64::from))
     }
 

@@ -125,8 +125,7 @@ impl<'a> ConstantWriter<'a> {
         if let Some(object) = object {
             let (surface, own) =
                 (Surface::of(Some(object), self.context.scene).with_part(part), overrides([&object.values]));
-            for variable in plan.variables.iter().filter(|it| it.feed.is_per_object() || it.overridden(&own).is_some())
-            {
+            for variable in plan.variables.iter().filter(|it| it.is_per_object() || it.overridden(&own).is_some()) {
                 variable.write(&self.value(variable, &surface, &own), variable.offset, bytes.to_mut());
             }
         }
@@ -135,7 +134,7 @@ impl<'a> ConstantWriter<'a> {
 
     /// Whether [`Self::list`] differs from object to object.
     pub fn is_list_per_object(&self, name: &str) -> bool {
-        self.first_element(name).any(|variable| variable.feed.is_per_object())
+        self.first_element(name).any(|variable| variable.is_per_object())
     }
 
     fn first_element(&self, name: &str) -> impl Iterator<Item = &'a Variable> + use<'a> {

@@ -31,7 +31,7 @@ pub use lighting::{ActiveLight, Lighting};
 #[cfg(feature = "internals")]
 pub use name_match::Name;
 pub use plan::Plan;
-pub use purpose::{DepthEncoding, DepthUnit, HeightField, Purpose, SIZED_MAP_SIDE, ShadowMap};
+pub use purpose::{DepthEncoding, DepthUnit, HeightField, OVEREXPOSURE, Purpose, SIZED_MAP_SIDE, ShadowMap};
 pub use textures::{SKY, TexturePlan, map_kind, sampler_states, texture_role};
 pub use usage::Usage;
 pub use variable::{Variable, Widget, key_of};

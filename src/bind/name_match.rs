@@ -188,6 +188,8 @@ impl Name {
         let mut known = Self { unknown: String::new(), ..self.clone() };
         let Some(length) = length else {
             known.parts.retain(|part| MATRIX_PARTS.contains(part));
+            // The view of a mirror's camera. Without any, the lookups in its picture would be divided by 0.
+            known.parts.extend((known.parts.is_empty() && self.unknown == "reflection").then_some("view"));
             let transform =
                 known.transform().filter(|own| (own.world || own.view || own.projection) && !self.has("uv"));
             return transform.map(|transform| Source::Transform(transform).into());

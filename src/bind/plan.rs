@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::defaults::suit_role;
+use super::defaults::{suit_exponent, suit_role};
 use super::disambiguate;
 use super::name_match::Name;
 use super::purpose::{HeightField, Purpose, ShadowMap};
@@ -55,6 +55,8 @@ pub struct Plan {
     pub quad_order: QuadOrder,
     /// It tessellates, and colours all triangles alike.
     pub is_plain_colored: bool,
+    /// It is a post-process that shows nothing of a picture within 0 to 1.
+    pub wants_overexposure: bool,
     /// It takes z after the projection to end at the far plane, which holds only for a perspective.
     pub(super) divides_clip_by_far: bool,
     pub(super) lists: Vec<ListPlan>,
@@ -99,6 +101,7 @@ impl Plan {
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
         disambiguate::settle(&mut variables, program.is_xna);
+        variables.iter_mut().for_each(|variable| suit_exponent(variable, &usage));
         plan.slots = slots::gather(&mut variables);
         disambiguate::settle_space(&mut variables);
         variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
@@ -192,7 +195,11 @@ impl Plan {
         let mut seen = HashSet::new();
         self.variables().filter(|variable| variable.is_used).filter_map(move |variable| {
             let why = variable.guess.filter(|_| seen.insert(&variable.pattern))?;
-            Some(Diagnostic::note(format!("`{}` gets {}: {why}", variable.pattern, variable.feed.for_any_slot())))
+            let given = match variable.feed.is_unfed() {
+                true => format!("starts at {}", variable.default[0]),
+                false => format!("gets {}", variable.feed.for_any_slot()),
+            };
+            Some(Diagnostic::note(format!("`{}` {given}: {why}", variable.pattern)))
         })
     }
 
@@ -290,7 +297,7 @@ fn rebind(
             continue;
         }
         let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
-        (variable.feed, variable.guess, variable.is_rebound) = (*feed, None, true);
+        (variable.feed, variable.guess, variable.is_rebound, variable.packing.fourth) = (*feed, None, true, None);
         variable.packing.component.take_if(|_| {
             !matches!(
                 feed.source,

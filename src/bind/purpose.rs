@@ -8,6 +8,9 @@ use crate::compile::TextureKind;
 /// The side of a shadow map whose size a variable holds, and that variable's first value.
 pub const SIZED_MAP_SIDE: u32 = 1024;
 
+/// How much brighter a scene is made for a post-process that passes only what is above 1.
+pub const OVEREXPOSURE: f64 = 2.5;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Purpose {
     /// It draws the objects.

@@ -76,7 +76,12 @@ impl Slot {
 
     pub fn accepts(&self, kind: LightKind) -> bool {
         let has_cone = || self.used.shows(LightProperty::SpotFalloff) || self.used.shows(LightProperty::OuterAngle);
-        self.kind().is_none_or(|own| own == kind || own == LightKind::Spot && self.key.kind.is_none() && !has_cone())
+        let is_nowhere =
+            !self.declared.contains(LightProperty::Position) && !self.declared.contains(LightProperty::Direction);
+        is_nowhere && self.key.kind.is_none()
+            || self
+                .kind()
+                .is_none_or(|own| own == kind || own == LightKind::Spot && self.key.kind.is_none() && !has_cone())
     }
 
     /// Loose variables that cannot be a light by themselves, such as a colour or a cone's angle.
@@ -99,6 +104,9 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
             slots.len() - 1
         });
         slots[number].add(property, variable.is_used);
+        if let Some(Source::Light(_, fourth)) = variable.packing.fourth {
+            slots[number].add(fourth, variable.is_used);
+        }
     }
     let mut merged_into: Vec<usize> = (0..slots.len()).collect();
     let whole: Vec<usize> = (0..slots.len()).filter(|slot| !slots[*slot].is_fragment()).collect();

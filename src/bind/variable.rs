@@ -45,6 +45,8 @@ pub struct Packing {
     pub flips_for_spots: bool,
     /// The fourth component of a position, if it is not 1.
     pub w: Option<f32>,
+    /// What a second meaning in the name puts there instead, as in `positionAndRange`.
+    pub fourth: Option<Source>,
     /// An attenuation has the range in x, and not in w.
     pub leads_with_range: bool,
     /// It is a scalar that holds this component of a vector.
@@ -110,10 +112,28 @@ impl Variable {
         self.widget != Widget::Matrix && self.default.iter().take(self.length()).all(|number| *number == 0.0)
     }
 
+    /// Whether its value differs from object to object.
+    pub fn is_per_object(&self) -> bool {
+        self.feed.is_per_object() || self.packing.fourth.is_some_and(|fourth| Feed::from(fourth).is_per_object())
+    }
+
     /// The last name in its path.
     pub fn member(&self) -> &str {
         self.pattern.rsplit('.').next().unwrap_or(&self.pattern)
     }
+}
+
+/// For a name such as `positionAndRange` or `lightColor_intensity`: the feed of xyz, and the source of w.
+fn two_meanings(name: &str, lent: Option<&'static str>) -> Option<(Feed, Source)> {
+    let mut words = hlsl::words(name);
+    words.retain(|word| word != "and");
+    (1..words.len().min(8)).rev().find_map(|at| {
+        let [head, tail] =
+            [&words[..at], &words[at..]].map(|words| Name::new(&words.join("_")).with_kind_of_light(false));
+        let (feed, _) = head.meaning(3, lent).or_else(|| head.meaning(3, None))?;
+        let (fourth, _) = tail.meaning(1, feed.light().map(|_| "light")).filter(|_| tail.unknown.is_empty())?;
+        (!feed.is_manual() && (feed.light().is_some() || fourth.light().is_none())).then_some((feed, fourth.source))
+    })
 }
 
 /// Where the walk stands.
@@ -273,6 +293,8 @@ impl<'a> Flattener<'a> {
             let (feed, _) = name.meaning(1, lent).filter(|_| length == Some(4))?;
             Some((feed, Some("taken for one number, widened to fill a row")))
         });
+        let packed = two_meanings(member, lent).filter(|_| found.is_none() && length == Some(4));
+        let found = found.or(packed.map(|(feed, _)| (feed, Some("w gets what the rest of its name says"))));
         // In `cbuffer LightBuffer`, `torchPosition` may be read as `torchLightPosition`.
         let found = found.or_else(|| {
             let as_light = Name { parts: [name.parts.as_slice(), &["light"]].concat(), ..name.clone() };
@@ -321,7 +343,7 @@ impl<'a> Flattener<'a> {
             label: text("uiname"),
             initial: None,
             default,
-            packing: Packing { component, ..Packing::default() },
+            packing: Packing { component, fourth: packed.map(|(_, fourth)| fourth), ..Packing::default() },
             is_rebound: false,
             is_in_pixels: false,
             light_view: None,

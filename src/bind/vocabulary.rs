@@ -58,7 +58,7 @@ falloff decay
 constant const
 linear lin
 quadratic quad exponential
-factor term coefficient coeff
+factor term coefficient coeff amount
 cone
 angle
 cutoff

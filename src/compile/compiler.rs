@@ -24,6 +24,15 @@ pub enum Failure {
     Broke(String),
 }
 
+/// When a shader reads its float constants from a buffer, so that a change of those needs no compile.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lifting {
+    Never,
+    /// Only if that takes no compile either. A driver takes longer over such a shader, so new code shows sooner without.
+    IfKnown,
+    Always,
+}
+
 pub struct Compiler {
     program: PathBuf,
     worker: Option<Worker>,
@@ -31,8 +40,9 @@ pub struct Compiler {
     pub time_limit: Duration,
     /// Set from another thread to give up on a slow compile that a newer save has outdated.
     pub outdated: Arc<AtomicBool>,
-    /// Shaders read their float constants from a buffer, so that a change of those needs no compile.
-    pub lifts_numbers: bool,
+    pub lifting: Lifting,
+    /// A shader has had its numbers compiled in under [`Lifting::IfKnown`].
+    pub owes_lifting: bool,
     /// How many texts went to the worker.
     pub compiles: u64,
 }
@@ -46,7 +56,8 @@ impl Compiler {
             cache: Cache::new(cache_folder),
             time_limit: TIME_LIMIT,
             outdated: Arc::default(),
-            lifts_numbers: false,
+            lifting: Lifting::Never,
+            owes_lifting: false,
             compiles: 0,
         }
     }
@@ -59,6 +70,10 @@ impl Compiler {
     #[cfg(feature = "internals")]
     pub fn worker_id(&self) -> Option<u32> {
         self.worker.as_ref().map(|worker| worker.process.id())
+    }
+
+    pub(super) fn knows(&mut self, text: &str, stage: Stage) -> bool {
+        self.cache.get(Cache::key(text, stage)).is_some()
     }
 
     pub(super) fn spirv(&mut self, text: &str, stage: Stage) -> Result<Arc<[u32]>, Failure> {

@@ -8,7 +8,7 @@ mod shader;
 mod spirv;
 pub mod worker;
 
-pub use compiler::Compiler;
+pub use compiler::{Compiler, Lifting};
 pub use link::{LinkOptions, link, placements};
 pub use resource::{Resource, ResourceKind, TextureKind};
 pub use shader::Shader;

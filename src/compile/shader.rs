@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::compiler::Failure;
 use super::spirv::Spirv;
-use super::{Compiler, Resource};
+use super::{Compiler, Lifting, Resource};
 use crate::hlsl::flow::Graph;
 use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Recording, Watch, lower};
 use crate::hlsl::{Signature, Stage, Unit};
@@ -54,8 +54,14 @@ impl Shader {
 
 impl Compiler {
     pub fn compile(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Shader, Diagnostic> {
-        let options = LowerOptions { lifts_numbers: self.lifts_numbers, ..*options };
-        let (lowered, layouts) = (lower(unit, entry, &options)?, Layouts::of(unit)?);
+        let mut lowered =
+            lower(unit, entry, &LowerOptions { lifts_numbers: self.lifting != Lifting::Never, ..*options })?;
+        if self.lifting == Lifting::IfKnown && !self.knows(&lowered.text, entry.stage) {
+            let plain = lower(unit, entry, &LowerOptions { lifts_numbers: false, ..*options })?;
+            self.owes_lifting |= plain.text != lowered.text;
+            lowered = plain;
+        }
+        let layouts = Layouts::of(unit)?;
         if let Some(large) = layouts.cbuffers.iter().find(|cbuffer| cbuffer.size > MAX_CBUFFER_BYTES) {
             let message =
                 format!("the cbuffer `{}` has {} bytes; Direct3D allows {MAX_CBUFFER_BYTES}", large.name, large.size);

@@ -6,7 +6,8 @@ use std::sync::atomic::Ordering;
 
 use crate::bind::{Plan, PlanCache, Purpose, TexturePlan};
 use crate::frame::Frame;
-use crate::project::{Fit, FrameRequest, Program, ProgramSource, Programs};
+use crate::hlsl::Cull;
+use crate::project::{Compiled, Fit, FrameRequest, Program, ProgramSource, Programs};
 use crate::source::Diagnostic;
 
 /// The most programs that are compiled in the search for one part.
@@ -27,6 +28,16 @@ impl Studied {
     /// The name of each of its pixel shader's colour outputs, by the target's number.
     pub fn outputs(&self) -> Vec<Arc<str>> {
         self.program.passes[0].color_outputs()
+    }
+
+    /// Which way a patch or a new primitive faces depends on the order of corners in the application's own mesh.
+    pub fn cull(&self) -> Option<Cull> {
+        let turns_them = |stage: &Compiled| {
+            let hull = stage.unit.function(&stage.shader.entry.name).and_then(|hull| hull.attribute("outputtopology"));
+            hull.is_some_and(|topology| &*topology.text == "triangle_ccw")
+        };
+        let is_unsure = self.plan.corners != 3 || self.program.stages().any(turns_them);
+        (is_unsure && self.program.passes[0].states.cull == Cull::Back).then_some(Cull::None)
     }
 }
 

@@ -60,7 +60,8 @@ pub fn frame(request: &FrameRequest, programs: &mut Programs, plans: &PlanCache)
             } else {
                 (Vec::new(), frame.output)
             };
-            let pass = Pass::new("depth", chosen.program.clone(), Work::Objects(Selection::All));
+            let mut pass = Pass::new("depth", chosen.program.clone(), Work::Objects(Selection::All));
+            pass.states.cull = chosen.cull();
             frame.passes.push(Pass { colors, depth: Some(depth.into()), ..pass });
             finder.notes.push(format!("`{}` draws depth alone, so the picture shows that", chosen.name()));
             chosen.program

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::finder::{Finder, Studied};
 use crate::assets::image::StandIn;
-use crate::bind::{Purpose, TexturePlan};
+use crate::bind::{OVEREXPOSURE, Purpose, TexturePlan};
 use crate::frame::{Binding, Clear, Format, Life, Pass, Resource, ResourceId, SCREEN, Size, Target, Work};
 use crate::hlsl::Dimension;
 use crate::project::{Fit, Program, ProgramSource};
@@ -155,13 +155,28 @@ impl Finder<'_, '_> {
     }
 
     fn blurred(&mut self, name: &str, threshold: f32) -> Result<ResourceId, Diagnostic> {
+        self.filtered(name, &format!("#define THRESHOLD {threshold:?}\n{}", include_str!("hlsl/blur.hlsl")), 0.25)
+    }
+
+    fn overexposed(&mut self, reader: &Studied) -> Result<ResourceId, Diagnostic> {
+        let name = reader.name();
+        self.notes
+            .push(format!("`{name}` passes only what is above 1, so its input is made {OVEREXPOSURE} times as bright"));
+        self.filtered(
+            "exposed",
+            &format!("#define EXPOSURE {OVEREXPOSURE:?}\n{}", include_str!("hlsl/expose.hlsl")),
+            1.0,
+        )
+    }
+
+    /// The scene after one of the lab's own post-processes.
+    fn filtered(&mut self, name: &str, text: &str, scale: f32) -> Result<ResourceId, Diagnostic> {
         if let Some(known) = self.frame.find(name) {
             return Ok(known);
         }
-        let text = format!("#define THRESHOLD {threshold:?}\n{}", include_str!("hlsl/blur.hlsl"));
-        let (scene, blur) = (self.scene()?, self.of_lab(name, &text, Fit::Fullscreen)?);
-        let target = self.add_target(name, Format::Rgba16F, 0.25, Clear::Value([0.0; 4]));
-        let pass = Pass::new(name, blur.program, Work::Fullscreen);
+        let (scene, filter) = (self.scene()?, self.of_lab(name, text, Fit::Fullscreen)?);
+        let target = self.add_target(name, Format::Rgba16F, scale, Clear::Value([0.0; 4]));
+        let pass = Pass::new(name, filter.program, Work::Fullscreen);
         self.frame.passes.push(Pass {
             bindings: vec![Binding::new("source", scene)],
             colors: vec![target.into()],
@@ -225,6 +240,7 @@ impl Finder<'_, '_> {
             inputs.iter().zip(&mut sources).enumerate().filter(|(_, (_, source))| source.is_none())
         {
             *source = match content_of(texture) {
+                _ if reader.plan.wants_overexposure && place == 0 => Some(self.overexposed(reader)?),
                 _ if !has_color && !is_deferred && place == 0 && inputs.len() == all.len() => Some(self.scene()?),
                 Content::Color if !is_deferred || !reader.plan.is_lit() => Some(self.scene()?),
                 Content::Depth if depth.is_some() => depth,

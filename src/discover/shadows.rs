@@ -8,7 +8,7 @@ use crate::frame::{
     Binding, Clear, Eye, Format, Life, Part, Pass, Resource, ResourceId, Selection, Shape, Size, Target, Work,
 };
 use crate::hlsl::{Cull, Dimension};
-use crate::project::{Compiled, Fit, Program};
+use crate::project::{Fit, Program};
 use crate::source::{Diagnostic, fold_name};
 
 /// More would not fit in a frame. Further maps hold nothing, so their lights shine everywhere.
@@ -100,16 +100,7 @@ impl Finder<'_, '_> {
                 lit.name()
             ));
         }
-        // Which way a patch or a new primitive faces depends on the order of corners in the application's own mesh.
-        let turns_them = |stage: &Compiled| {
-            let hull = stage.unit.function(&stage.shader.entry.name).and_then(|hull| hull.attribute("outputtopology"));
-            hull.is_some_and(|topology| &*topology.text == "triangle_ccw")
-        };
-        if (lit.plan.corners != 3 || lit.program.stages().any(turns_them))
-            && lit.program.passes[0].states.cull == Cull::Back
-        {
-            pass.states.cull = Some(Cull::None);
-        }
+        pass.states.cull = lit.cull();
         pass.depth = Some(self.frame.depth_of(colors[0]).into());
         pass.colors = colors.into_iter().map(Part::from).collect();
         self.frame.passes.push(pass);

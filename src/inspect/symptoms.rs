@@ -39,7 +39,17 @@ pub fn diagnose(
         return vec![Diagnostic::note(format!("all that is drawn is black: {NOT_FINITE}"))];
     }
     let idle = if bench.plan.purpose == Purpose::Surface { idle_lights(bench, lighting, bounds) } else { Vec::new() };
-    let subject = if symptom == Some("blank") { "the picture" } else { "all that is drawn" };
+    // A sky behind the objects keeps the picture from being one colour.
+    let is_white = |slot: usize| {
+        let unlit =
+            bench.kinds(slot).next().and_then(|kind| bench.run(&bench.lit_by(slot, kind).dark(), false).shown());
+        bench.plan.purpose == Purpose::Surface && unlit == Some([1.0; 3])
+    };
+    let (subject, symptom) = match symptom {
+        Some("blank") => ("the picture", symptom),
+        None => ("even with no light, the surface", bench.slots().next().is_some_and(is_white).then_some("white")),
+        _ => ("all that is drawn", symptom),
+    };
     let note = symptom.map(|symptom| {
         Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
     });
@@ -116,7 +126,14 @@ fn idleness(bench: &Bench, slot: usize, lamp: &Lamp, (low, high): (Vec3, Vec3)) 
 fn idle_lights(bench: &Bench, lighting: &Lighting, bounds: (Vec3, Vec3)) -> Vec<Diagnostic> {
     let idle = |slot: usize| {
         let index = lighting.index_of(slot)?;
-        let light = Some(&lighting.lights[index]).filter(|light| light.is_on && !bench.plan.moves_vertices)?;
+        let light = Some(&lighting.lights[index]).filter(|light| light.is_on)?;
+        // Such a program makes its own places and normals, so only a light that adds nothing from any side is idle.
+        let staged = bench.lit_by(slot, light.lamp.kind);
+        let shows = |(tilt, turn)| bench.adds(&staged.lit_from(tilt, turn)).abs() > 1e-5;
+        let sides = [(0.0, 0.0), (90.0, 0.0), (90.0, 120.0), (90.0, 240.0), (180.0, 0.0)];
+        if bench.plan.moves_vertices && (light.lamp.kind.has_position() || sides.into_iter().any(shows)) {
+            return None;
+        }
         let why = idleness(bench, slot, light.lamp, bounds)?;
         Some(Diagnostic::note(format!("light {index} adds nothing: {why}")))
     };

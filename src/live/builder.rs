@@ -14,7 +14,7 @@ use super::messages::{BuildRequest, BuildResult, Order, Other, Reload};
 use super::programs::LiveFrame;
 use super::watch::Watcher;
 use crate::bind::PlanCache;
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Lifting};
 use crate::hlsl::Options;
 use crate::host::Report;
 use crate::project::{Catalog, Check, FrameRequest, Paths, ProgramSource, ProjectFrame, Survey};
@@ -197,6 +197,9 @@ impl Builder {
     }
 
     fn do_chores(&mut self) {
+        if std::mem::take(&mut self.compiler.owes_lifting) {
+            self.programs.values_mut().for_each(LiveFrame::forget_unlifted);
+        }
         self.catalog.look();
         self.host_check.look();
         if !self.lab_file.or_empty().settings().hosts.is_empty() {
@@ -219,7 +222,19 @@ impl Builder {
         self.ready.catalog = self.catalog.last_good.clone().unwrap_or_default();
         self.ready.lab_file = self.lab_file.last_good();
         self.ready.shader_problems = self.catalog.error.iter().cloned().collect();
-        let is_current = self.build_visible(&wanted) && self.build_other(&wanted);
+        // A tracer takes long to build, so it is not worth building twice.
+        let (lifting, is_save) = (self.compiler.lifting, matches!(self.noticed, Some((_, Some(_)))));
+        if lifting == Lifting::Always
+            && is_save
+            && self.watcher.is_some()
+            && wanted.traced.is_none()
+            && std::env::var("ALWAYS").is_err()
+        {
+            self.compiler.lifting = Lifting::IfKnown;
+        }
+        let is_current = self.build_visible(&wanted);
+        self.compiler.lifting = lifting;
+        let is_current = is_current && self.build_other(&wanted);
         if is_current {
             let of_passes =
                 self.ready.prepared.iter().chain(&self.ready.other).flat_map(|compiled| compiled.source.image_files());
@@ -311,10 +326,9 @@ impl Builder {
         (key.inspects, key.has_thumbnails) = (wanted.inspects, wanted.has_thumbnails);
         let program = self.programs.entry(self.ready.name.clone()).or_default();
         let is_outdated = |compiler: &Compiler| compiler.outdated.load(Ordering::Relaxed);
-        // Dragging a number is no reload.
-        let is_dragged = source.as_ref().is_some_and(|source| !program.has_tweaks_of(source));
+        let is_quiet = source.as_ref().is_some_and(|source| program.is_due_without_save(source));
         if source.as_ref().is_some_and(|source| program.build(source, &mut self.compiler, &self.plans)) {
-            self.noticed = self.noticed.take().or((!is_dragged).then_some((started, None)));
+            self.noticed = self.noticed.take().or((!is_quiet).then_some((started, None)));
             if is_outdated(&self.compiler) && (program.built.is_stale || program.built.look().is_some()) {
                 return false;
             }

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3};
 
 use super::Session;
 use super::tracing::Traced;
-use crate::bind::{ConstantWriter, SceneProperty, Source, Variable};
+use crate::bind::{ConstantWriter, Purpose, SceneProperty, Source, Variable};
 use crate::gpu::{GpuError, Image, Result};
 use crate::render::{CompiledFrame, Falloff, FrameInputs, Mix, Probe, Renderer, Statistics, Thumbnail, bounds_of};
 use crate::scene::{Camera, Handedness, Material, Scene, Setting, Viewpoint};
@@ -74,7 +74,8 @@ impl Session {
     /// The user's camera, or one that frames the objects.
     pub fn camera(&self, [width, height]: [u32; 2]) -> Camera {
         let aspect = width.max(1) as f32 / height.max(1) as f32;
-        self.settings.camera.unwrap_or_else(|| Camera::framing(&self.corners(), aspect, self.handedness()))
+        let shows_sky = self.prepared().is_some_and(|prepared| prepared.plan.purpose == Purpose::Sky);
+        self.settings.camera.unwrap_or_else(|| Camera::framing(&self.corners(), aspect, self.handedness(), shows_sky))
     }
 
     pub fn viewpoint(&self, size: [u32; 2]) -> Viewpoint {

@@ -15,6 +15,8 @@ use crate::source::Diagnostic;
 pub struct LiveFrame {
     request: Option<FrameRequest>,
     programs: ProgramCache,
+    /// What the present frame was before its numbers were lifted.
+    unlifted: Option<Arc<ProjectFrame>>,
     pub built: Tracked<Arc<ProjectFrame>>,
     pub prepared: Option<Arc<CompiledFrame>>,
     /// What was last given to the pipeline builder, with why it failed if it did.
@@ -31,8 +33,17 @@ impl LiveFrame {
         (self.programs, self.built.is_stale) = (ProgramCache::default(), true);
     }
 
-    pub fn has_tweaks_of(&self, request: &FrameRequest) -> bool {
-        self.programs.tweaks == request.tweaks
+    /// Makes the next build compile again those stages that have their numbers compiled in.
+    pub fn forget_unlifted(&mut self) {
+        if self.built.error.is_none() {
+            self.programs.forget_unlifted();
+            (self.request, self.unlifted) = (None, self.built.last_good.clone());
+        }
+    }
+
+    /// Dragging a number is no reload, nor is lifting them.
+    pub fn is_due_without_save(&self, request: &FrameRequest) -> bool {
+        self.request.is_none() && self.unlifted.is_some() || self.programs.tweaks != request.tweaks
     }
 
     /// Builds it if its files or the request have changed. Tells whether a file had, or the result is new.
@@ -43,6 +54,7 @@ impl LiveFrame {
             (self.request, self.built.is_stale) = (Some(request.clone()), true);
         }
         let cache = &mut self.programs;
+        self.unlifted.take_if(|_| was_saved);
         cache.tweaks.clone_from(&request.tweaks);
         let was_stale = self.built.refresh(|reader| {
             let built = crate::discover::frame(request, &mut Programs { cache, compiler, reader }, plans)?;
@@ -79,7 +91,7 @@ impl LiveFrame {
 
     /// Goes back to the frame that worked, until the next save.
     pub fn distrust(&mut self, suspect: &Suspect) {
-        if self.built.last_good.as_ref().is_some_and(|frame| Arc::ptr_eq(frame, &suspect.frame)) {
+        if self.built.last_good.iter().chain(&self.unlifted).any(|frame| Arc::ptr_eq(frame, &suspect.frame)) {
             let proven = suspect
                 .proven
                 .clone()

@@ -20,7 +20,7 @@ use super::storage::Storage;
 use super::watch::Watcher;
 use super::{Comparison, News, Reload, TraceRequest};
 use crate::assets::mesh::is_mesh_file;
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Lifting};
 use crate::gpu::{self, Gpu};
 use crate::hlsl::{Options, Tweak};
 use crate::host::Report;
@@ -101,7 +101,7 @@ impl Session {
             Some(worker) => Compiler::new(worker, cache_folder()),
             None => Compiler::of_this_program(cache_folder()),
         };
-        compiler.lifts_numbers = desc.is_interactive;
+        compiler.lifting = if desc.is_interactive { Lifting::Always } else { Lifting::Never };
         let ((orders, inbox), (replies, answers)) = (build_queue::queue(compiler.outdated.clone()), mpsc::channel());
         let wake = Arc::new(wake);
         let auditor = desc.is_interactive.then(|| wake.clone()).map(|wake| Auditor::new(move || wake()));

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::chains::{are_namesakes, chain_through, chain_to};
+use super::loads::Loads;
 use super::pairing::{Link, VertexShaders, affinity, have_one_subject, stage_in_name, stem};
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
@@ -242,7 +243,7 @@ impl Catalog {
             let siblings = of_file[path].iter().filter(|stage| **stage == entry.stage);
             StageSource { path: path.to_owned(), entry: (siblings.count() > 1).then(|| entry.name.clone()) }
         };
-        let vertex_shaders = VertexShaders::among(&all);
+        let (vertex_shaders, loads) = (VertexShaders::among(&all), Loads::among(&all));
         let offered: HashSet<&Path> = offers.iter().map(|(path, _)| &**path).collect();
         let program = |named: Link, chain: &[Link]| ProgramSource {
             name: source(named).entry.map_or_else(|| stem(named.0), |entry| format!("{}/{entry}", stem(named.0))),
@@ -286,8 +287,8 @@ impl Catalog {
                 let needs_stage = pixel.1.signature.inputs.iter().any(|input| input.semantic.name == "SV_POSITION")
                     && (candidates.iter().any(feeds_later)
                         || vertex.is_none_or(|(_, entry)| !has_output(entry, "SV_POSITION")));
-                let chain =
-                    chain_to(pixel, &all, needs_stage).unwrap_or_else(|| vertex.into_iter().chain([pixel]).collect());
+                let chain = loads.chain_with(pixel).or_else(|| chain_to(pixel, &all, needs_stage));
+                let chain = chain.unwrap_or_else(|| vertex.into_iter().chain([pixel]).collect());
                 take(&chain);
                 let mut program = program(pixel, &chain);
                 // A file that is called a lighting shader and does not parse is the one being worked on.
@@ -313,7 +314,7 @@ impl Catalog {
                         self.programs.push(ProgramSource { traits: Traits::default(), ..program(link, &[link]) })
                     }
                     Stage::Vertex => self.spare.extend(draws_alone(entry).then(|| program(link, &[link]))),
-                    _ => match chain_through(link, &all) {
+                    _ => match loads.chain_with(link).or_else(|| chain_through(link, &all)) {
                         Some(chain) => {
                             taken.extend(chain.iter().map(|(_, entry)| std::ptr::from_ref(*entry)));
                             self.programs.push(program(link, &chain));

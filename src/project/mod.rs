@@ -7,6 +7,7 @@ pub mod examples;
 mod fitted;
 mod frame;
 mod listed;
+mod loads;
 mod pairing;
 mod paths;
 mod program;

@@ -112,11 +112,17 @@ pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
     let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
     let (is_same_file, is_named_alike) = (vertex_file == pixel_file, have_one_subject(vertex_file, pixel_file));
     let is_near = vertex_file.parent() == pixel_file.parent();
-    let tier = match (is_named_alike, fits) {
-        (true, true) => 4,
-        (_, true) if given == taken && !taken.is_empty() => 3,
-        (true, false) => 2,
-        (_, true) => 1,
+    let (own, other) = (subject(&stem(vertex_file), Stage::Vertex), subject(&stem(pixel_file), Stage::Pixel));
+    let is_for = |words: &[&str]| words.iter().any(|word| own.contains(word) && !other.contains(word));
+    let is_special = is_for(&["sky", "shadow", "particle", "skin", "instanc"]);
+    let is_exact = fits && given == taken && !taken.is_empty();
+    let tier = match is_named_alike {
+        true if fits => 5,
+        _ if is_exact && !is_special => 4,
+        true => 3,
+        _ if is_exact => 2,
+        // A shared `TEXCOORD0` alone does not make a sky's vertex shader fit a stranger.
+        _ if fits && !is_special && !is_for(&["full", "post"]) => 1,
         _ => return None,
     };
     let named = |elements: &[SignatureElement]| -> BTreeSet<(Semantic, String)> {
@@ -124,14 +130,6 @@ pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
     };
     let same_members = named(&vertex.signature.outputs).intersection(&named(&pixel.signature.inputs)).count();
     let entries_agree = subject(&vertex.name, Stage::Vertex) == subject(&pixel.name, Stage::Pixel);
-    let (own, other) = (subject(&stem(vertex_file), Stage::Vertex), subject(&stem(pixel_file), Stage::Pixel));
-    let is_special = ["sky", "shadow", "particle", "full", "post", "skin", "instanc"]
-        .iter()
-        .any(|word| own.contains(word) && !other.contains(word));
-    // A shared `TEXCOORD0` alone does not make a sky's vertex shader fit a stranger.
-    if tier == 1 && is_special {
-        return None;
-    }
     let folders = shared_components(vertex_file, pixel_file);
     let (vertex_words, pixel_words) = (words(&vertex.name), words(&pixel.name));
     let shared_words = vertex_words.iter().filter(|word| pixel_words.contains(word)).count();
@@ -148,7 +146,6 @@ pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
         folders,
         entries_agree,
         (shared_words, usize::MAX - vertex_words.len()).max((0, usize::MAX)),
-        !is_special,
         same_members,
         (other.contains(&own), strsim::jaro_winkler(&own, &other) > 0.8),
         usize::MAX - own.len(),

@@ -49,6 +49,11 @@ pub struct ProgramCache {
 }
 
 impl ProgramCache {
+    pub fn forget_unlifted(&mut self) {
+        let of_users = self.units.iter_mut().filter(|cached| matches!(cached.key, UnitKey::File(..)));
+        of_users.for_each(|cached| cached.shaders.retain(|(shader, _)| shader.has_lifted_numbers()));
+    }
+
     /// Forgets all that was not asked for since the last sweep.
     pub fn sweep(&mut self) {
         self.units.retain_mut(|cached| std::mem::take(&mut cached.is_used));

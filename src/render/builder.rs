@@ -15,7 +15,7 @@ use super::technique::{Technique, choose_technique};
 use super::trace::{TRACE_WORDS, TracePasses, Tracer};
 use super::view::View;
 use crate::bind::PlanCache;
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Lifting};
 use crate::frame::{Format, Traced, Variant, Work};
 use crate::gpu::Gpu;
 use crate::project::{ProgramCache, Programs, ProjectFrame};
@@ -63,10 +63,10 @@ impl PipelineBuilder {
         source: &Arc<ProjectFrame>,
         key: &PermutationKey,
     ) -> Result<CompiledFrame, Diagnostic> {
-        let lifts_numbers = compiler.lifts_numbers;
-        compiler.lifts_numbers &= !key.has_thumbnails;
+        let lifting = compiler.lifting;
+        compiler.lifting = if key.has_thumbnails { Lifting::Never } else { lifting };
         let compiled = self.compile_frame(compiler, source, key);
-        compiler.lifts_numbers = lifts_numbers;
+        compiler.lifting = lifting;
         compiled
     }
 

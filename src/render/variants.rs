@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::constants::{DEFINES, FRAME_HLSL as FRAME};
 use crate::assets::image::StandIn;
 use crate::bind::{LightProperty, Plan, TexturePlan, Usage, Variable};
-use crate::compile::Compiler;
+use crate::compile::{Compiler, Lifting};
 use crate::frame::{self, Port, Traced, Variant};
 use crate::hlsl::lower::{Entry, LIGHT_BUFFER, LightLoop, LowerOptions, RUNAWAY_ALPHA, Recorded, describing_function};
 use crate::hlsl::{Dimension, Function, Scalar, Semantic, Stage, Type, Unit};
@@ -136,7 +136,7 @@ fn with_traced_vertex(compiler: &mut Compiler, pass: &Pass, recorded: Recorded) 
 fn as_compiler_has_it(compiler: &mut Compiler, pass: &Pass) -> Result<Pass, Diagnostic> {
     let (mut pass, mut follows_guarded_stage) = (pass.clone(), false);
     for stage in &mut pass.stages {
-        if stage.shader.has_lifted_numbers() && !compiler.lifts_numbers {
+        if stage.shader.has_lifted_numbers() && compiler.lifting == Lifting::Never {
             let options = LowerOptions { follows_guarded_stage, ..LowerOptions::default() };
             stage.shader = Arc::new(compiler.compile(&stage.unit, &stage.shader.entry, &options)?);
         }
@@ -291,7 +291,7 @@ pub fn deferred_hindrance(
     }
     let stages = shade(compiler, written, VariantKey { lights: Some(lights), ..VariantKey::default() })?;
     let (used, pixel) = (Usage::of([stages.as_slice()]).used, &stages[1]);
-    let differs = |variable: &&Variable| variable.feed.is_per_object() || variable.is_set_by(object_values);
+    let differs = |variable: &&Variable| variable.is_per_object() || variable.is_set_by(object_values);
     let variable = plan.variables().filter(|variable| used.contains(&variable.pattern)).find(differs);
     let ports = pixel.shader.resources.iter().flat_map(|resource| Port::each(resource, &pixel.unit));
     let unbound: Vec<Port> = ports.filter(|port| pass.binding_of(port).is_none()).collect();

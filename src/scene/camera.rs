@@ -49,10 +49,10 @@ pub struct Viewpoint {
 }
 
 impl Camera {
-    /// A camera in front of and above a box, as near as shows all of it.
-    pub fn framing(corners: &[Vec3], aspect: f32, handedness: Handedness) -> Self {
+    /// A camera in front of and above a box, as near as shows all of it. One that `shows_sky` stands lower.
+    pub fn framing(corners: &[Vec3], aspect: f32, handedness: Handedness, shows_sky: bool) -> Self {
         let camera = Self::default();
-        let back = handedness.from_left(Vec3::new(-0.12, 0.36, -1.0)).normalize();
+        let back = handedness.from_left(Vec3::new(-0.12, if shows_sky { 0.08 } else { 0.36 }, -1.0)).normalize();
         let side = Vec3::Y.cross(back).normalize();
         let slope = (camera.fov / 2.0).to_radians().tan() * 0.94;
         // Along one axis of the picture: where the two planes that touch the corners meet.

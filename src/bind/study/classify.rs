@@ -11,7 +11,8 @@ use crate::project::{Program, Stages};
 /// Parts of the names of programs that work on a finished picture.
 const POST_PARTS: &str = "post blur bloom gauss tonemap vignet sobel edgedet sepia grayscale greyscale invert negativ \
     fxaa sharpen emboss pixelat pixeliz pixelis posteri chromatic aberration dither depthoffield fullscreen screenspace \
-    ssao bright threshold downsampl upsampl combine composit desaturat scanline grading blackandwhite nightvision";
+    ssao bright threshold downsampl upsampl combine composit desaturat scanline grading blackandwhite nightvision \
+    upscal downscal godray lightshaft sunshaft crepuscular";
 
 /// The same, for words that are too short to count as a part of another.
 const POST_WORDS: [&str; 10] = ["pp", "ppps", "dof", "fade", "glow", "edge", "crt", "merge", "hdr", "filter"];
@@ -114,7 +115,10 @@ impl Signs<'_> {
     fn covers_screen(&self) -> bool {
         let Self { plan, flow, .. } = *self;
         let marks = [Mark::Uv, Mark::VertexId, Mark::Pixel, Mark::PositionX];
-        let is_on_screen = |lookup: &Lookup| marks.into_iter().any(|mark| lookup.coordinates.has(mark));
+        // Corners that branches pick carry no mark.
+        let picks_corners = self.rehearsal.pass.first().shader.interface.reads_vertex_id && flow.position.is_empty();
+        let is_on_screen =
+            |lookup: &Lookup| picks_corners || marks.into_iter().any(|mark| lookup.coordinates.has(mark));
         if self.reads_normals
             || plan.has_projector
             || !flow.has_samples(flow.color)
@@ -123,7 +127,8 @@ impl Signs<'_> {
             return false;
         }
         let holds = |parts: &[&str]| plan.textures.iter().any(|texture| has_any(&texture.name, parts));
-        let has_no_mesh = flow.position.has(Mark::VertexId) && !self.is_projected
+        let has_no_mesh = picks_corners
+            || flow.position.has(Mark::VertexId) && !self.is_projected
             || self.rehearsal.pass.first().is_fitted && self.is_technique();
         let lights_gbuffer = holds(&["normal"]) && holds(&["depth", "position"])
             || holds(&["normal", "gbuffer"]) && (holds(&["gbuffer"]) || plan.is_lit()) && !flow.color.has_position();
@@ -134,7 +139,8 @@ impl Signs<'_> {
             self.lookups(Dimension::D2).any(|lookup| lookup.taps.len() >= 4) && !flow.has_samples(flow.position);
         let measures_screen = plan.uses(|source| matches!(source, Source::Scene(property) if property.is_of_screen()));
         let is_flat_filter = !self.is_projected && (measures_screen || holds(&["light", "depth"]));
-        let is_unlit = !plan.is_lit() && plan.shadow_maps.is_empty();
+        // Shafts of light need to know where the light is.
+        let is_unlit = (!plan.is_lit() || is_named && has_kernel) && plan.shadow_maps.is_empty();
         has_no_mesh || lights_gbuffer || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
     }
 }

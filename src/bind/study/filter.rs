@@ -7,7 +7,7 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
-use crate::bind::{Plan, Variable, Widget};
+use crate::bind::{OVEREXPOSURE, Plan, Variable, Widget};
 
 /// The test picture is a checker of so many squares each way.
 const SQUARES: f64 = 8.0;
@@ -56,10 +56,10 @@ fn reach(flow: &Dataflow, [u, v]: [f64; 2]) -> f64 {
 }
 
 /// 1 if the result still shows the test picture, and differs from it.
-fn score(plan: &Plan, rehearsal: &Rehearsal) -> f64 {
+fn score(plan: &Plan, rehearsal: &Rehearsal, exposure: f64) -> f64 {
     let (mut darkest, mut lightest, mut change, mut farthest) = (1.0_f64, 0.0_f64, 0.0_f64, 0.0_f64);
     for (number, at) in SPOTS.into_iter().enumerate() {
-        let flow = filtered(plan, rehearsal, at, &test_picture);
+        let flow = filtered(plan, rehearsal, at, &|at| test_picture(at).map(|part| part * exposure));
         let Some(color) = flow.shown() else { return 0.0 };
         let light = color.iter().sum::<f64>() / 3.0;
         (darkest, lightest, farthest) = (darkest.min(light), lightest.max(light), farthest.max(reach(&flow, at)));
@@ -119,9 +119,10 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
             variable.default = variable.default.map(|weight| weight / gain);
         }
     }
-    if !plan.is_lit() {
+    if !plan.is_lit() || has_kernel {
         let is_loose = |variable: &Variable| variable.light.index.is_none() && !weights.contains(&variable.pattern);
-        tune(plan, rehearsal, |plan| value_changes(plan, is_loose), |plan| score(plan, rehearsal));
+        tune(plan, rehearsal, |plan| value_changes(plan, is_loose), |plan| score(plan, rehearsal, 1.0));
+        plan.wants_overexposure = score(plan, rehearsal, 1.0) < 0.1 && score(plan, rehearsal, OVEREXPOSURE) > 0.3;
     }
 }
 

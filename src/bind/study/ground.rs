@@ -88,6 +88,11 @@ pub fn suit_displacement(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow
     if shows(plan) < 1.0 {
         tune(plan, rehearsal, |plan| value_changes(plan, is_steering), is_modest);
     }
+    // A wave of frequency 1 would only tilt a small ground.
+    if lift(plan, Primitive::TERRAIN_REACH) <= Some(MOST_LIFT) {
+        let is_frequency = |own: &&mut Variable| is_free(own) && is_steering(own) && has_any(own.member(), &["freq"]);
+        plan.variables_mut().filter(is_frequency).for_each(|variable| start_at(variable, [5.0; 4]));
+    }
     let (Some(small), Some(wide)) = (heights(plan, rehearsal, 1.0), heights(plan, rehearsal, Primitive::TERRAIN_REACH))
     else {
         return;
@@ -103,4 +108,13 @@ pub fn suit_displacement(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow
         (true, true) => (Primitive::CoarseTerrain, wide),
     };
     plan.height_field = (!keeps_shapes).then_some(HeightField { mesh, heights });
+}
+
+/// Points stand far apart for a geometry shader that makes large shapes of them, which would otherwise fill the picture.
+pub fn suit_sprites(plan: &mut Plan, rehearsal: &Rehearsal) {
+    let [x, y, z, _] = rehearsal.flat(plan, Inputs { position: [0.0; 3], runs_pixel: false, ..Inputs::default() }).clip;
+    let reach = x.hypot(y).hypot(z) as f32;
+    if reach.is_finite() && reach > MOST_LIFT / 2.0 {
+        plan.height_field = Some(HeightField { mesh: Primitive::CoarseTerrain, heights: [-reach, reach] });
+    }
 }

@@ -58,6 +58,8 @@ struct Reading {
 pub struct Guesses {
     readings: HashMap<Arc<str>, Reading>,
     gains: HashMap<Arc<str>, Option<Gain>>,
+    /// Of the variables that nothing feeds. None where the usual one stands.
+    pub(super) first_values: HashMap<Arc<str>, Option<[f64; 4]>>,
 }
 
 impl Reading {
@@ -146,7 +148,10 @@ impl Trial<'_> {
             bench.adds(setup).max(bench.adds(&setup.with_lamps(|lamp| lamp.direction *= -1.0)))
         };
         let is_wide = |trial: &Self, property| {
-            trial.bench().variable(slot, property).is_some_and(|variable| variable.length() == 4)
+            trial
+                .bench()
+                .variable(slot, property)
+                .is_some_and(|variable| variable.length() == 4 && variable.packing.fourth.is_none())
         };
         if let Some(present) =
             self.open(LightProperty::Attenuation).filter(|_| is_wide(self, LightProperty::Attenuation))

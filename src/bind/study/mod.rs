@@ -11,6 +11,7 @@ mod lamps;
 mod rehearsal;
 mod shadows;
 mod surface;
+mod switches;
 mod tuning;
 
 pub use self::lamps::{Gain, Guesses};
@@ -50,6 +51,12 @@ impl Plan {
             Purpose::Sky => surface::suit_sky(self),
             _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
             _ => {}
+        }
+        if self.purpose == Purpose::Surface && self.corners == 1 && !has_hull && self.has_camera() {
+            ground::suit_sprites(self, &rehearsal);
+        }
+        if self.purpose == Purpose::Surface {
+            switches::suit(self, pass, guesses);
         }
         if matches!(self.purpose, Purpose::Surface | Purpose::Screen) {
             lamps::suit(self, pass, guesses);

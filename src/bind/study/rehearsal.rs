@@ -72,8 +72,13 @@ impl<'a> Rehearsal<'a> {
         let used = plan.all_variables().filter(|variable| variable.is_used);
         let variables: HashMap<&str, &Variable> = used.map(|variable| (&*variable.path, variable)).collect();
         let values = |path: &str| context.fed_at(plan, &variables, path, &surface);
-        let flow = Dataflow::of(self.pass, inputs, &values);
-        self.spent.set(self.spent.get() + flow.spent + 4 * variables.len());
+        self.spent.set(self.spent.get() + 4 * variables.len());
+        self.charge(Dataflow::of(self.pass, inputs, &values))
+    }
+
+    /// Counts a run's work against the budget.
+    pub fn charge(&self, flow: Dataflow) -> Dataflow {
+        self.spent.set(self.spent.get() + flow.spent);
         flow
     }
 }
