@@ -257,7 +257,7 @@ impl<'a> Bench<'a> {
         let surface = Surface { world: setup.pose * Mat4::from_scale(setup.stretch), material };
         let values =
             |path: &str| self.set.get(path).copied().or_else(|| context.fed_at(plan, &self.variables, path, &surface));
-        let texel = |path: &str, _| self.texel(path, setup);
+        let texel = |path: &str, [u, _]: [f64; 2]| self.texel(path, setup, u);
         let inputs = Inputs {
             position: (setup.point / setup.stretch).as_dvec3().into(),
             normal: (setup.normal * setup.stretch).normalize().as_dvec3(),
@@ -272,7 +272,7 @@ impl<'a> Bench<'a> {
         Dataflow::of(self.pass, inputs, &values)
     }
 
-    fn texel(&self, path: &str, setup: &Setup) -> [f64; 4] {
+    fn texel(&self, path: &str, setup: &Setup, u: f64) -> [f64; 4] {
         let Some(texture) = self.plan.texture_at(path) else { return [0.5; 4] };
         match (self.plan.shadow_map(texture), texture.map, texture.role) {
             (Some(map), ..) if map.is_reversed => [0.0; 4],
@@ -282,6 +282,7 @@ impl<'a> Bench<'a> {
                 (setup.normal * 0.5 + 0.5).extend(1.0).as_dvec4().into()
             }
             (_, Some(MapKind::Roughness), _) => [setup.roughness.into(); 4],
+            (.., StandIn::Ramp) => [u.clamp(0.0, 1.0); 4],
             // Some shaders take pure white for a missing texture.
             (.., StandIn::Checker) => [0.9999, 0.9999, 0.9999, 1.0],
             _ => texture.typical_texel(),

@@ -181,6 +181,7 @@ pub fn suit_exponent(variable: &mut Variable, usage: &Usage) {
 pub fn suit_role(variable: &mut Variable, usage: &Usage) {
     use LightProperty::{InnerAngle, InnerCosine, InnerDegrees, OuterAngle, OuterCosine, OuterDegrees};
     let Some(role) = usage.roles.get(&variable.pattern) else { return };
+    variable.is_choice = *role == Role::Choice && variable.length() == 1;
     match (&mut variable.feed.source, role) {
         (Source::Manual, Role::Exponent) if variable.default[0] <= 1.0 && variable.initial.is_none() => {
             variable.default = [16.0; 4];

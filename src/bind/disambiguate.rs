@@ -4,10 +4,12 @@ use std::collections::HashSet;
 
 use super::name_match::Name;
 use super::vocabulary::{DIFFUSE, NAMESAKE};
-use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Variable, Widget};
+use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Usage, Variable, Widget};
 use crate::source::fold_name;
 
 const PLACE: [LightProperty; 2] = [LightProperty::Position, LightProperty::Direction];
+
+const PLACED: &str = "the shader measures from the surface to it, as to a position";
 
 fn is_light(variable: &Variable, wanted: &[LightProperty]) -> bool {
     variable.feed.light().is_some_and(|(_, own)| wanted.contains(&own))
@@ -56,6 +58,31 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
             }
             _ => {}
         }
+    }
+}
+
+/// Where the use of a vector rules out what its name suggests. A position that is merely used as a direction stays one,
+/// since that is a common mistake and the audit must see it.
+pub fn settle_places(variables: &mut [&mut Variable], usage: &Usage) {
+    let has = |property| variables.iter().any(|own| own.is_used && is_light(own, &[property]));
+    let (has_position, has_direction) = (has(LightProperty::Position), has(LightProperty::Direction));
+    for variable in variables {
+        let (pattern, is_place) = (&variable.pattern, usage.places.contains(&variable.pattern));
+        let is_travel = usage.against_normal.contains(pattern) && !usage.summed.contains(pattern);
+        let (source, why) = match variable.feed.source {
+            Source::Scene(SceneProperty::CameraDirection) if is_place => {
+                (Source::Scene(SceneProperty::CameraPosition), PLACED)
+            }
+            Source::Light(slot, LightProperty::Direction) if is_place && !has_position => {
+                (Source::Light(slot, LightProperty::Position), PLACED)
+            }
+            Source::Light(slot, LightProperty::Position) if is_travel && !has_direction => (
+                Source::Light(slot, LightProperty::Direction),
+                "the shader negates it and lights by that, as by a direction",
+            ),
+            _ => continue,
+        };
+        (variable.feed, variable.guess) = (Feed { source, is_negated: false, ..variable.feed }, Some(why));
     }
 }
 

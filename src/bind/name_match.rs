@@ -74,6 +74,12 @@ impl Name {
         // `m_vColor` would otherwise start with `mv`, a matrix.
         let text = text.strip_prefix("m_").unwrap_or(text);
         let text = &["4x4", "3x3", "4x3", "3x4"].iter().fold(text.to_owned(), |text, size| text.replace(size, ""));
+        // In `vecEye` and `vecLightPos`, but not in `vecLight`, the first word only gives the type.
+        let is_more = |rest: &&str| {
+            rest.starts_with(|next: char| !next.is_lowercase())
+                && !["", "light", "view", "camera"].contains(&&*fold_name(rest))
+        };
+        let text = text.strip_prefix("vec").filter(is_more).unwrap_or(text);
         let (digits, letters): (String, String) = fold_name(text).chars().partition(char::is_ascii_digit);
         let mut name = Self { number: digits.parse().ok(), ..Self::default() };
         let unprefixed = |skip: usize| {
@@ -119,11 +125,13 @@ impl Name {
         (mended != words).then(|| Self::new(&mended.join("_")).with_kind_of_light(false))
     }
 
-    /// Reads the `dir` of `dirLight` as its kind. For a variable that is no struct, more must follow.
+    /// Reads the `dir` of `dirLight` and `dirDiffuse` as its kind. For a variable that is no struct, more must follow.
     pub fn with_kind_of_light(mut self, is_struct: bool) -> Self {
         let is_kind =
             |at: &usize| self.parts[*at..].starts_with(&["direction", "light"]) && (is_struct || self.parts.len() > 2);
-        if let Some(at) = (0..self.parts.len()).find(is_kind) {
+        let leads_property =
+            matches!(self.parts[..], ["direction", "diffuse" | "ambient" | "specular" | "color" | "direction", ..]);
+        if let Some(at) = (0..self.parts.len()).find(is_kind).or(leads_property.then_some(0)) {
             self.parts[at] = "directional";
         }
         self
@@ -273,10 +281,14 @@ mod tests {
     #[test]
     fn vectors_and_scalars_bind_however_they_are_spelt() {
         for (expected, length, names) in [
-            ("camera.position", 3, "cameraPosition CAMERA_POS gEyePosW viewPos cameraWorldPos campos"),
+            ("camera.position", 3, "cameraPosition CAMERA_POS gEyePosW viewPos cameraWorldPos campos vecEye"),
             ("camera.position@object", 3, "eyePositionObject"),
             ("light.direction", 3, "LightDirection lightdir xLightDirection dirLightDir DiffuseLightDirection sunDir"),
-            ("-light.direction", 3, "dirToLight"),
+            ("light.direction", 3, "vecLight vecLightDir dirDirection"),
+            ("-light.direction", 3, "dirToLight vecToLight"),
+            ("light.position", 3, "vecLightPos"),
+            ("light.color", 3, "dirDiffuse vecLightColor"),
+            ("material.emissive", 3, "emitAmount"),
             ("light.color", 4, "lightColour DirLight0DiffuseColor keyLightColor LightColors"),
             ("ambient", 3, "ambient ambientColour AmbientLightColor gAmbientLight"),
             ("material.tint", 4, "colorTint surfaceColor Kd gDiffuseAlbedo"),

@@ -100,6 +100,7 @@ impl Plan {
         let mut variables: Vec<&mut Variable> =
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
+        disambiguate::settle_places(&mut variables, &usage);
         disambiguate::settle(&mut variables, program.is_xna);
         variables.iter_mut().for_each(|variable| suit_exponent(variable, &usage));
         plan.slots = slots::gather(&mut variables);
@@ -217,6 +218,11 @@ impl Plan {
     /// Whether it uses where any light stands or points.
     pub fn is_lit(&self) -> bool {
         self.slots.iter().any(Slot::is_placed)
+    }
+
+    /// It takes a light's colour too, which shafts of light and flares do not.
+    pub fn lights_surfaces(&self) -> bool {
+        self.is_lit() && self.reads(LightProperty::Color)
     }
 
     /// The first that a texture holds, if it is a shadow map.

@@ -122,7 +122,9 @@ impl Plan {
             let (direction, color) = if casts(slot) {
                 cast += 1;
                 let (direction, tint) = SHADOW_LIGHTS[(cast - 1) % SHADOW_LIGHTS.len()];
-                (direction.normalize(), if casters == 1 { STUDIO[0].1 } else { tint / casters as f32 })
+                // Among many equal lights no one shadow would show, so the first keeps half.
+                let share = if cast == 1 { 0.5 } else { 0.5 / (casters - 1) as f32 };
+                (direction.normalize(), if casters == 1 { STUDIO[0].1 } else { tint * share })
             } else {
                 (STUDIO[1].0.normalize(), STUDIO[1].1 * 0.6)
             };

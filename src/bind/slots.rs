@@ -124,7 +124,10 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
         };
         let is_compatible =
             |slot: &usize| own.key.index.is_none() || slots[*slot].key.index.unwrap_or(0) == own.key.index.unwrap_or(0);
-        if let Some(host) = whole.iter().copied().filter(is_compatible).rev().max_by_key(fit) {
+        // `diffuse[3]` beside `position1`, `position2` and `direction` has a colour for each in turn.
+        let is_loose = whole.len() > 1 && whole.iter().all(|slot| slots[*slot].key.index.is_none());
+        let in_turn = own.key.index.filter(|_| is_loose).and_then(|index| whole.get(index as usize).copied());
+        if let Some(host) = in_turn.or_else(|| whole.iter().copied().filter(is_compatible).rev().max_by_key(fit)) {
             slots[host].declared.0 |= own.declared.0;
             slots[host].used.0 |= own.used.0;
             merged_into[fragment] = host;

@@ -14,6 +14,7 @@ use crate::source::{Diagnostic, fold_name};
 
 /// A part of a texture's name, and what stands in for it. The first match counts.
 const ROLES: &[(&[&str], StandIn)] = &[
+    (&["ramp"], StandIn::Ramp),
     (&["albedo", "diffuse", "basecol"], StandIn::Checker),
     (&["brdf", "dfg", "splitsum", "preintegrated", "integrationmap"], StandIn::BrdfTable),
     (&["normal", "bump", "nrm", "nmap"], StandIn::FlatNormal),
@@ -21,9 +22,12 @@ const ROLES: &[(&[&str], StandIn)] = &[
         &["shadow", "depth", "occlusion", "ssao", "aomap", "aotex", "lightmap", "opacity", "alpha", "mask", "cookie"],
         StandIn::White,
     ),
-    (&["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "lookup", "detail"], StandIn::Grey),
+    (
+        &["rough", "gloss", "smooth", "spec", "height", "displace", "noise", "lookup", "detail", "blendmap", "splat"],
+        StandIn::Grey,
+    ),
     (&["metal", "emiss", "glow", "illum", "bloom"], StandIn::Black),
-    (&["ramp", "toonmap", "celmap", "gradient"], StandIn::Ramp),
+    (&["toonmap", "celmap", "gradient"], StandIn::Ramp),
     (&["toon"], StandIn::White),
     (&["sky", "environment", "envmap", "irradiance", "cube"], StandIn::Sky),
 ];

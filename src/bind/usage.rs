@@ -28,6 +28,8 @@ type Terms = BTreeSet<Term>;
 /// What a number must be, going by where it goes. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
+    /// It is tested for equality with a constant.
+    Choice,
     /// A dot product is raised to it.
     Exponent,
     /// It is compared with a dot product.
@@ -43,6 +45,12 @@ pub struct Usage {
     /// How often a matrix is in `mul(matrix, vector)`, and how often in `mul(vector, matrix)`.
     pub mul_orders: HashMap<Arc<str>, [i32; 2]>,
     pub roles: HashMap<Arc<str>, Role>,
+    /// The variables that are added to, taken from or measured against something.
+    pub summed: HashSet<Arc<str>>,
+    /// Those that are subtracted from the mesh's position, or it from them.
+    pub places: HashSet<Arc<str>>,
+    /// Those that meet the mesh's normal in a dot product, negated.
+    pub against_normal: HashSet<Arc<str>>,
 }
 
 impl Usage {
@@ -78,6 +86,23 @@ impl Usage {
         for (_, node) in graph.live() {
             let operand = |index: usize| sum(terms, node.operands.get(index).map_or(&[], Vec::as_slice));
             let takes_dot = |index: usize| node.operand(index).is_some_and(|input| is_dot[input]);
+            let has = |index: usize, input: &str| operand(index).iter().any(|term| &*term.variable == input);
+            for (own, other) in [(0, 1), (1, 0)] {
+                let variables =
+                    |keep: fn(&Term) -> bool| operand(own).into_iter().filter(keep).map(|term| term.variable);
+                match node.op {
+                    Op::Binary(BinaryOp::Add) => self.summed.extend(variables(|_| true)),
+                    Op::Binary(BinaryOp::Subtract) | Op::Intrinsic(Intrinsic::Distance) => {
+                        self.summed.extend(variables(|_| true));
+                        let is_from_mesh = operand(own).len() == 1 && has(other, ":POSITION");
+                        self.places.extend(variables(|_| true).filter(|_| is_from_mesh));
+                    }
+                    Op::Intrinsic(Intrinsic::Dot) if has(other, ":NORMAL") => {
+                        self.against_normal.extend(variables(|term| term.is_flipped))
+                    }
+                    _ => {}
+                }
+            }
             let mut assign = |index: usize, role: Role| {
                 for term in operand(index) {
                     self.roles.entry(term.variable).and_modify(|known| *known = role.max(*known)).or_insert(role);
@@ -98,6 +123,9 @@ impl Usage {
                 Op::Intrinsic(Intrinsic::Radians) => assign(0, Role::Degrees),
                 Op::Binary(operator) if operator.is_ordering() && (takes_dot(0) || takes_dot(1)) => {
                     assign(usize::from(takes_dot(0)), Role::Cosine)
+                }
+                Op::Binary(BinaryOp::Equal | BinaryOp::NotEqual) if graph.constant_operand(node, 1).is_some() => {
+                    assign(0, Role::Choice)
                 }
                 _ => {}
             }

@@ -77,6 +77,8 @@ pub struct Variable {
     pub(super) packing: Packing,
     /// `[bindings]` chose its feed.
     pub(super) is_rebound: bool,
+    /// The shader tests it for equality with constants, as it would an integer.
+    pub(super) is_choice: bool,
     /// `default` counts in pixels, and the shader gets it as a share of the picture.
     pub(super) is_in_pixels: bool,
     /// Which light a matrix or clip plane is of, in a program that has shadow maps of several.
@@ -345,6 +347,7 @@ impl<'a> Flattener<'a> {
             default,
             packing: Packing { component, fourth: packed.map(|(_, fourth)| fourth), ..Packing::default() },
             is_rebound: false,
+            is_choice: false,
             is_in_pixels: false,
             light_view: None,
             takes_row_vectors: true,

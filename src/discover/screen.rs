@@ -46,7 +46,7 @@ const CONTENTS: [(&[&str], Content); 12] = [
     (&["metal"], Content::Metalness),
     (&["emiss"], Content::Emissive),
     (&["ambient"], Content::Ambient),
-    (&["bloom", "glow", "bright"], Content::Glow),
+    (&["bloom", "glow", "bright", "sun", "shaft"], Content::Glow),
     (&["blur"], Content::Blurred),
 ];
 
@@ -101,7 +101,7 @@ fn wants_gbuffer(reader: &Studied) -> bool {
         matches!(content_of(texture), Content::Normal | Content::Position | Content::Ambient)
             || fold_name(&texture.name).contains("gbuffer")
     };
-    reader.plan.purpose == Purpose::Screen && (reader.plan.is_lit() || reader.plan.textures.iter().any(holds))
+    reader.plan.purpose == Purpose::Screen && (reader.plan.lights_surfaces() || reader.plan.textures.iter().any(holds))
 }
 
 impl Finder<'_, '_> {

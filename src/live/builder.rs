@@ -224,12 +224,7 @@ impl Builder {
         self.ready.shader_problems = self.catalog.error.iter().cloned().collect();
         // A tracer takes long to build, so it is not worth building twice.
         let (lifting, is_save) = (self.compiler.lifting, matches!(self.noticed, Some((_, Some(_)))));
-        if lifting == Lifting::Always
-            && is_save
-            && self.watcher.is_some()
-            && wanted.traced.is_none()
-            && std::env::var("ALWAYS").is_err()
-        {
+        if lifting == Lifting::Always && is_save && self.watcher.is_some() && wanted.traced.is_none() {
             self.compiler.lifting = Lifting::IfKnown;
         }
         let is_current = self.build_visible(&wanted);

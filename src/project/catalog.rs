@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::chains::{are_namesakes, chain_through, chain_to};
 use super::loads::Loads;
-use super::pairing::{Link, VertexShaders, affinity, have_one_subject, stage_in_name, stem};
+use super::pairing::{Link, VertexShaders, affinity, feeds, have_one_subject, stage_in_name, stem};
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
@@ -287,7 +287,10 @@ impl Catalog {
                 let needs_stage = pixel.1.signature.inputs.iter().any(|input| input.semantic.name == "SV_POSITION")
                     && (candidates.iter().any(feeds_later)
                         || vertex.is_none_or(|(_, entry)| !has_output(entry, "SV_POSITION")));
-                let chain = loads.chain_with(pixel).or_else(|| chain_to(pixel, &all, needs_stage));
+                let longer = chain_to(pixel, &all, needs_stage);
+                let is_plain_pair =
+                    longer.is_none() && vertex.is_some_and(|own| are_namesakes(own, pixel) && feeds(own.1, pixel.1));
+                let chain = loads.chain_with(pixel).filter(|_| !is_plain_pair).or(longer);
                 let chain = chain.unwrap_or_else(|| vertex.into_iter().chain([pixel]).collect());
                 take(&chain);
                 let mut program = program(pixel, &chain);

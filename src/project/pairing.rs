@@ -105,11 +105,18 @@ impl<'a> VertexShaders<'a> {
     }
 }
 
+/// Whether the vertex shader gives all that the pixel shader takes.
+pub fn feeds(vertex: &EntryPoint, pixel: &EntryPoint) -> bool {
+    let given = varyings(&vertex.signature.outputs);
+    let is_given = |(semantic, length)| given.iter().any(|(own, wide)| *own == semantic && *wide >= length);
+    varyings(&pixel.signature.inputs).into_iter().all(is_given)
+}
+
 /// How well two stages go together: more is better, and none is not at all.
 pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
     let ((vertex_file, vertex), (pixel_file, pixel)) = (vertex, pixel);
     let (given, taken) = (varyings(&vertex.signature.outputs), varyings(&pixel.signature.inputs));
-    let fits = taken.iter().all(|(semantic, length)| given.iter().any(|(own, wide)| own == semantic && wide >= length));
+    let fits = feeds(vertex, pixel);
     let (is_same_file, is_named_alike) = (vertex_file == pixel_file, have_one_subject(vertex_file, pixel_file));
     let is_near = vertex_file.parent() == pixel_file.parent();
     let (own, other) = (subject(&stem(vertex_file), Stage::Vertex), subject(&stem(pixel_file), Stage::Pixel));

@@ -58,3 +58,20 @@ fn a_matte_surface_returns_all_its_light_and_an_added_highlight_more() {
     assert_eq!((matte.excess(), shiny.excess()), (None, Some([0.0, 80.0])));
     assert_eq!(shiny.brightness.iter().max_by(|a, b| a[1].total_cmp(&b[1])).unwrap()[0], 45.0);
 }
+
+#[test]
+fn shading_that_is_meant_raises_no_alarm() {
+    let shader = |globals: &str, color: &str| {
+        let text = format!(
+            "{globals} float3 lightColor;
+            float4 main(float4 clip : SV_POSITION, float3 p : POSITION, float3 normal : NORMAL) : SV_TARGET
+            {{ float3 n = normalize(normal); return float4({color}, 1); }}"
+        );
+        Project::new(&[("Lit.hlsl", &text)])
+    };
+    let by_slope = "lerp(0.1, 1, saturate(n.y)) * lightColor * saturate(dot(n, -lightDirection)) + lightColor * 0.1";
+    shader("float3 lightDirection;", by_slope).run("audit", 0);
+    let fading_ambient = "(2 * ambient + lightColor * saturate(dot(n, normalize(lightPosition - p))))
+        * saturate(1 - distance(lightPosition, p) / lightRange)";
+    shader("float3 lightPosition, ambient; float lightRange;", fading_ambient).run("audit", 0);
+}

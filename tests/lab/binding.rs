@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 use hlsl_lab::assets::image::StandIn;
+use hlsl_lab::bind::PlanCache;
 use hlsl_lab::scene::{Handedness, LightKind};
 
 use crate::support::{Lab, Picture};
@@ -408,4 +409,69 @@ fn wide_numbers_exponents_and_fog_get_fitting_values() {
         return float4(0, holds && pow(saturate(dot(N, N)), reflectivity) > 0.5, 0, 1);",
     );
     assert!(lab.draw(SIZE).count([0, 255, 0]) > 500);
+}
+
+#[test]
+fn use_settles_whether_a_vector_is_a_place_or_a_direction() {
+    for (name, expression, expected) in [
+        ("lightDirection", "normalize(lightDirection - v.p)", "light[0].position"),
+        ("lightPosition", "-lightPosition", "light[0].direction"),
+        ("lightPosition", "-normalize(v.p - lightPosition)", "light[0].position"),
+        // The audit must see this mistake.
+        ("lightPosition", "normalize(lightPosition)", "light[0].position"),
+        ("viewVector", "normalize(viewVector - v.p)", "camera.position"),
+    ] {
+        let lab = pixel_shader(&format!("float3 {name};"), &format!("return saturate(dot(N, {expression}));"));
+        assert_eq!(feed(&lab, name), expected, "{expression}");
+    }
+    let body = "return pow(saturate(dot(normalize(v.p - lightPosition), coneDirection)), coneAngle);";
+    let lab = pixel_shader("float3 lightPosition, coneDirection; float coneAngle;", body);
+    assert_eq!(feed(&lab, "coneAngle"), "light[0].spot-falloff");
+}
+
+#[test]
+fn one_vector_may_hold_two_meanings() {
+    let draw = |declarations: &str, [position, range, color, intensity]: [&str; 4]| {
+        let body = format!(
+            "float3 l = {position} - v.p;
+            return float4({color} * {intensity} * saturate(dot(N, normalize(l))) * saturate(1 - length(l) / {range}), 1);"
+        );
+        let mut lab = pixel_shader(declarations, &body);
+        (lab.settings.scene.lights[0].intensity, lab.settings.scene.lights[0].range) = (1.5, 12.0);
+        lab.draw(SIZE)
+    };
+    let apart = draw(
+        "float3 lightPosition, lightColor; float lightRange, lightIntensity;",
+        ["lightPosition", "lightRange", "lightColor", "lightIntensity"],
+    );
+    let packed = draw(
+        "float4 lightPositionAndRange, lightColor_intensity;",
+        ["lightPositionAndRange.xyz", "lightPositionAndRange.w", "lightColor_intensity.rgb", "lightColor_intensity.a"],
+    );
+    assert_alike(&packed, &apart);
+}
+
+#[test]
+fn an_array_of_colours_goes_in_turn_to_loose_lights() {
+    let body = "return diffuse[0] * dot(N, normalize(position1 - v.p)) + diffuse[1] * dot(N, -direction);";
+    let lab = pixel_shader("cbuffer LightBuffer { float4 diffuse[2]; float3 position1, direction; };", body);
+    let slot = |path: &str| feed(&lab, path).split('.').next().unwrap().to_owned();
+    assert_eq!([slot("diffuse[0]"), slot("diffuse[1]")], [slot("position1"), slot("direction")]);
+    assert_eq!(kinds(&lab).len(), 2);
+}
+
+#[test]
+fn a_switch_that_hides_the_lights_starts_off_and_is_judged_only_once() {
+    let lit = "return float4(lightColor * saturate(dot(N, -lightDirection)), 1);";
+    let declarations = "float3 lightDirection, lightColor; float drawNormals;";
+    let mut lab = pixel_shader(declarations, &format!("if (drawNormals == 1) return float4(N, 1); {lit}"));
+    assert_alike(&lab.draw(SIZE), &pixel_shader(declarations, lit).draw(SIZE));
+    let plans = PlanCache::default();
+    let starts_off = |lab: &Lab| {
+        let plan = plans.get(&lab.prepared().unwrap().program, &Default::default()).unwrap();
+        plan.guesses().any(|guess| guess.message.starts_with("`drawNormals` starts at 0"))
+    };
+    assert!(starts_off(&lab));
+    lab.edit("Shader.hlsl", "== 1", "== 0");
+    assert!(starts_off(&lab));
 }

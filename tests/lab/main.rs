@@ -6,6 +6,7 @@ mod audit;
 mod binding;
 mod cases;
 mod commands;
+mod discovery;
 mod examples;
 mod frames;
 mod light_record;

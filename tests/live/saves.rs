@@ -281,3 +281,19 @@ fn the_folder_can_be_deleted_and_restored() {
         );
     });
 }
+
+#[test]
+fn new_code_shows_with_its_numbers_compiled_in_and_has_them_lifted_after() {
+    let project = Project::new(&[]);
+    let mut lab = project.open_with(SessionDesc { watches: true, is_interactive: true, ..SessionDesc::default() });
+    let is_lifted = |lab: &mut Lab| lab.prepared().unwrap().program.passes[0].last().shader.has_lifted_numbers();
+    // No cache may know the code.
+    let code =
+        |shade: u8| format!("uint salt; float Shade() {{ return {shade} + float(salt == {}); }}", std::process::id());
+    assert_eq!(lab.reload_after(|_| project.write(HEADER, code(7))).pipelines, 1);
+    lab.wait("the numbers are lifted", is_lifted);
+    lab.shows(7);
+    assert_eq!(lab.last_reload().unwrap().file.as_deref(), Some(&*project.path(HEADER)));
+    assert_eq!(lab.reload_after(|_| project.write(HEADER, code(9))).pipelines, 0);
+    lab.shows(9);
+}

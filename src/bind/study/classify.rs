@@ -12,7 +12,7 @@ use crate::project::{Program, Stages};
 const POST_PARTS: &str = "post blur bloom gauss tonemap vignet sobel edgedet sepia grayscale greyscale invert negativ \
     fxaa sharpen emboss pixelat pixeliz pixelis posteri chromatic aberration dither depthoffield fullscreen screenspace \
     ssao bright threshold downsampl upsampl combine composit desaturat scanline grading blackandwhite nightvision \
-    upscal downscal godray lightshaft sunshaft crepuscular";
+    upscal downscal godray lightshaft sunshaft crepuscular volumetric";
 
 /// The same, for words that are too short to count as a part of another.
 const POST_WORDS: [&str; 10] = ["pp", "ppps", "dof", "fade", "glow", "edge", "crt", "merge", "hdr", "filter"];
@@ -139,8 +139,7 @@ impl Signs<'_> {
             self.lookups(Dimension::D2).any(|lookup| lookup.taps.len() >= 4) && !flow.has_samples(flow.position);
         let measures_screen = plan.uses(|source| matches!(source, Source::Scene(property) if property.is_of_screen()));
         let is_flat_filter = !self.is_projected && (measures_screen || holds(&["light", "depth"]));
-        // Shafts of light need to know where the light is.
-        let is_unlit = (!plan.is_lit() || is_named && has_kernel) && plan.shadow_maps.is_empty();
+        let is_unlit = (!plan.is_lit() || is_named && !plan.lights_surfaces()) && plan.shadow_maps.is_empty();
         has_no_mesh || lights_gbuffer || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
     }
 }

@@ -119,7 +119,7 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
             variable.default = variable.default.map(|weight| weight / gain);
         }
     }
-    if !plan.is_lit() || has_kernel {
+    if !plan.lights_surfaces() {
         let is_loose = |variable: &Variable| variable.light.index.is_none() && !weights.contains(&variable.pattern);
         tune(plan, rehearsal, |plan| value_changes(plan, is_loose), |plan| score(plan, rehearsal, 1.0));
         plan.wants_overexposure = score(plan, rehearsal, 1.0) < 0.1 && score(plan, rehearsal, OVEREXPOSURE) > 0.3;

@@ -86,7 +86,13 @@ pub fn suit_displacement(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow
     // Of the values that show, the first is taken, so those that would tear a shape apart come last.
     let is_modest = |plan: &Plan| shows(plan) * if lift(plan, 1.0) > Some(MOST_LIFT) { 0.9 } else { 1.0 };
     if shows(plan) < 1.0 {
-        tune(plan, rehearsal, |plan| value_changes(plan, is_steering), is_modest);
+        // A position or an offset would carry the whole mesh out of sight.
+        tune(
+            plan,
+            rehearsal,
+            |plan| value_changes(plan, |own| is_steering(own) && !has_any(own.member(), &["pos", "offset"])),
+            is_modest,
+        );
     }
     // A wave of frequency 1 would only tilt a small ground.
     if lift(plan, Primitive::TERRAIN_REACH) <= Some(MOST_LIFT) {

@@ -117,9 +117,12 @@ fn claim_matrices(plan: &mut Plan, flow: &Dataflow, lookup: &Lookup, is_shadow: 
     let is_world = |transform: &Transform| transform.world && !transform.view;
     let own: Vec<_> = chain.iter().filter(|link| !is_cameras(link) && !is_world(&link.1)).collect();
     let is_on_screen = chain.iter().filter(is_cameras).any(|(_, transform)| transform.projection && !transform.inverse);
+    let names_light = chain.iter().any(|(_, transform)| transform.of_light);
     let starts_in_scene = origins.has_position() || flow.has_samples(origins);
     let is_unnamed = own.iter().all(|(_, transform)| !transform.view && !transform.projection);
     let names_projector = own.iter().any(|(variable, _)| has_any(&variable.pattern, &["proj", "light", "shadow"]));
+    // Ambient occlusion finds a point from the camera's depths, and projects its neighbours back onto them.
+    let is_on_screen = is_on_screen || !names_light && !(origins & lookup.samples).is_empty();
     if own.is_empty() || !starts_in_scene || is_on_screen || is_unnamed && !is_shadow && !names_projector {
         return false;
     }

@@ -38,7 +38,7 @@ pub fn is_free(variable: &Variable) -> bool {
 }
 
 pub fn is_whole(variable: &Variable) -> bool {
-    matches!(variable.shape, Shape::Vector { scalar, .. } if !scalar.is_float())
+    variable.is_choice || matches!(variable.shape, Shape::Vector { scalar, .. } if !scalar.is_float())
 }
 
 pub fn start_at(variable: &mut Variable, value: [f64; 4]) {

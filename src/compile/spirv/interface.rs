@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use rspirv::dr::{Instruction, Operand};
-use rspirv::spirv::{BuiltIn, Capability, Decoration, Op, StorageClass};
+use rspirv::spirv::{BuiltIn, Decoration, Op, StorageClass};
 
 use super::{Spirv, number};
-use crate::hlsl::lower::{DISTANCES, Interface, slot_of};
+use crate::hlsl::lower::{Interface, slot_of};
 
 /// Where a varying travels.
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +58,7 @@ impl Spirv {
         }
         interface.inputs.retain(|slot| read.contains(&slot.location));
         self.remove_variables(removed);
-        self.mark_distances();
+        self.gather_distances();
         // The probe matches depths between pipelines that share a vertex shader.
         let outputs: HashSet<u32> =
             self.variables().filter(|(_, class, _)| *class == StorageClass::Output).map(|(id, ..)| id).collect();
@@ -70,26 +70,6 @@ impl Spirv {
             .into_iter()
             .filter(|id| outputs.contains(id))
             .for_each(|id| self.decorate(id, Decoration::Invariant, None));
-    }
-
-    /// Makes built-ins of the arrays of [`DISTANCES`].
-    fn mark_distances(&mut self) {
-        let kinds =
-            [(BuiltIn::ClipDistance, Capability::ClipDistance), (BuiltIn::CullDistance, Capability::CullDistance)];
-        for ((_, array), (built_in, capability)) in DISTANCES.into_iter().zip(kinds) {
-            let is_named = |name: &&Instruction| matches!(name.operands.as_slice(), [_, Operand::LiteralString(text)] if text.ends_with(&format!(".{array}")));
-            let Some(id) = self.module.debug_names.iter().find(is_named).map(|name| number(name, 0)) else { continue };
-            let (annotations, id) = (&mut self.module.annotations, Operand::IdRef(id));
-            annotations.retain(|annotation| annotation.operands.first() != Some(&id));
-            let operands = vec![id, Operand::Decoration(Decoration::BuiltIn), Operand::BuiltIn(built_in)];
-            annotations.push(Instruction::new(Op::Decorate, None, None, operands));
-            self.module.capabilities.push(Instruction::new(
-                Op::Capability,
-                None,
-                None,
-                vec![Operand::Capability(capability)],
-            ));
-        }
     }
 
     /// Moves each input or output from its location to its place. One without a place is removed, unless the shader
@@ -168,7 +148,7 @@ impl Spirv {
     }
 
     /// Nothing may read them.
-    fn remove_variables(&mut self, variables: HashSet<u32>) {
+    pub(super) fn remove_variables(&mut self, variables: HashSet<u32>) {
         if variables.is_empty() {
             return;
         }

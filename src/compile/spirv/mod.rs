@@ -1,5 +1,6 @@
 //! Reading and editing a SPIR-V module.
 
+mod distances;
 mod interface;
 mod resources;
 

@@ -116,8 +116,8 @@ fn is_parallel(a: DVec3, b: DVec3) -> bool {
     a.dot(b) > 0.998
 }
 
-/// The two runs, if the lighting changes under both `poses`. One alone could be a pattern that is black just there.
-fn posed<'a>(subject: &Subject<'a>, poses: [Mat4; 2]) -> Result<Pair<'a>, Verdict> {
+/// The two runs, if the lighting changes under all `poses`. One alone could be a pattern that is black just there.
+fn posed<'a, const N: usize>(subject: &Subject<'a>, poses: [Mat4; N]) -> Result<Pair<'a>, Verdict> {
     if !subject.bench.plan.places_objects() {
         return Err(Verdict::skipped("it has no world matrix"));
     }
@@ -145,7 +145,8 @@ fn posed<'a>(subject: &Subject<'a>, poses: [Mat4; 2]) -> Result<Pair<'a>, Verdic
 }
 
 pub fn turn(subject: &Subject) -> Verdict {
-    let turns = [(Vec3::new(0.3, 1.0, 0.2), 1.2), (Vec3::new(1.0, 0.1, 0.4), -1.0)];
+    // The last keeps up where it is, for a shader that puts grass or snow on level ground.
+    let turns = [(Vec3::new(0.3, 1.0, 0.2), 1.2), (Vec3::new(1.0, 0.1, 0.4), -1.0), (Vec3::Y, 2.0)];
     let pair = match posed(subject, turns.map(|(axis, angle)| Mat4::from_axis_angle(axis.normalize(), angle))) {
         Ok(pair) => pair,
         Err(verdict) => return verdict,

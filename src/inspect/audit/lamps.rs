@@ -111,8 +111,10 @@ pub fn distance(subject: &Subject) -> Verdict {
     }
     let (bench, setup) = (subject.bench, Setup { ambient: AMBIENT, ..subject.setup.clone() });
     let range = setup.lamps[0].1.range;
-    let samples = [0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.3, 1.7, 2.5]
-        .map(|share| (share * range, bench.adds(&setup.with_lamps_at(share * range))));
+    // A lamp that is off may still carry ambient light, which fades too.
+    let adds =
+        |distance| bench.light(&setup.with_lamps_at(distance)) - bench.light(&setup.dark().with_lamps_at(distance));
+    let samples = [0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.3, 1.7, 2.5].map(|share| (share * range, adds(share * range)));
     let (unseen, run) = (UNSEEN * samples[0].1.abs().max(subject.front), subject.run(&setup));
     // A radius or a falloff distance may only be the scale of a fade that never ends.
     let is_range = |name: &str| ["range", "end"].iter().any(|word| fold_name(name).contains(word));

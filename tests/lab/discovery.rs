@@ -1,0 +1,116 @@
+//! The stages and the frame that the lab finds for a program, in the habits of course projects.
+
+use crate::support::*;
+
+const SIZE: [u32; 2] = [160, 90];
+const BACKGROUND: [u8; 3] = [41; 3];
+
+const VARYINGS: &str = "struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };";
+
+fn vertex_shader(position: &str) -> String {
+    format!(
+        "{VARYINGS} matrix world, view, projection;
+        V main(float4 p : POSITION, float2 uv : TEXCOORD)
+        {{ V v = {{ mul(mul(mul({position}, world), view), projection), uv }}; return v; }}"
+    )
+}
+
+fn post_process(globals: &str, body: &str) -> String {
+    format!("{VARYINGS} Texture2D Pixels; SamplerState s; {globals} float4 main(V v) : SV_TARGET {{ {body} }}")
+}
+
+fn vertex_file(lab: &Lab) -> String {
+    lab.prepared().unwrap().program.source.files()[0].file_name().unwrap().to_string_lossy().into_owned()
+}
+
+#[test]
+fn the_application_says_which_vertex_shader_a_pixel_shader_has() {
+    let (plain, tint) =
+        (vertex_shader("p"), format!("{VARYINGS} float4 main(V v) : SV_TARGET {{ return v.uv.xyxy; }}"));
+    for name in ["a_vs", "b_vs"] {
+        let code = format!("// Load(L\"a_vs.cso\", L\"tint_ps.cso\");\nLoad(L\"{name}.cso\",\n L\"tint_ps.cso\");");
+        let shaders = [("shaders/a_vs.hlsl", &*plain), ("shaders/b_vs.hlsl", &plain), ("shaders/tint_ps.hlsl", &tint)];
+        assert_eq!(vertex_file(&Lab::new(&[&shaders[..], &[("Tint.cpp", &code)]].concat())), format!("{name}.hlsl"));
+    }
+}
+
+#[test]
+fn a_triangle_whose_corners_come_from_branches_carries_a_post_process() {
+    let corners = format!(
+        "{VARYINGS} V main(uint id : SV_VertexID) {{
+            V v = {{ -1, 1, 0, 1, 0, 0 }};
+            if (id == 1) {{ v.clip.x = 3; v.uv.x = 2; }}
+            if (id == 2) {{ v.clip.y = -3; v.uv.y = 2; }}
+            return v;
+        }}"
+    );
+    let (negative, particle) = (post_process("", "return 1 - Pixels.Sample(s, v.uv);"), vertex_shader("p"));
+    let mut lab =
+        Lab::new(&[("FullscreenVS.hlsl", &corners), ("ParticleVS.hlsl", &particle), ("FlipPS.hlsl", &negative)]);
+    assert_eq!(vertex_file(&lab), "FullscreenVS.hlsl");
+    assert_near(lab.draw(SIZE).at(0, 0), BACKGROUND.map(|channel| 255 - channel));
+}
+
+#[test]
+fn a_bright_pass_gets_something_bright() {
+    let mut lab = Lab::new(&[("BrightPS.hlsl", &post_process("", "return max(Pixels.Sample(s, v.uv) - 1, 0);"))]);
+    let picture = lab.draw(SIZE);
+    assert!(picture.at(0, 0) == [0; 3] && picture.distinct_colors() > 10);
+}
+
+#[test]
+fn ambient_occlusion_reads_the_cameras_depths_and_no_shadow_map() {
+    let body = "float4 p = mul(invProjection, float4(v.uv * 2 - 1, Depths.Sample(s, v.uv).r, 1));
+        float4 near = mul(projection, float4(p.xyz / p.w + Normals.Sample(s, v.uv).xyz * 0.1, 1));
+        return Depths.Sample(s, near.xy / near.w * 0.5 + 0.5).r < near.z / near.w;";
+    let text = post_process("Texture2D Depths, Normals; matrix projection, invProjection;", body);
+    let lab = Lab::new(&[("SsaoPS.hlsl", &text)]);
+    let plan = &lab.prepared().unwrap().plan;
+    assert!(plan.shadow_maps.is_empty() && plan.purpose == hlsl_lab::bind::Purpose::Screen);
+}
+
+#[test]
+fn large_sprites_stand_apart() {
+    let text = format!(
+        "{VARYINGS} matrix world, view, projection;
+        struct P {{ float4 p : POSITION; }};
+        P VS(P p) {{ return p; }}
+        [maxvertexcount(4)] void GS(point P input[1], inout TriangleStream<V> stream) {{
+            for (int i = 0; i < 4; i++) {{
+                float2 uv = float2(i / 2, i % 2);
+                V v = {{ mul(mul(mul(input[0].p + float4(uv * 2 - 1, 0, 0), world), view), projection), uv }};
+                stream.Append(v);
+            }}
+        }}
+        float4 PS(V v) : SV_TARGET {{ return 1; }}"
+    );
+    let picture = Lab::new(&[("Sprites.hlsl", &text)]).draw(SIZE);
+    let edges = |y| (1..SIZE[0]).filter(|x| picture.at(*x, y) != picture.at(x - 1, y)).count();
+    assert!((0..SIZE[1]).map(edges).max() >= Some(16));
+}
+
+#[test]
+fn a_domain_shader_clips() {
+    let draw = |distance: &str| {
+        let text = format!(
+            "matrix world, view, projection;
+            struct P {{ float4 p : POSITION; }};
+            struct Factors {{ float edges[3] : SV_TessFactor; float inside : SV_InsideTessFactor; }};
+            struct V {{ float4 clip : SV_POSITION; float4 p : POSITION; float2 distances : SV_ClipDistance; }};
+            P VS(P p) {{ return p; }}
+            Factors Constants() {{ return (Factors)2; }}
+            [domain(\"tri\")] [partitioning(\"integer\")] [outputtopology(\"triangle_cw\")] [outputcontrolpoints(3)]
+            [patchconstantfunc(\"Constants\")]
+            P HS(InputPatch<P, 3> patch, uint id : SV_OutputControlPointID) {{ return patch[id]; }}
+            [domain(\"tri\")] V DS(Factors factors, float3 at : SV_DomainLocation, OutputPatch<P, 3> patch) {{
+                float4 p = patch[0].p * at.x + patch[1].p * at.y + patch[2].p * at.z;
+                V v = {{ mul(mul(mul(p, world), view), projection), p, 1, {distance} }};
+                return v;
+            }}
+            float4 PS(V v) : SV_TARGET {{ return float4(v.p.y < -0.05, v.p.y > 0.05, 0, 1); }}"
+        );
+        let picture = Lab::new(&[("Clip.hlsl", &text)]).draw(SIZE);
+        [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color) > 0)
+    };
+    assert_eq!([draw("1"), draw("p.y")], [[true, true], [false, true]]);
+}
