@@ -166,14 +166,29 @@ pub fn suit_initial_value(variable: &mut Variable, declaration: Option<&hlsl::Va
     }
 }
 
-/// `pow(dot(toLight, axis), coneAngle)` narrows a spot, whatever the name suggests.
+/// Whatever the names suggest, `pow(dot(toLight, axis), coneAngle)` takes an exponent and `cos(spot)` an angle.
 pub fn suit_exponent(variable: &mut Variable, usage: &Usage) {
-    if let Source::Light(_, property @ (LightProperty::OuterAngle | LightProperty::Intensity)) =
-        &mut variable.feed.source
-        && variable.guess.is_some()
-        && usage.roles.get(&variable.pattern) == Some(&Role::Exponent)
-    {
-        (*property, variable.guess) = (LightProperty::SpotFalloff, Some("a dot product is raised to it"));
+    use LightProperty::{Intensity, OuterAngle, SpotFalloff};
+    let (Source::Light(_, property), Some(role)) = (&mut variable.feed.source, usage.roles.get(&variable.pattern))
+    else {
+        return;
+    };
+    (*property, variable.guess) = match (*property, role) {
+        (OuterAngle | Intensity, Role::Exponent) if variable.guess.is_some() => {
+            (SpotFalloff, Some("a dot product is raised to it"))
+        }
+        (SpotFalloff, Role::Radians | Role::Degrees) => (OuterAngle, Some("the shader takes it for an angle")),
+        _ => return,
+    };
+}
+
+/// A palette runs from dark to light, since in one colour it would hide the shading that picks from it.
+pub fn grade_palettes(variables: &mut [&mut Variable]) {
+    let is_swatch = |own: &Variable| own.feed.is_unfed() && fold_name(own.member()).contains("palette");
+    let last = variables.iter().filter(|own| is_swatch(own)).filter_map(|own| own.light.index).max().unwrap_or(0);
+    for variable in variables.iter_mut().filter(|own| is_swatch(own)) {
+        let grey = variable.light.index.map_or(1.0, |index| f64::from(index + 1) / f64::from(last + 1));
+        variable.default = [grey, grey, grey, 1.0];
     }
 }
 

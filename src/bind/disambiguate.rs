@@ -28,8 +28,16 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
     let is_ambient = |own: &Variable| own.feed.source == Source::Scene(SceneProperty::Ambient);
     let has_ambient = any(&|own| own.is_used && (is_ambient(own) || is_light(own, &[LightProperty::Ambient])));
     let has_ambient_light = any(&|own| is_ambient(own) && Name::new(own.member()).has("light"));
+    let placed: HashSet<_> =
+        variables.iter().filter(|own| is_light(own, &PLACE)).map(|own| own.light.family.clone()).collect();
     for variable in variables {
         match variable.feed.source {
+            // The switch of a struct that only holds lights belongs to no one lamp.
+            Source::Light(_, LightProperty::Enabled)
+                if variable.light.struct_size.is_some() && has_lights && !placed.contains(&variable.light.family) =>
+            {
+                (variable.feed, variable.default) = (Feed::MANUAL, [1.0; 4]);
+            }
             Source::Light(..) if variable.guess == Some(DIFFUSE) => {
                 let is_one_of_many = variable.light.index.is_some() || variable.light.number.is_some();
                 if !has_lights || !is_one_of_many && (is_xna || has_light_color) {

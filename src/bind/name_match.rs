@@ -148,7 +148,11 @@ impl Name {
     /// The part that a struct or cbuffer of this name lends its members.
     pub fn owner(&self) -> Option<&'static str> {
         let is_light = self.has("light") || self.has("lighting") || self.has("spot");
-        ["material", "camera"].into_iter().find(|part| self.has(part)).or(is_light.then_some("light"))
+        ["material", "camera"]
+            .into_iter()
+            .find(|part| self.has(part))
+            .or(is_light.then_some("light"))
+            .or(self.has("screen").then_some("screen"))
     }
 
     /// What a scalar or vector of this name means, with `lent` as one more part, and why that is a guess.

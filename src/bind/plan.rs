@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::Arc;
 
-use super::defaults::{suit_exponent, suit_role};
+use super::defaults::{grade_palettes, suit_exponent, suit_role};
 use super::disambiguate;
 use super::name_match::Name;
 use super::purpose::{HeightField, Purpose, ShadowMap};
@@ -106,6 +106,7 @@ impl Plan {
         plan.slots = slots::gather(&mut variables);
         disambiguate::settle_space(&mut variables);
         variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
+        grade_palettes(&mut variables);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         plan.warnings.extend(choose_mul_orders(&mut variables, &usage));
         let allowed = &program.source.options.allowed;

@@ -475,3 +475,28 @@ fn a_switch_that_hides_the_lights_starts_off_and_is_judged_only_once() {
     lab.edit("Shader.hlsl", "== 1", "== 0");
     assert!(starts_off(&lab));
 }
+
+#[test]
+fn whatever_picks_a_shade_by_the_light_runs_from_dark_to_light() {
+    let angle = "saturate(dot(N, -lightDirection))";
+    for (declarations, color) in [
+        ("Texture2D ShadowChart; SamplerState s;", format!("ShadowChart.SampleLevel(s, {angle} * 0.8 + 0.1, 0)")),
+        ("float4 palette[4];", format!("palette[{angle} * 3.9]")),
+    ] {
+        let picture =
+            pixel_shader(&format!("float3 lightDirection; {declarations}"), &format!("return {color};")).draw(SIZE);
+        assert!(picture.count([255; 3]) > 20 && picture.distinct_colors() >= 5, "{declarations}");
+    }
+}
+
+#[test]
+fn a_holder_of_lights_is_on_and_a_screen_buffer_lends_its_name() {
+    let lab = pixel_shader(
+        "struct SpotLight { float3 position, direction; float spot; }; struct LightType { bool enabled; SpotLight spotLight; };
+        LightType lights[2]; cbuffer ScreenBuffer { float width; }",
+        "SpotLight own = lights[0].spotLight;
+        return width * lights[0].enabled * (dot(normalize(v.p - own.position), own.direction) > cos(own.spot));",
+    );
+    let feeds = ["lights[0].enabled", "lights[0].spotLight.spot", "width"].map(|path| feed(&lab, path));
+    assert_eq!(feeds, ["manual", "light[0].outer-angle", "screen.width"]);
+}

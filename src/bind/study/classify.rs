@@ -4,7 +4,7 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::shadows::encoding_of;
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Lookup, Mark};
-use crate::bind::{DepthEncoding, Plan, Purpose, Source, Variable};
+use crate::bind::{DepthEncoding, Plan, Purpose, Source, TexturePlan, Variable};
 use crate::hlsl::{Dimension, words};
 use crate::project::{Program, Stages};
 
@@ -141,6 +141,25 @@ impl Signs<'_> {
         let is_flat_filter = !self.is_projected && (measures_screen || holds(&["light", "depth"]));
         let is_unlit = (!plan.is_lit() || is_named && !plan.lights_surfaces()) && plan.shadow_maps.is_empty();
         has_no_mesh || lights_gbuffer || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
+    }
+}
+
+/// A flat texture that is looked up by the angle to a light is a ramp, whatever it is called.
+pub fn find_ramps(plan: &mut Plan, flow: &Dataflow) {
+    let of_light = |variable: &Variable| variable.feed.light().is_some();
+    let is_by_angle = |lookup: &Lookup| {
+        let at = lookup.coordinates;
+        at.has(Mark::Normal) && plan.among(flow, at).any(of_light) && !plan.among(flow, at).any(projects)
+    };
+    let is_ramp = |texture: &TexturePlan| {
+        let is_plain = matches!(texture.role, StandIn::Checker | StandIn::White) && plan.shadow_map(texture).is_none();
+        is_plain
+            && matches!(texture.kind.dimension, Dimension::D1 | Dimension::D2)
+            && texture.lookups(flow).any(is_by_angle)
+    };
+    let ramps: Vec<bool> = plan.textures.iter().map(is_ramp).collect();
+    for (texture, _) in plan.textures.iter_mut().zip(ramps).filter(|(_, is_ramp)| *is_ramp) {
+        (texture.role, texture.stand_in, texture.map) = (StandIn::Ramp, StandIn::Ramp, None);
     }
 }
 

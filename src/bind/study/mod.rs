@@ -42,6 +42,9 @@ impl Plan {
         shadows::find(self, &flow);
         self.purpose = if is_plain { Purpose::Surface } else { classify::purpose(self, program, &rehearsal, &flow) };
         classify::find_screen_reads(self, &flow);
+        if self.purpose == Purpose::Surface && !self.has_projector {
+            classify::find_ramps(self, &flow);
+        }
         self.moves_vertices = has_hull || has_geometry || flow.lifts_y || flow.has_samples(flow.position);
         if has_hull {
             ground::suit_tessellation(self, &rehearsal, &flow);

@@ -3,7 +3,7 @@
 use super::subject::{FAINT, Subject};
 use super::{Breach, Law, Verdict};
 use crate::bind::dataflow::Mark;
-use crate::bind::{LightProperty, SceneProperty, Setup, Source};
+use crate::bind::{LightProperty, SceneProperty, Setup, Source, Variable};
 use crate::hlsl::Intrinsic;
 use crate::scene::LightKind;
 use crate::source::fold_name;
@@ -184,6 +184,13 @@ pub fn cone(subject: &Subject) -> Verdict {
         _ => return Verdict::Holds,
     };
     let run = subject.run(&setup.aimed_off(degrees));
+    let is_own_number = |variable: &&Variable| variable.feed.light().is_some() && variable.length() == 1;
+    let is_angle = |variable: &&Variable| fold_name(variable.member()).contains("angle");
+    if let Some(angle) =
+        bench.unfed(&run.flow, run.flow.origins_where(|_| true)).into_iter().filter(is_own_number).find(is_angle)
+    {
+        return Verdict::Skipped(format!("its cone depends on `{}`, which nothing binds", angle.pattern));
+    }
     let (direction, position) = (run.property(LightProperty::Direction), run.property(LightProperty::Position));
     let location = run.first(|event| {
         run.calls(event, Intrinsic::Dot) && event.origins.meets(direction) && event.origins.meets(position)
