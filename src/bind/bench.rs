@@ -239,7 +239,12 @@ impl<'a> Bench<'a> {
 
     pub fn run(&self, setup: &Setup, keeps_events: bool) -> Dataflow {
         let (plan, lamps) = (self.plan, self.lamps(setup));
-        let mut lighting = Lighting { lights: Vec::new(), slots: vec![None; plan.slots.len()], left_over: Vec::new() };
+        let mut lighting = Lighting {
+            lights: Vec::new(),
+            slots: vec![None; plan.slots.len()],
+            left_over: Vec::new(),
+            near_share: None,
+        };
         for (index, (slot, lamp)) in lamps.iter().enumerate() {
             lighting.lights.push(ActiveLight { record: lamp.record(), kind: lamp.kind, lamp, is_on: lamp.enabled });
             if *lighting.slots[*slot].get_or_insert(index) != index {

@@ -114,7 +114,9 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
         return (Widget::Checkbox, [f64::from(is_wanted != has("disable")); 4]);
     }
     if length == 1 {
-        let plain = if scalar.is_float() || ["count", "num", "level", "step", "sample", "size"].into_iter().any(has) {
+        let plain = if scalar.is_float()
+            || ["count", "num", "level", "step", "sample", "size", "times", "iteration"].into_iter().any(has)
+        {
             1.0
         } else {
             0.0

@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::name_match::Name;
-use super::vocabulary::{DIFFUSE, NAMESAKE};
+use super::usage::Term;
+use super::vocabulary::{DIFFUSE, NAMESAKE, UNOWNED};
 use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Usage, Variable, Widget};
 use crate::source::fold_name;
 
@@ -20,6 +21,7 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
     drop_lone_namesakes(variables);
     let any = |test: &dyn Fn(&Variable) -> bool| variables.iter().any(|variable| test(variable));
     let has_lights = any(&|own| is_light(own, &PLACE));
+    let has_sure_direction = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Direction]));
     let has_light_color = any(&|own| own.guess.is_none() && is_light(own, &[LightProperty::Color]));
     let has_part = |part: fn(Transform) -> bool| {
         any(&|own| own.is_used && matches!(own.feed.source, Source::Transform(own) if part(own)))
@@ -32,6 +34,10 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
         variables.iter().filter(|own| is_light(own, &PLACE)).map(|own| own.light.family.clone()).collect();
     for variable in variables {
         match variable.feed.source {
+            // Beside the lights, a bare `direction` in another cbuffer is a wave's or the wind's.
+            Source::Light(_, LightProperty::Direction) if variable.guess == Some(UNOWNED) && has_sure_direction => {
+                (variable.feed, variable.guess) = (Feed::MANUAL, None);
+            }
             // The switch of a struct that only holds lights belongs to no one lamp.
             Source::Light(_, LightProperty::Enabled)
                 if variable.light.struct_size.is_some() && has_lights && !placed.contains(&variable.light.family) =>
@@ -75,8 +81,10 @@ pub fn settle_places(variables: &mut [&mut Variable], usage: &Usage) {
     let has = |property| variables.iter().any(|own| own.is_used && is_light(own, &[property]));
     let (has_position, has_direction) = (has(LightProperty::Position), has(LightProperty::Direction));
     for variable in variables {
-        let (pattern, is_place) = (&variable.pattern, usage.places.contains(&variable.pattern));
-        let is_travel = usage.against_normal.contains(pattern) && !usage.summed.contains(pattern);
+        let meets_normal =
+            |is_flipped| usage.meet_normal.contains(&Term { variable: variable.pattern.clone(), is_flipped });
+        let is_place = usage.places.contains(&variable.pattern) && !meets_normal(false) && !meets_normal(true);
+        let is_travel = meets_normal(true) && !usage.summed.contains(&variable.pattern);
         let (source, why) = match variable.feed.source {
             Source::Scene(SceneProperty::CameraDirection) if is_place => {
                 (Source::Scene(SceneProperty::CameraPosition), PLACED)

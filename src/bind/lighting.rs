@@ -29,6 +29,7 @@ pub struct Lighting<'a> {
     pub(super) slots: Vec<Option<usize>>,
     /// Those that are on and found no slot.
     pub(super) left_over: Vec<usize>,
+    pub(super) near_share: Option<f32>,
 }
 
 impl<'a> Lighting<'a> {
@@ -75,7 +76,7 @@ impl<'a> Lighting<'a> {
         }
         let mut left_over: Vec<usize> = waiting.into_iter().flatten().filter(|index| lights[*index].is_on).collect();
         left_over.sort();
-        Self { lights, slots, left_over }
+        Self { lights, slots, left_over, near_share: plan.near_share }
     }
 
     /// The index in `lights` of `light[number]`: the one in that slot, or without such a slot the scene's own.
@@ -86,7 +87,8 @@ impl<'a> Lighting<'a> {
     /// How `light[number]` sees the scene. A light that is missing looks straight down.
     pub fn eye(&self, number: usize) -> LightEye {
         let light = self.index_of(number).map(|index| &self.lights[index]);
-        light.map_or(LightEye::OVERHEAD, |light| LightEye::new(light.kind, &light.record, light.lamp))
+        let eye = light.map_or(LightEye::OVERHEAD, |light| LightEye::new(light.kind, &light.record, light.lamp));
+        LightEye { near_share: self.near_share.unwrap_or(eye.near_share), ..eye }
     }
 
     /// For a pass that looks from a light: the first slot holds that one.

@@ -107,6 +107,10 @@ impl Name {
                 }
             }
         }
+        // `times` counts repeats.
+        if letters == "times" {
+            (name.parts, name.unknown) = (Vec::new(), letters.clone());
+        }
         // In `nLights` the prefix says more than the type.
         if letters.starts_with('n') && letters.ends_with("lights") && name.unknown.is_empty() && !name.has("count") {
             name.parts.push("count");
@@ -301,7 +305,7 @@ mod tests {
             ("lights.point-count", 1, "numPointLights"),
             ("time", 1, "time totalTime gTime"),
             ("manual", 3, "fogColor waveDirection colorB"),
-            ("manual", 1, "tintSpecular specularModel deltaTime TextureEnabled useLight lightBleed"),
+            ("manual", 1, "times tintSpecular specularModel deltaTime TextureEnabled useLight lightBleed"),
         ] {
             for name in names.split(' ') {
                 let meaning = Name::new(name).with_kind_of_light(false).meaning(length, None);

@@ -50,6 +50,8 @@ pub struct Plan {
     pub height_field: Option<HeightField>,
     /// It draws something other than the mesh's own triangles.
     pub moves_vertices: bool,
+    /// It looks up its shadows where the mesh is before a height map moves it.
+    pub has_unmoved_shadows: bool,
     /// Of each primitive or patch that it takes.
     pub corners: u32,
     pub quad_order: QuadOrder,
@@ -59,6 +61,8 @@ pub struct Plan {
     pub wants_overexposure: bool,
     /// It takes z after the projection to end at the far plane, which holds only for a perspective.
     pub(super) divides_clip_by_far: bool,
+    /// For a light's perspective, where its bias is too small for the usual near plane.
+    pub(super) near_share: Option<f32>,
     pub(super) lists: Vec<ListPlan>,
     pub(super) slots: Vec<Slot>,
     /// The shader's numbers for directional, point and spot lights.
@@ -337,6 +341,16 @@ fn choose_mul_orders(variables: &mut [&mut Variable], usage: &Usage) -> Option<D
     let overall =
         overall.unwrap_or_else(|| variables.iter().filter(|own| is_plain(own)).map(|own| all_votes(own)).sum());
     for variable in variables.iter_mut() {
+        // An inverse that takes the normal from the position's side can only be meant as the inverse transpose.
+        let takes_normal = usage.turn_normals.contains(&variable.pattern) && all_votes(variable) * overall > 0;
+        if let Source::Transform(own @ Transform { world: true, inverse: true, transpose: false, .. }) =
+            &mut variable.feed.source
+            && takes_normal
+            && !variable.is_rebound
+        {
+            (own.transpose, variable.guess) =
+                (true, Some("the host must send it transposed too, or normals turn the wrong way"));
+        }
         variable.takes_row_vectors = own_votes(variable).filter(|votes| *votes != 0).unwrap_or(overall) >= 0;
     }
     let sure = variables.iter().filter(|own| !own.is_rebound && own_votes(own).is_some_and(|votes| votes != 0));

@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, fold_name};
 /// A part of a texture's name, and what stands in for it. The first match counts.
 const ROLES: &[(&[&str], StandIn)] = &[
     (&["ramp"], StandIn::Ramp),
-    (&["albedo", "diffuse", "basecol"], StandIn::Checker),
+    (&["albedo", "diffuse", "basecol", "normalscene"], StandIn::Checker),
     (&["brdf", "dfg", "splitsum", "preintegrated", "integrationmap"], StandIn::BrdfTable),
     (&["normal", "bump", "nrm", "nmap"], StandIn::FlatNormal),
     (
@@ -216,6 +216,9 @@ pub fn sampler_states(name: &str, compares: bool, unit: &Unit, warnings: &mut Ve
     let (mut states, folded) = (SamplerStates::default(), fold_name(name));
     if folded.contains("clamp") || folded.contains("shadow") || folded.contains("depth") {
         states.address = [Address::Clamp; 3];
+    }
+    if folded.contains("shadow") || folded.contains("depth") {
+        states.anisotropy = 1;
     }
     if folded.contains("point") || folded.contains("nearest") {
         states =

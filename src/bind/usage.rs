@@ -44,13 +44,15 @@ pub struct Usage {
     pub used: HashSet<Arc<str>>,
     /// How often a matrix is in `mul(matrix, vector)`, and how often in `mul(vector, matrix)`.
     pub mul_orders: HashMap<Arc<str>, [i32; 2]>,
+    /// The matrices that the mesh's normal is multiplied by.
+    pub turn_normals: HashSet<Arc<str>>,
     pub roles: HashMap<Arc<str>, Role>,
     /// The variables that are added to, taken from or measured against something.
     pub summed: HashSet<Arc<str>>,
     /// Those that are subtracted from the mesh's position, or it from them.
     pub places: HashSet<Arc<str>>,
-    /// Those that meet the mesh's normal in a dot product, negated.
-    pub against_normal: HashSet<Arc<str>>,
+    /// Those that meet the mesh's normal alone, in a dot product.
+    pub meet_normal: HashSet<Term>,
 }
 
 impl Usage {
@@ -88,17 +90,17 @@ impl Usage {
             let takes_dot = |index: usize| node.operand(index).is_some_and(|input| is_dot[input]);
             let has = |index: usize, input: &str| operand(index).iter().any(|term| &*term.variable == input);
             for (own, other) in [(0, 1), (1, 0)] {
-                let variables =
-                    |keep: fn(&Term) -> bool| operand(own).into_iter().filter(keep).map(|term| term.variable);
+                let variables = || operand(own).into_iter().map(|term| term.variable);
                 match node.op {
-                    Op::Binary(BinaryOp::Add) => self.summed.extend(variables(|_| true)),
+                    Op::Binary(BinaryOp::Add) => self.summed.extend(variables()),
                     Op::Binary(BinaryOp::Subtract) | Op::Intrinsic(Intrinsic::Distance) => {
-                        self.summed.extend(variables(|_| true));
-                        let is_from_mesh = operand(own).len() == 1 && has(other, ":POSITION");
-                        self.places.extend(variables(|_| true).filter(|_| is_from_mesh));
+                        self.summed.extend(variables());
+                        let position = Term { variable: ":POSITION".into(), is_flipped: false };
+                        let is_from_mesh = operand(own).len() == 1 && operand(other).iter().eq([&position]);
+                        self.places.extend(variables().filter(|_| is_from_mesh));
                     }
-                    Op::Intrinsic(Intrinsic::Dot) if has(other, ":NORMAL") => {
-                        self.against_normal.extend(variables(|term| term.is_flipped))
+                    Op::Intrinsic(Intrinsic::Dot) if has(other, ":NORMAL") && operand(own).len() == 1 => {
+                        self.meet_normal.extend(operand(own))
                     }
                     _ => {}
                 }
@@ -113,6 +115,8 @@ impl Usage {
                 Op::Product(product @ (Product::VectorMatrix | Product::MatrixVector)) => {
                     let has_row_vector = *product == Product::VectorMatrix;
                     for term in operand(usize::from(has_row_vector)) {
+                        self.turn_normals
+                            .extend(has(usize::from(!has_row_vector), ":NORMAL").then(|| term.variable.clone()));
                         self.mul_orders.entry(term.variable).or_default()
                             [usize::from(has_row_vector != term.is_flipped)] += 1;
                     }

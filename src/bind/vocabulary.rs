@@ -155,7 +155,7 @@ pub const MEANINGS: &[(&str, u32, &str, Option<&str>)] = &[
     ("constant light? attenuation? factor?", 1, "light.constant", None),
     ("linear light? attenuation? factor?", 1, "light.linear", None),
     ("quadratic light? attenuation? factor?", 1, "light.quadratic", None),
-    ("attenuation light? factor|constant?", 3, "light.attenuation", None),
+    ("attenuation light? factor|constant|direction?", 3, "light.attenuation", None),
     ("spot|cone falloff|power|factor light? cone?", 1, "light.spot-falloff", None),
     ("inner cosine|cutoff light? cone? cosine? angle?", 1, "light.inner-cosine", None),
     ("outer cosine|cutoff light? cone? cosine? angle?", 1, "light.outer-cosine", None),

@@ -37,7 +37,7 @@ const CONTENTS: [(&[&str], Content); 12] = [
         ],
         Content::Pattern,
     ),
-    (&["noambient", "albedo", "diffuse", "original"], Content::Color),
+    (&["noambient", "albedo", "diffuse", "original", "normalscene"], Content::Color),
     (&["norm"], Content::Normal),
     (&["position", "worldpos", "posmap", "postex", "posbuf"], Content::Position),
     (&["depth"], Content::Depth),
@@ -46,7 +46,7 @@ const CONTENTS: [(&[&str], Content); 12] = [
     (&["metal"], Content::Metalness),
     (&["emiss"], Content::Emissive),
     (&["ambient"], Content::Ambient),
-    (&["bloom", "glow", "bright", "sun", "shaft"], Content::Glow),
+    (&["bloom", "glow", "bright", "threshold", "extract", "sun", "shaft"], Content::Glow),
     (&["blur"], Content::Blurred),
 ];
 

@@ -212,12 +212,12 @@ impl Finder<'_, '_> {
     /// The project's, if it measures depth as the receiver does and puts the vertices in the same places.
     fn caster(&mut self, receiver: &Studied, map: &ShadowMap) -> Result<Caster, Diagnostic> {
         let (wanted, is_compared) = (&receiver.plan, map.kind.is_depth);
-        let moves = wanted.moves_vertices && wanted.purpose == Purpose::Surface;
+        let moves = wanted.moves_vertices && wanted.purpose == Purpose::Surface && !wanted.has_unmoved_shadows;
         let fits = |caster: &Studied| {
             let Purpose::Depth { encoding, is_color, is_reversed } = caster.plan.purpose else { return false };
             let encoding = if is_color && is_compared { DepthEncoding::Projected } else { encoding };
             let is_alike = (caster.plan.moves_vertices, caster.plan.height_field, caster.plan.corners)
-                == (moves, wanted.height_field, wanted.corners);
+                == (moves, wanted.height_field.filter(|_| moves), wanted.corners);
             encoding == map.encoding
                 && (is_reversed || !map.is_reversed)
                 && is_alike

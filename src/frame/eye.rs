@@ -32,18 +32,25 @@ pub struct LightEye {
     pub direction: Vec3,
     /// How far from its axis a spot may shine, in radians.
     pub spread: f32,
+    /// The most that a perspective's near plane may be, as a share of its far plane.
+    pub near_share: f32,
 }
 
 impl LightEye {
     /// A sun straight above.
-    pub const OVERHEAD: Self =
-        Self { kind: LightKind::Directional, position: Vec3::ZERO, direction: Vec3::NEG_Y, spread: 0.0 };
+    pub const OVERHEAD: Self = Self {
+        kind: LightKind::Directional,
+        position: Vec3::ZERO,
+        direction: Vec3::NEG_Y,
+        spread: 0.0,
+        near_share: 1.0,
+    };
 
     pub fn new(kind: LightKind, record: &Light, lamp: &Lamp) -> Self {
         // The shader may use either kind of cone. One of cos^n ends where it is under a step of a byte.
         let faded = (1.0_f32 / 255.0).powf(1.0 / record.spot_falloff.max(1e-3)).acos();
         let spread = faded.max(lamp.outer_angle.to_radians());
-        Self { kind, position: record.position.into(), direction: record.direction.into(), spread }
+        Self { kind, position: record.position.into(), direction: record.direction.into(), spread, near_share: 1.0 }
     }
 }
 
@@ -75,7 +82,9 @@ pub fn light_viewpoint(light: &LightEye, bounds: (Vec3, Vec3), size: Vec2, hande
         .map(|corner| (view.transform_point3(corner).truncate().abs().max_element(), (corner - position).dot(forward)));
     let (near, far, projection) = if light.kind.has_position() {
         let far = seen.iter().map(|(_, depth)| *depth).fold(radius / 10.0, f32::max) * MARGIN;
-        let near = (seen.iter().map(|(_, depth)| *depth).fold(far, f32::min) / 2.0).max(far / 50.0);
+        let near = (seen.iter().map(|(_, depth)| *depth).fold(far, f32::min) / 2.0)
+            .max(far / 50.0)
+            .min(far * light.near_share);
         let widest = if light.kind == LightKind::Spot { light.spread.min(WIDEST) } else { WIDEST };
         let half = seen.iter().map(|(aside, depth)| aside.atan2(*depth)).fold(0.0, f32::max).min(widest).max(0.01);
         let perspective = if is_left { lh::proj::directx::perspective } else { rh::proj::directx::perspective };
@@ -104,6 +113,7 @@ mod tests {
                 position: Vec3::new(2.0, 12.0, -5.0),
                 direction: Vec3::new(0.0, -1.0, 0.4),
                 spread: 1.0,
+                near_share: 1.0,
             };
             let viewpoint = light_viewpoint(&light, bounds, Vec2::ONE, handedness);
             let clips = corners(bounds).map(|corner| (viewpoint.projection * viewpoint.view).project_point3(corner));

@@ -16,7 +16,7 @@ const MOST_NAMED: usize = 4;
 
 const NOT_FINITE: &str = "the colour is NaN or infinite; `hlsl-lab audit` says where";
 
-/// `lighting` has the scene's lights, and `bounds` are those of its objects.
+/// `lighting` has the scene's lights, `bounds` are those of its objects, and the camera stands at `eye`.
 pub fn diagnose(
     picture: &RgbaImage,
     has_nan: bool,
@@ -24,6 +24,7 @@ pub fn diagnose(
     bench: &Bench,
     lighting: &Lighting,
     bounds: (Vec3, Vec3),
+    eye: Vec3,
 ) -> Vec<Diagnostic> {
     let is_near = |a: &[u8], b: &[u8]| (0..3).all(|channel| a[channel].abs_diff(b[channel]) <= NOISE);
     let background = background.to_array().map(|channel| (channel * 255.0).round() as u8);
@@ -54,7 +55,17 @@ pub fn diagnose(
     let note = symptom.map(|symptom| {
         Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
     });
-    note.into_iter().chain(idle).collect()
+    note.into_iter().chain(idle).chain(fog(bench, eye.distance(eye.clamp(bounds.0, bounds.1)))).collect()
+}
+
+/// A fog with distances of its own may end before the nearest object, which is `distance` from the camera.
+fn fog(bench: &Bench, distance: f32) -> Option<Diagnostic> {
+    let slot = bench.slots().next().filter(|_| bench.plan.purpose == Purpose::Surface)?;
+    let near = bench.lit_by(slot, bench.kinds(slot).next()?);
+    let far = Setup { eye: near.point + (near.eye - near.point).normalize() * distance, ..near.clone() };
+    let message = format!("the objects are {distance:.0} away, where the shader fades all light out, as in a fog");
+    (bench.adds(&far).abs() < 1e-3 && bench.adds(&near) > 0.05)
+        .then(|| Diagnostic::note(message).help("move the camera nearer"))
 }
 
 fn named(variables: Vec<&Variable>) -> Option<String> {
@@ -99,7 +110,11 @@ fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: boo
 fn idleness(bench: &Bench, slot: usize, lamp: &Lamp, (low, high): (Vec3, Vec3)) -> Option<String> {
     let gap = lamp.position.distance(lamp.position.clamp(low, high));
     let staged = bench.lit_by(slot, lamp.kind);
-    let is_dark = |setup: &Setup| [0.0, 40.0].iter().all(|tilt| bench.adds(&setup.seen_from(*tilt, 0.0)).abs() < 1e-5);
+    // Some shaders multiply every light by the ambient colour.
+    let is_dark = |setup: &Setup| {
+        let adds = |(tilt, ambient)| bench.adds(&Setup { ambient, ..setup.seen_from(tilt, 0.0) });
+        [(0.0, 0.0), (40.0, 0.0), (0.0, 0.2)].into_iter().all(|view| adds(view).abs() < 1e-5)
+    };
     if !is_dark(&staged) {
         let as_placed = staged
             .with_lamps(|staged| (staged.range, staged.intensity) = (lamp.range, lamp.intensity))

@@ -164,6 +164,7 @@ impl Session {
             &bench,
             &Lighting::new(&prepared.plan, scene, self.program_name(), self.time),
             self.bounds(),
+            self.camera(picture.dimensions().into()).position,
         )
     }
 }

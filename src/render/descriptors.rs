@@ -174,9 +174,12 @@ impl Binder<'_> {
                 let mut states = sampler_states(name, *compares, unit, warnings);
                 let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);
                 // Mesa 22's software driver crashes on an anisotropic lookup in one dimension, and it shifts and
-                // speckles one that has no derivatives.
+                // speckles one that has no derivatives. In a shadow map seen edge on, one takes minutes.
+                let compares_by_hand = self.plan.shadow_maps.iter().any(|map| !map.kind.is_depth);
                 if is_software(self.gpu)
-                    && (!self.has_slanted_lookups(stage) || stage.shader.resources.iter().any(is_1d))
+                    && (!self.has_slanted_lookups(stage)
+                        || compares_by_hand
+                        || stage.shader.resources.iter().any(is_1d))
                 {
                     states.anisotropy = 1;
                 }

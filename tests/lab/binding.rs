@@ -417,12 +417,13 @@ fn use_settles_whether_a_vector_is_a_place_or_a_direction() {
         ("lightDirection", "normalize(lightDirection - v.p)", "light[0].position"),
         ("lightPosition", "-lightPosition", "light[0].direction"),
         ("lightPosition", "-normalize(v.p - lightPosition)", "light[0].position"),
+        ("lightDirection, eyePosition", "normalize(eyePosition - v.p) - lightDirection", "light[0].direction"),
         // The audit must see this mistake.
         ("lightPosition", "normalize(lightPosition)", "light[0].position"),
         ("viewVector", "normalize(viewVector - v.p)", "camera.position"),
     ] {
         let lab = pixel_shader(&format!("float3 {name};"), &format!("return saturate(dot(N, {expression}));"));
-        assert_eq!(feed(&lab, name), expected, "{expression}");
+        assert_eq!(feed(&lab, name.split(',').next().unwrap()), expected, "{expression}");
     }
     let body = "return pow(saturate(dot(normalize(v.p - lightPosition), coneDirection)), coneAngle);";
     let lab = pixel_shader("float3 lightPosition, coneDirection; float coneAngle;", body);
@@ -499,4 +500,30 @@ fn a_holder_of_lights_is_on_and_a_screen_buffer_lends_its_name() {
     );
     let feeds = ["lights[0].enabled", "lights[0].spotLight.spot", "width"].map(|path| feed(&lab, path));
     assert_eq!(feeds, ["manual", "light[0].outer-angle", "screen.width"]);
+}
+
+#[test]
+fn an_inverse_that_turns_normals_is_sent_so_that_they_turn_rightly() {
+    for (product, expected) in
+        [("mul((float3x3)invWorld, n)", "world-inverse-transpose"), ("mul(n, (float3x3)invWorld)", "world-inverse")]
+    {
+        let text = format!(
+            "matrix wvp, invWorld; float3 lightDirection;
+            float4 VS(float4 p : POSITION, float3 n : NORMAL, out float3 turned : NORMAL) : SV_POSITION {{ turned = {product}; return mul(wvp, p); }}
+            float4 PS(float3 n : NORMAL) : SV_TARGET {{ return saturate(dot(normalize(n), -lightDirection)); }}"
+        );
+        assert_eq!(feed(&Lab::new(&[("Lit.hlsl", &text)]), "invWorld"), expected);
+    }
+}
+
+#[test]
+fn a_fog_that_hides_all_objects_is_named() {
+    let is_named = |end: u32| {
+        let body =
+            format!("return lerp(saturate(dot(N, -lightDirection)), 0.5, saturate(distance(eyePos, v.p) / {end}));");
+        let mut lab = pixel_shader("float3 lightDirection, eyePos;", &body);
+        let picture = lab.draw(SIZE);
+        lab.symptoms(&picture.0).iter().any(|note| note.message.contains("as in a fog"))
+    };
+    assert_eq!([is_named(8), is_named(200)], [true, false]);
 }

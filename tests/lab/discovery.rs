@@ -55,7 +55,7 @@ fn a_triangle_whose_corners_come_from_branches_carries_a_post_process() {
 fn a_bright_pass_gets_something_bright() {
     let mut lab = Lab::new(&[("BrightPS.hlsl", &post_process("", "return max(Pixels.Sample(s, v.uv) - 1, 0);"))]);
     let picture = lab.draw(SIZE);
-    assert!(picture.at(0, 0) == [0; 3] && picture.distinct_colors() > 10);
+    assert!(picture.at(0, 0) == [0; 3] && picture.distinct_colors() > 20);
 }
 
 #[test]
@@ -113,4 +113,78 @@ fn a_domain_shader_clips() {
         [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color) > 0)
     };
     assert_eq!([draw("1"), draw("p.y")], [[true, true], [false, true]]);
+}
+
+#[test]
+fn a_post_process_gets_the_pictures_size_and_offsets_that_part_its_channels() {
+    let body = "return float4(textureWidth == 160 && textureHeight == 90, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);";
+    let sized = post_process("int textureWidth, textureHeight;", body);
+    assert_near(Lab::new(&[("PostPS.hlsl", &sized)]).draw(SIZE).middle(), [255, 0, 0]);
+    let body = "return float4(Pixels.Sample(s, v.uv + shifts.r).g, Pixels.Sample(s, v.uv + shifts.g).g, 0, 1);";
+    let picture = Lab::new(&[("PostPS.hlsl", &post_process("float3 shifts;", body))]).draw(SIZE);
+    assert!(picture.colors().filter(|[red, green, _]| red.abs_diff(*green) > 20).count() > 50);
+}
+
+#[test]
+fn a_tiny_bias_gets_the_near_plane_that_it_was_made_for() {
+    let acne = |bias: &str| {
+        let receiver = format!(
+            "matrix world, view, projection, lightView, lightProjection; float3 lightPosition;
+            Texture2D shadowMap; SamplerState pointSampler;
+            struct V {{ float4 clip : SV_POSITION; float4 seen : TEXCOORD; float3 p : POSITION; }};
+            V VS(float4 p : POSITION) {{
+                p = mul(p, world);
+                V v = {{ mul(mul(p, view), projection), mul(mul(p, lightView), lightProjection), p.xyz }};
+                return v;
+            }}
+            float4 PS(V v) : SV_TARGET {{
+                float3 seen = v.seen.xyz / v.seen.w;
+                bool isLit = seen.z - {bias} < shadowMap.Sample(pointSampler, seen.xy * float2(0.5, -0.5) + 0.5).r;
+                return isLit && lightPosition.y > v.p.y;
+            }}"
+        );
+        let caster = "matrix wvp; float4 VS(float4 p : POSITION, out float4 own : TEXCOORD) : SV_POSITION { return own = mul(p, wvp); }
+            float4 PS(float4 own : TEXCOORD) : SV_TARGET { return own.z / own.w; }";
+        let project = Project::new(&[("Lit.hlsl", &receiver), ("Depth.hlsl", caster)]);
+        project.run("render . --program Lit --size 160x90 -o out.png", 0).says("`Depth` draws shadows");
+        project.picture("out.png").count([0; 3])
+    };
+    let (usual, tiny) = (acne("0.005"), acne("0.00005"));
+    assert!(usual > 100 && tiny < usual * 5 / 4, "{usual} {tiny}");
+}
+
+/// Of a receiver with the camera's and a light's matrices, whose vertex shader may move `moved` away from `p`.
+fn receiver(globals: &str, displacement: &str, color: &str) -> Project {
+    let text = format!(
+        "matrix world, view, projection, lightView, lightProjection; Texture2D shadowMap; SamplerComparisonState cmp; {globals}
+        struct V {{ float4 clip : SV_POSITION; float4 seen : TEXCOORD; }};
+        V VS(float4 p : POSITION, float2 uv : TEXCOORD) {{
+            float4 moved = p + float4(0, {displacement}, 0, 0);
+            V v = {{ mul(mul(mul(moved, world), view), projection), mul(mul(mul(p, world), lightView), lightProjection) }};
+            return v;
+        }}
+        float4 PS(V v) : SV_TARGET {{
+            float lit = shadowMap.SampleCmpLevelZero(cmp, v.seen.xy / v.seen.w * float2(0.5, -0.5) + 0.5, v.seen.z / v.seen.w);
+            {color}
+        }}"
+    );
+    Project::new(&[("Lit.hlsl", &text)])
+}
+
+#[test]
+fn the_map_is_for_the_light_that_it_dims_however_late_in_the_loop() {
+    let lights = "struct Light { int type; float3 direction, color; }; Light lights[8]; int lightCount;";
+    let color = "float3 sum = 0;
+        for (int i = 0; i < lightCount; i++) sum += lights[i].color * -lights[i].direction.y * (i == 4 ? lit : 1);
+        return float4(sum, 1);";
+    receiver(lights, "0", color).run("frame", 0).says("from = \"light[4]\"");
+}
+
+#[test]
+fn hills_that_look_up_their_shadows_on_the_flat_do_not_shadow_themselves() {
+    let project =
+        receiver("Texture2D heightMap; SamplerState s;", "heightMap.SampleLevel(s, uv, 0).r * 10", "return lit;");
+    project.run("render --size 160x90 -o out.png", 0);
+    let picture = project.picture("out.png");
+    assert!(picture.count([255; 3]) > 4 * picture.count([0; 3]));
 }

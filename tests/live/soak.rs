@@ -44,6 +44,10 @@ fn of_process() -> ([usize; 3], usize) {
 }
 
 fn footprint(lab: &mut Lab) -> Footprint {
+    // New code is compiled once more, a moment later.
+    lab.wait("the numbers are lifted", |lab| {
+        lab.prepared().unwrap().program.passes[0].last().shader.has_lifted_numbers()
+    });
     // Each frame in flight holds on to what it last used.
     for side in [7, 8, 9, 8, 8, 8] {
         lab.screenshot([side; 2]).unwrap();

@@ -185,7 +185,8 @@ impl Dataflow {
         let mut cells = varyings.get(&input.semantic).cloned().unwrap_or_default();
         // The vertex of the run is a corner of the picture, and its pixel lies within.
         let origins = origins_of(&cells);
-        if cells.len() == 2 && (origins.has(Mark::VertexId) || inputs.pixel.is_some() && origins.has_position()) {
+        let is_corner = origins.has_position() || origins.is_empty();
+        if input.length == 2 && (origins.has(Mark::VertexId) || inputs.pixel.is_some() && is_corner) {
             cells.iter_mut().zip([u, v]).for_each(|(cell, value)| cell.value = value);
         }
         if let Some(normal) = cells.first_chunk_mut::<3>().filter(|normal| self.is_normal(origins_of(&normal[..]))) {

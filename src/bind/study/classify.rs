@@ -12,7 +12,7 @@ use crate::project::{Program, Stages};
 const POST_PARTS: &str = "post blur bloom gauss tonemap vignet sobel edgedet sepia grayscale greyscale invert negativ \
     fxaa sharpen emboss pixelat pixeliz pixelis posteri chromatic aberration dither depthoffield fullscreen screenspace \
     ssao bright threshold downsampl upsampl combine composit desaturat scanline grading blackandwhite nightvision \
-    upscal downscal godray lightshaft sunshaft crepuscular volumetric";
+    upscal downscal godray lightshaft sunshaft crepuscular volumetric kuwahara";
 
 /// The same, for words that are too short to count as a part of another.
 const POST_WORDS: [&str; 10] = ["pp", "ppps", "dof", "fade", "glow", "edge", "crt", "merge", "hdr", "filter"];
@@ -137,8 +137,15 @@ impl Signs<'_> {
             || name_words.iter().any(|word| POST_WORDS.contains(&word.as_str()));
         let has_kernel =
             self.lookups(Dimension::D2).any(|lookup| lookup.taps.len() >= 4) && !flow.has_samples(flow.position);
-        let measures_screen = plan.uses(|source| matches!(source, Source::Scene(property) if property.is_of_screen()));
-        let is_flat_filter = !self.is_projected && (measures_screen || holds(&["light", "depth"]));
+        let is_of_screen = |source| matches!(source, Source::Scene(property) if property.is_of_screen());
+        let steps_by_pixels = |lookup: &Lookup| {
+            lookup.coordinates.has(Mark::Uv)
+                && plan.among(flow, lookup.coordinates).any(|own| is_of_screen(own.feed.source))
+        };
+        let is_flat_filter = !self.is_projected && (plan.uses(is_of_screen) || holds(&["light", "depth"]))
+            || self.lookups(Dimension::D2).any(steps_by_pixels);
+        // A material may be called `Combine` too.
+        let is_named = is_named && !(self.is_projected && holds(&["surface", "albedo"]));
         let is_unlit = (!plan.is_lit() || is_named && !plan.lights_surfaces()) && plan.shadow_maps.is_empty();
         has_no_mesh || lights_gbuffer || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
     }

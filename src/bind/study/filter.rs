@@ -7,7 +7,8 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
-use crate::bind::{OVEREXPOSURE, Plan, Variable, Widget};
+use crate::bind::{OVEREXPOSURE, Plan, SceneProperty, Source, Variable, Widget};
+use crate::hlsl::words;
 
 /// The test picture is a checker of so many squares each way.
 const SQUARES: f64 = 8.0;
@@ -71,7 +72,37 @@ fn score(plan: &Plan, rehearsal: &Rehearsal, exposure: f64) -> f64 {
     0.05 + 0.95 * spread * (0.6 + 0.4 * change) * if farthest > FARTHEST_TAP { 0.8 } else { 1.0 }
 }
 
+/// The size of a post-process's texture or target is the picture's.
+fn bind_sizes(plan: &mut Plan) {
+    for variable in plan.variables_mut().filter(|variable| is_free(variable) && !variable.is_rebound) {
+        let mut words = words(variable.member());
+        words.retain(|word| word.len() > 1 && !PICTURE_WORDS.contains(&word.as_str()));
+        let property = match (words.concat().as_str(), variable.length()) {
+            ("width", 1) => SceneProperty::Width,
+            ("height", 1) => SceneProperty::Height,
+            ("size" | "res" | "dims" | "dimensions", 2) => SceneProperty::Size,
+            _ => continue,
+        };
+        (variable.feed, variable.guess) = (Source::Scene(property).into(), Some("taken for that of the picture"));
+    }
+}
+
+/// Colour fringes need each channel to move differently.
+fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
+    for variable in plan.variables_mut().filter(|variable| reaches.contains(&variable.pattern)) {
+        let ([value, ..], words) = (variable.default, words(variable.member()));
+        let is_for = |names: [&str; 2]| words.iter().any(|word| names.contains(&word.as_str()));
+        match variable.length() {
+            3 => variable.default = [value, 0.0, -value, 0.0],
+            _ if is_for(["green", "g"]) && !words.starts_with(&["g".to_owned()]) => start_at(variable, [0.0; 4]),
+            _ if is_for(["blue", "b"]) => start_at(variable, [-value; 4]),
+            _ => {}
+        }
+    }
+}
+
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
+    bind_sizes(plan);
     let patterns = |origins: &dyn Fn(&crate::bind::dataflow::Lookup) -> Origins| -> Vec<Arc<str>> {
         let origins = flow.lookups.iter().fold(Origins::default(), |all, lookup| all | origins(lookup));
         plan.among(flow, origins)
@@ -105,14 +136,13 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
                 start_at(variable, [4.0; 4])
             }
             _ if is_number && has(&["fade"]) => start_at(variable, [0.6; 4]),
-            _ if variable.length() == 2 && has(&["cent", "pos"]) => variable.default = [0.5; 4],
-            _ if steers && !is_whole(variable) && !has(&["cent", "pos", "speed", "freq"]) => {
-                reaches.push(variable.pattern.clone())
-            }
+            _ if variable.length() == 2 && has(&["cent", "pos", "foc"]) => variable.default = [0.5; 4],
+            _ if steers && !has(&["cent", "pos", "speed", "freq"]) => reaches.push(variable.pattern.clone()),
             _ => {}
         }
     }
     suit_reach(plan, rehearsal, &reaches);
+    part_channels(plan, &reaches);
     if !weights.is_empty() {
         let gain = filtered(plan, rehearsal, SPOTS[4], &|_| [0.02; 4]).red / 0.02;
         for variable in plan.variables_mut().filter(|variable| weights.contains(&variable.pattern) && gain > 0.1) {
@@ -125,6 +155,8 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
         plan.wants_overexposure = score(plan, rehearsal, 1.0) < 0.1 && score(plan, rehearsal, OVEREXPOSURE) > 0.3;
     }
 }
+
+const PICTURE_WORDS: [&str; 9] = ["texture", "tex", "image", "target", "render", "rt", "buffer", "source", "input"];
 
 const COUNT_WORDS: [&str; 10] =
     ["radius", "blur", "amount", "kernel", "size", "level", "sample", "step", "count", "num"];

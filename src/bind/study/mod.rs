@@ -16,7 +16,7 @@ mod tuning;
 
 pub use self::lamps::{Gain, Guesses};
 use self::rehearsal::Rehearsal;
-use super::dataflow::{Inputs, Mark};
+use super::dataflow::{Inputs, Lookup, Mark};
 use super::{Plan, Purpose};
 use crate::hlsl::Stage;
 use crate::project::{Pass, Program};
@@ -46,6 +46,11 @@ impl Plan {
             classify::find_ramps(self, &flow);
         }
         self.moves_vertices = has_hull || has_geometry || flow.lifts_y || flow.has_samples(flow.position);
+        let mut maps = self.textures.iter().filter(|texture| self.shadow_map(texture).is_some());
+        let is_unmoved = |lookup: &Lookup| !flow.has_samples(lookup.coordinates);
+        self.has_unmoved_shadows = pass.stages.len() == 2
+            && flow.has_samples(flow.position)
+            && maps.any(|texture| texture.lookups(&flow).any(is_unmoved));
         if has_hull {
             ground::suit_tessellation(self, &rehearsal, &flow);
         }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use glam::{DVec2, Mat4, Vec3};
+use glam::{DVec2, DVec3, Mat4, Vec3};
 
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Lookup, Origins, PICTURE};
@@ -44,7 +44,25 @@ impl<'a> Rehearsal<'a> {
         self.run(plan, Inputs { is_exact: true, ..inputs }, true)
     }
 
+    /// The depth of that point in the map of a light with a perspective.
+    pub fn depth_from(&self, plan: &Plan, light: usize) -> Option<f64> {
+        Self::on_stage(plan, true, |context, _| {
+            let (seen, point) = (context.light_viewpoint(light), DVec3::from(Inputs::default().position).as_vec3());
+            let is_perspective = seen.projection.w_axis.w == 0.0;
+            is_perspective.then(|| f64::from((seen.projection * seen.view).project_point3(point).z))
+        })
+    }
+
     fn run(&self, plan: &Plan, inputs: Inputs, has_camera: bool) -> Dataflow {
+        let used = plan.all_variables().filter(|variable| variable.is_used);
+        let variables: HashMap<&str, &Variable> = used.map(|variable| (&*variable.path, variable)).collect();
+        self.spent.set(self.spent.get() + 4 * variables.len());
+        Self::on_stage(plan, has_camera, |context, surface| {
+            self.charge(Dataflow::of(self.pass, inputs, &|path| context.fed_at(plan, &variables, path, surface)))
+        })
+    }
+
+    fn on_stage<T>(plan: &Plan, has_camera: bool, work: impl FnOnce(&BindContext, &Surface) -> T) -> T {
         let ground = plan.height_field.filter(|_| has_camera);
         let scale = Vec3::ONE.with_y(ground.map_or(1.0, |field| field.y_scale()));
         let (reach, [low, high]) = ground.map_or((6.0, [0.0, 3.0]), |field| (field.mesh.reach(), field.heights));
@@ -68,12 +86,7 @@ impl<'a> Rehearsal<'a> {
             values: &Values::new(),
             solo: Solo::All,
         };
-        let surface = Surface { world: Mat4::from_scale(scale), ..Surface::of(None, &scene) };
-        let used = plan.all_variables().filter(|variable| variable.is_used);
-        let variables: HashMap<&str, &Variable> = used.map(|variable| (&*variable.path, variable)).collect();
-        let values = |path: &str| context.fed_at(plan, &variables, path, &surface);
-        self.spent.set(self.spent.get() + 4 * variables.len());
-        self.charge(Dataflow::of(self.pass, inputs, &values))
+        work(&context, &Surface { world: Mat4::from_scale(scale), ..Surface::of(None, &scene) })
     }
 
     /// Counts a run's work against the budget.

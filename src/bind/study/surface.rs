@@ -5,11 +5,17 @@ use super::tuning::{Change, is_free, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::Inputs;
 use crate::bind::rig::RigScale;
-use crate::bind::{LightProperty, Plan};
+use crate::bind::{DepthEncoding, LightProperty, Plan, ShadowMap};
 use crate::hlsl::Dimension;
 
 /// How much darker a shadow must be than the light beside it.
 const CONTRAST: f64 = 0.2;
+
+/// What a shader's bias is tested against. The first is enough for the usual near plane.
+const BIASES: [f64; 5] = [2e-3, 7e-4, 1.5e-4, 4e-5, 1e-5];
+
+/// With the near plane at this many biases of the far one, a bias spans about a hundredth of the scene.
+const NEAR_PER_BIAS: f64 = 40.0;
 
 /// Of a point of the floor, while every shadow map holds `depth`, from 0 at the light to 1 for nothing.
 /// None if the point is discarded or is no number.
@@ -48,6 +54,19 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal) {
     if !plan.shadow_maps.is_empty() && extremes(plan).is_some_and(|(open, hidden)| hidden > open + CONTRAST / 4.0) {
         plan.shadow_maps.iter_mut().for_each(|map| map.is_reversed = !map.kind.is_depth);
     }
+    plan.near_share = suit_bias(plan, rehearsal);
+}
+
+/// A bias in z over w is worth more the nearer the near plane is. A small one was made for the close near plane of a
+/// game, and under the lab's usual one the surface would shadow itself.
+fn suit_bias(plan: &Plan, rehearsal: &Rehearsal) -> Option<f32> {
+    let is_by_hand =
+        |map: &&ShadowMap| map.encoding == DepthEncoding::Projected && !map.kind.is_depth && !map.is_reversed;
+    let map = plan.shadow_maps.first().filter(is_by_hand).filter(|_| !plan.moves_vertices)?;
+    let (depth, open) = (rehearsal.depth_from(plan, map.view.light)?, brightness(plan, rehearsal, 1.0)?);
+    let is_lit = |bias: &f64| brightness(plan, rehearsal, depth - bias).is_some_and(|light| open - light < 0.01);
+    let bias = BIASES.into_iter().find(is_lit).filter(|bias| *bias < BIASES[0])?;
+    Some((bias * NEAR_PER_BIAS) as f32)
 }
 
 pub fn suit_sky(plan: &mut Plan) {

@@ -19,7 +19,7 @@ const MAX_DEPTH: u32 = 150;
 const MAX_TURNS: u32 = 32;
 const MAX_EXACT_TURNS: u32 = 128;
 /// For a loop whose end depends on a variable.
-const OPEN_TURNS: u32 = 3;
+const OPEN_TURNS: u32 = 5;
 /// Later elements of an array have no origins, which leaves room for other variables.
 const MAX_NAMED_STRUCTS: u32 = 8;
 const MAX_NAMED_ELEMENTS: u32 = 32;
