@@ -8,7 +8,6 @@ use glam::{DVec2, Mat4, Vec3};
 
 use super::dataflow::{Dataflow, Inputs, Origins, PICTURE};
 use super::evaluate::{Numbers, padded};
-use super::study::main_pass;
 use super::{
     ActiveLight, BindContext, ConstantWriter, LightProperty, Lighting, Plan, Purpose, Solo, Source, Surface, Variable,
 };
@@ -315,4 +314,10 @@ impl<'a> Bench<'a> {
         let variables = flow.paths(origins).filter_map(|path| self.variables.get(&**path).copied());
         variables.filter(|variable| variable.feed.is_unfed() && !self.set.contains_key(&*variable.path)).collect()
     }
+}
+
+/// Of an effect's passes, the one with the most resources tells the most.
+pub fn main_pass(program: &Program) -> Option<&Pass> {
+    let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
+    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes())
 }

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Plan, Variable};
 use crate::layout::Shape;
 use crate::scene::LightKind;
 use crate::source::{Diagnostic, fold_name};
@@ -151,7 +150,7 @@ impl From<Source> for Feed {
 }
 
 /// Every source with the length of its value; 16 for a matrix.
-fn sources() -> impl Iterator<Item = (Source, u32)> {
+pub(super) fn sources() -> impl Iterator<Item = (Source, u32)> {
     let transforms = (0..128_u32).map(|bits| {
         let [world, view, projection, inverse, transpose, of_light, texture] =
             std::array::from_fn(|bit| bits >> bit & 1 == 1);
@@ -222,25 +221,6 @@ impl Feed {
     /// Whether it is a matrix just if `shape` is.
     pub fn fits(&self, shape: &Shape) -> bool {
         self.is_manual() || matches!(self.source, Source::Transform(_)) == matches!(shape, Shape::Matrix { .. })
-    }
-
-    /// The feeds worth offering for a variable.
-    pub fn choices(variable: &Variable, plan: &Plan) -> Vec<Self> {
-        let wanted = match variable.shape {
-            Shape::Vector { length, .. } => length.min(3),
-            _ => 16,
-        };
-        let slots = variable.feed.light().map_or(0..plan.slots.len().clamp(1, 4), |(slot, _)| slot..slot + 1);
-        let is_plain = |source: &Source| !matches!(source, Source::Transform(own) if own.transpose && !own.inverse || own.texture && own.inverse);
-        let fitting =
-            sources().filter(|(source, length)| (*length == wanted || *source == Source::Manual) && is_plain(source));
-        let numbered = |(source, _)| match source {
-            Source::Light(_, property) => {
-                slots.clone().map(|slot| Source::Light(Some(slot), property).into()).collect()
-            }
-            other => vec![Self::from(other)],
-        };
-        fitting.flat_map(numbered).collect()
     }
 }
 

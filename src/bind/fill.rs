@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::evaluate::{Numbers, padded};
-use super::variable::Flattener;
+use super::flatten::Flattener;
 use super::{BindContext, Plan, Surface, Variable, key_of};
 use crate::assets::material::ModelMaterial;
 use crate::hlsl::Scalar;

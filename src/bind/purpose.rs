@@ -91,3 +91,32 @@ pub struct ShadowMap {
     /// It holds one minus the depth.
     pub is_reversed: bool,
 }
+
+/// How the lights that cast shadows differ from the usual, for a shader with a falloff or gain of its own.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RigScale {
+    pub brightness: f32,
+    pub distance: f32,
+}
+
+impl Default for RigScale {
+    fn default() -> Self {
+        Self { brightness: 1.0, distance: 1.0 }
+    }
+}
+
+/// The two distances at which a gain is measured.
+pub(super) const NEAR: f32 = 4.0;
+
+pub(super) const FAR: f32 = 32.0;
+
+/// The intensities at which a lamp lights a white surface fully from [`NEAR`] and from [`FAR`].
+#[derive(Clone, Copy, Debug)]
+pub struct Gain(pub [f32; 2]);
+
+impl Gain {
+    pub fn at(self, distance: f32) -> f32 {
+        let [near, far] = self.0;
+        (near * (distance / NEAR).powf((far / near).log(FAR / NEAR))).clamp(1.0, 1e6)
+    }
+}

@@ -32,19 +32,6 @@ pub(super) const SHADOW_LIGHTS: [(Vec3, Vec3); 4] = [
 /// The reference row is this wide; other scenes get its lights in proportion.
 const REFERENCE_SIZE: f32 = 20.0;
 
-/// How the lights that cast shadows differ from the usual, for a shader with a falloff or gain of its own.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct RigScale {
-    pub brightness: f32,
-    pub distance: f32,
-}
-
-impl Default for RigScale {
-    fn default() -> Self {
-        Self { brightness: 1.0, distance: 1.0 }
-    }
-}
-
 impl Plan {
     /// The reference lights for a `Light` struct with a type; otherwise one lamp for each light that the
     /// shader takes, placed to show what lies within `bounds`. The shader's initial values hold.

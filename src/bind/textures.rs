@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Plan, SceneProperty, key_of};
-use crate::assets::image::{Image, SkyTable, StandIn};
-use crate::assets::material::{MapKind, ModelMaterial};
+use super::key_of;
+use crate::assets::image::StandIn;
+use crate::assets::material::MapKind;
 use crate::compile::{Resource, ResourceKind, TextureKind};
 use crate::hlsl::{Address, Comparison, Dimension, SamplerStates, Stage, Unit, words};
 use crate::project::{Compiled, Program};
@@ -172,42 +172,6 @@ impl TexturePlan {
             let named = textures.iter().find(|(name, _)| self.is_called(name)).map(|(_, image)| image);
             named.or(material.texture.as_ref().filter(|_| self.role == StandIn::Checker))
         })
-    }
-}
-
-impl Plan {
-    /// What goes in a texture: the user's choice, else the map of the model's part, else what the scene's sky gives,
-    /// else the stand-in. `load` finds an image among those that have loaded.
-    pub fn image(
-        &self,
-        texture: &TexturePlan,
-        scene: &Scene,
-        object: Option<&Object>,
-        part: Option<&ModelMaterial>,
-        load: &dyn Fn(&ImageSource) -> Option<Arc<Image>>,
-    ) -> Arc<Image> {
-        let of_part = || {
-            let (part, kind) = (part?, texture.map?);
-            let factor = match kind {
-                MapKind::Color => SceneProperty::Tint,
-                MapKind::Roughness | MapKind::MetalRough => SceneProperty::Roughness,
-                MapKind::Metalness => SceneProperty::Metalness,
-                MapKind::Specular => SceneProperty::SpecularColor,
-                MapKind::Emissive => SceneProperty::Emissive,
-                _ => SceneProperty::Opacity,
-            };
-            part.image(kind, !self.material_feeds.contains(&factor))
-        };
-        let of_sky = || {
-            let sky = load(scene.textures.get(SKY).filter(|_| texture.takes_sky())?)?;
-            Some(match texture.role {
-                StandIn::Irradiance => SkyTable::Irradiance.of(&sky),
-                StandIn::Prefiltered => SkyTable::Prefiltered.of(&sky),
-                _ => sky,
-            })
-        };
-        let chosen = texture.chosen(scene, object).and_then(load);
-        chosen.or_else(of_part).or_else(of_sky).unwrap_or_else(|| texture.stand_in.shared())
     }
 }
 

@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use image::{Rgba, RgbaImage};
 
-use super::render::write_png;
 use super::{Failure, Outcome, output};
 use crate::assets::image::Texels;
 use crate::source::{Diagnostic, Reader, display_path, plain};
@@ -89,4 +88,9 @@ impl Reference {
         };
         (0..3).map(of_channel).max().unwrap_or(0) as u8
     }
+}
+
+pub(super) fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
+    output::write_png(path, picture)?;
+    output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
 }

@@ -2,7 +2,6 @@
 
 use std::process::ExitCode;
 
-use super::output;
 use crate::gpu::GpuError;
 use crate::source::Diagnostic;
 
@@ -38,8 +37,8 @@ impl Failure {
         self.cause
     }
 
-    pub(super) fn report(self) -> ExitCode {
-        self.cause.iter().for_each(output::tell);
+    pub(super) fn report(self, tell: fn(&Diagnostic)) -> ExitCode {
+        self.cause.iter().for_each(tell);
         ExitCode::from(self.code)
     }
 }

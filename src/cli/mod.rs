@@ -84,7 +84,7 @@ pub fn main() -> ExitCode {
     let line = CommandLine::parse();
     let opens_window = line.command.is_none();
     let Err(failure) = run(line) else { return ExitCode::SUCCESS };
-    let code = failure.report();
+    let code = failure.report(output::tell);
     if opens_window {
         console::hold_open();
     }

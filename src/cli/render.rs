@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use image::RgbaImage;
-
-use super::compare::Reference;
+use super::compare::{Reference, write_png};
 use super::drawing::{HeadlessSession, PictureArgs, tell_news};
 use super::{Failure, Outcome, output};
 use crate::bind::Variable;
@@ -166,7 +164,7 @@ fn watch(headless: &mut HeadlessSession, args: &Args, wakes: std::sync::mpsc::Re
                 // The next save may mend it, so it is told and no more.
                 outcome
                     .and_then(|()| judge_pixels(&mut headless.session, args.picture.size))
-                    .unwrap_or_else(|failure| _ = failure.report());
+                    .unwrap_or_else(|failure| _ = failure.report(output::tell));
             }
             _ => {}
         }
@@ -267,11 +265,6 @@ fn judge_pixels(session: &mut Session, size: [u32; 2]) -> Outcome {
             crate::hlsl::lower::LOOP_BUDGET
         )))),
     }
-}
-
-pub(super) fn write_png(path: &Path, picture: &RgbaImage) -> Outcome {
-    output::write_png(path, picture)?;
-    output::print(&format!("wrote {}\n", crate::source::plain(&display_path(path))))
 }
 
 fn is_same_file(one: &Path, other: &Path) -> bool {

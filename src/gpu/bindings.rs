@@ -6,8 +6,8 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::error::ensure;
-use super::frames::Slot;
 use super::layout::Layout;
+use super::slot::Slot;
 use super::{BindingDesc, BindingKind, BufferSlice, GpuError, Image, Result, Sampler, TexelBuffer};
 
 /// What fills one binding. The pipeline's layout says whether it is only read or is storage.

@@ -12,7 +12,7 @@ use winit::window::Window;
 use super::adapter::{self, Adapter};
 use super::cache::PipelineCache;
 use super::instance::Instance;
-use super::{AdapterInfo, Features, GpuError, ImageDesc, ImageUsage, Result, leaks, lock};
+use super::{AdapterInfo, Features, GpuError, Result, leaks, lock};
 
 /// The allocator's defaults are 256 and 64 MB, far more than a scene here usually needs.
 const DEVICE_BLOCK_BYTES: u64 = 32 << 20;
@@ -160,13 +160,6 @@ impl Gpu {
     pub(super) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: the adapter belongs to this instance.
         unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }
-    }
-
-    /// The sample counts that a target of this format may have, from the lowest.
-    pub fn sample_counts(&self, format: vk::Format) -> Vec<u32> {
-        let support = ImageDesc::new("", format, [1, 1], ImageUsage::Target).support(self);
-        let counts = support.map_or(0, |support| support.sample_counts.as_raw());
-        (0..u32::BITS).map(|bit| 1 << bit).filter(|count| counts & count != 0).collect()
     }
 
     /// How many Vulkan objects and allocations are alive. It stays level unless something leaks.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 
 use super::error::ensure;
-use super::frames::Slot;
+use super::slot::Slot;
 use super::{BufferSlice, ComputePipeline, Gpu, Resource, Result, Submission};
 
 /// Records work, each step of which sees all that earlier steps and frames wrote.

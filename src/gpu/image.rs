@@ -9,10 +9,10 @@ use std::sync::{Arc, Mutex};
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 
+use super::chain::Chain;
 use super::error::ensure;
 use super::memory::Memory;
 use super::owned::Owned;
-use super::swapchain::Chain;
 use super::{Gpu, GpuError, Result, format};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -326,5 +326,14 @@ impl Drop for Image {
         if self.is_presentable() {
             self.view.gpu.wait_idle();
         }
+    }
+}
+
+impl Gpu {
+    /// The sample counts that a target of this format may have, from the lowest.
+    pub fn sample_counts(&self, format: vk::Format) -> Vec<u32> {
+        let support = ImageDesc::new("", format, [1, 1], ImageUsage::Target).support(self);
+        let counts = support.map_or(0, |support| support.sample_counts.as_raw());
+        (0..u32::BITS).map(|bit| 1 << bit).filter(|count| counts & count != 0).collect()
     }
 }

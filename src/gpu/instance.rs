@@ -7,7 +7,7 @@ use ash::{ext, khr, vk};
 use winit::window::Window;
 
 use super::features::has_extension;
-use super::{GpuError, Result, surface, validation};
+use super::{GpuError, Result, handles, validation};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
@@ -28,7 +28,7 @@ impl Instance {
         let has_xcb = has_extension(&offered, khr::xcb_surface::NAME);
         let mut extensions = window
             .as_deref()
-            .map(|window| surface::extensions(window, has_xcb))
+            .map(|window| handles::extensions(window, has_xcb))
             .transpose()?
             .unwrap_or_default()
             .to_vec();

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use ash::vk::{self, ImageLayout as Layout};
 
 use super::error::ensure;
-use super::frames::Slot;
 use super::layout::MAX_SETS;
 use super::pipeline::TargetFormats;
+use super::slot::Slot;
 use super::{BufferSlice, Frame, GpuError, GraphicsPipeline, Image, ImageKind, Resource, Result, format};
 
 const COLOR: Layout = Layout::COLOR_ATTACHMENT_OPTIMAL;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use ash::{khr, vk};
 
+use super::chain::Chain;
 use super::owned::Owned;
 use super::submission::Fence;
 use super::surface::Surface;
@@ -44,27 +45,6 @@ struct Current {
     is_stale: bool,
     /// An image that was acquired and never presented is handed out again.
     acquired: Option<u32>,
-}
-
-pub(super) struct Chain {
-    raw: vk::SwapchainKHR,
-    functions: khr::swapchain::Device,
-    pub gpu: Arc<Gpu>,
-    surface: Arc<Surface>,
-}
-
-impl Chain {
-    pub fn images(&self) -> Result<Vec<vk::Image>> {
-        // SAFETY: the swapchain is alive.
-        Ok(unsafe { self.functions.get_swapchain_images(self.raw) }?)
-    }
-}
-
-impl Drop for Chain {
-    fn drop(&mut self) {
-        // SAFETY: each image holds the chain, and waited for the queue when it was dropped.
-        unsafe { self.functions.destroy_swapchain(self.raw, None) };
-    }
 }
 
 /// The image to draw next. Dropping it unpresented does no harm.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 pub use super::entry::Entry;
 use super::entry::{EntryPoint, Invocation, reach_of};
 use super::findings::Findings;
-use super::flow::{self, Graph};
+use super::flow::{self, Graph, Node, Op};
 pub use super::print::{Binding, Block, DISTANCES, ENTRY, Execution, Interface, RUNAWAY_ALPHA, Slot, slot_of};
 pub use super::rewrite::{
     Anchor, LIGHT_BUFFER, LOOP_BUDGET, LightLoop, Recorded, Recording, Site, StepKind, Watch, describing_function,
@@ -163,5 +163,19 @@ fn errors_first(unit: &Unit, point: &EntryPoint, reach: &Reach) -> Result<Vec<Di
     match findings.iter().any(Diagnostic::is_error) {
         true => Diagnostic::sort_out(unit.reported(findings)),
         false => Ok(findings),
+    }
+}
+
+impl Unit {
+    /// The paths of the uniforms and resources that have a bearing on what an entry point writes, given its arguments.
+    pub fn names_in_effect(&self, entry: &Entry) -> Option<Vec<Arc<str>>> {
+        let point = entry.find(self).ok().filter(|_| !self.has_errors())?;
+        let reach = reach_of(self, point.invocations());
+        lint::call_errors(self, &reach).is_empty().then_some(())?;
+        let name = |(_, node): (_, &Node)| match &node.op {
+            Op::Uniform(name) | Op::Resource(name, _) => Some(name.clone()),
+            _ => None,
+        };
+        Some(flow::build(self, &point, &reach).live().filter_map(name).collect())
     }
 }

@@ -2,12 +2,9 @@
 
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::entry::reach_of;
-use super::flow::{self, Node, Op};
 use super::preprocess::Stream;
-use super::{Entry, Function, Module, Options, Storage, check, lint, parse};
+use super::{Function, Module, Options, Storage, check, parse};
 use crate::source::{Diagnostic, Reader, SourceFile, Sources, Span, absolute, extension};
 
 /// The name of the lab's own HLSL, which has no file.
@@ -148,18 +145,6 @@ impl Unit {
     /// Of its own file.
     pub fn text(&self) -> &str {
         &self.sources().file(0).text
-    }
-
-    /// The paths of the uniforms and resources that have a bearing on what an entry point writes, given its arguments.
-    pub fn names_in_effect(&self, entry: &Entry) -> Option<Vec<Arc<str>>> {
-        let point = entry.find(self).ok().filter(|_| !self.has_errors())?;
-        let reach = reach_of(self, point.invocations());
-        lint::call_errors(self, &reach).is_empty().then_some(())?;
-        let name = |(_, node): (_, &Node)| match &node.op {
-            Op::Uniform(name) | Op::Resource(name, _) => Some(name.clone()),
-            _ => None,
-        };
-        Some(flow::build(self, &point, &reach).live().filter_map(name).collect())
     }
 
     pub fn sources(&self) -> &Sources {

@@ -7,27 +7,24 @@ use std::time::Duration;
 
 use image::RgbaImage;
 
-use super::Session;
-use crate::bind::{Bench, Lighting, Plan};
+use crate::bind::{Bench, Plan};
+use crate::inspect::Lobe;
 use crate::inspect::audit::{Finding, Law, audit};
-use crate::inspect::{Lobe, diagnose};
 use crate::project::Program;
-use crate::render::View;
 use crate::scene::{Scene, Values};
-use crate::source::Diagnostic;
 
 /// How long no newer job must come before one starts.
 const QUIET: Duration = Duration::from_millis(400);
 
 #[derive(Clone)]
-struct Job {
-    program: Arc<Program>,
-    plan: Arc<Plan>,
+pub(super) struct Job {
+    pub program: Arc<Program>,
+    pub plan: Arc<Plan>,
     /// Without its objects, and with no more of its lights than the first one's values.
-    scene: Scene,
-    values: Values,
+    pub scene: Scene,
+    pub values: Values,
     /// The law to draw the proof of.
-    proved: Option<Law>,
+    pub proved: Option<Law>,
 }
 
 impl Job {
@@ -78,6 +75,24 @@ impl Auditor {
         let _ = std::thread::Builder::new().name("auditor".to_owned()).stack_size(super::STACK_BYTES).spawn(serve);
         Self { jobs, results, sent, last_job: None, result: None }
     }
+
+    /// Starts `job` unless it is the last one again. Tells whether a result has come.
+    pub(super) fn poll(&mut self, job: Option<Job>) -> bool {
+        let is_known = |job: &Job| self.last_job.as_ref().is_some_and(|last| last.has_subject_of(job));
+        if let Some(job) =
+            job.filter(|job| !is_known(job) || self.last_job.as_ref().is_some_and(|last| last.proved != job.proved))
+        {
+            let delay = if is_known(&job) { Duration::ZERO } else { QUIET };
+            self.sent.fetch_add(1, Ordering::Relaxed);
+            let _ = self.jobs.send((self.last_job.insert(job).clone(), delay));
+        }
+        let result = self.results.try_iter().last();
+        result.map(|(number, audit)| self.result = Some((number, Arc::new(audit)))).is_some()
+    }
+
+    pub fn latest(&self) -> Option<(Arc<Audit>, bool)> {
+        self.result.as_ref().map(|(number, audit)| (audit.clone(), *number == self.sent.load(Ordering::Relaxed)))
+    }
 }
 
 fn run(job: &Job, is_wanted: &dyn Fn() -> bool) -> Audit {
@@ -87,84 +102,4 @@ fn run(job: &Job, is_wanted: &dyn Fn() -> bool) -> Audit {
     let roughness = job.plan.material(&job.scene.material).roughness.unwrap_or(0.5);
     let lobe = is_wanted().then(|| Lobe::of(&bench, roughness)).flatten();
     Audit { lobe, proof: proved.and_then(|finding| Some((finding.law, finding.breach()?.pictures(&bench)))), findings }
-}
-
-impl Session {
-    /// The program of the pass that lights the objects, or else the chosen one.
-    fn lit_program(&self) -> Option<(&Arc<Program>, &Arc<Plan>)> {
-        let prepared = self.prepared()?;
-        let index = prepared.source.lit().unwrap_or(prepared.source.main);
-        Some((&prepared.source.frame.passes[index].program, &prepared.plans[index]))
-    }
-
-    /// Tells whether a result has come.
-    pub(super) fn poll_audit(&mut self) -> bool {
-        let job = self.lit_program().filter(|_| self.auditor.is_some()).map(|(program, plan)| {
-            let Scene { handedness, material, values, lights, .. } = &self.settings.scene;
-            let lights = lights
-                .iter()
-                .take(1)
-                .map(|lamp| crate::scene::Lamp { values: lamp.values.clone(), ..Default::default() })
-                .collect();
-            let scene = Scene {
-                handedness: *handedness,
-                material: material.clone(),
-                values: values.clone(),
-                lights,
-                ..Scene::default()
-            };
-            Job {
-                program: program.clone(),
-                plan: plan.clone(),
-                scene,
-                values: self.values.clone(),
-                proved: self.proved,
-            }
-        });
-        let Some(auditor) = &mut self.auditor else { return false };
-        let is_known = |job: &Job| auditor.last_job.as_ref().is_some_and(|last| last.has_subject_of(job));
-        if let Some(job) =
-            job.filter(|job| !is_known(job) || auditor.last_job.as_ref().is_some_and(|last| last.proved != job.proved))
-        {
-            let delay = if is_known(&job) { Duration::ZERO } else { QUIET };
-            auditor.sent.fetch_add(1, Ordering::Relaxed);
-            let _ = auditor.jobs.send((auditor.last_job.insert(job).clone(), delay));
-        }
-        let result = auditor.results.try_iter().last();
-        result.map(|(number, audit)| auditor.result = Some((number, Arc::new(audit)))).is_some()
-    }
-
-    /// The last one that has finished, and whether it is of the program as it is now.
-    pub fn audit(&self) -> Option<(Arc<Audit>, bool)> {
-        let auditor = self.auditor.as_ref()?;
-        auditor.result.as_ref().map(|(number, audit)| (audit.clone(), *number == auditor.sent.load(Ordering::Relaxed)))
-    }
-
-    /// What the lab has guessed about the variables of the frame's programs, each once.
-    pub fn guesses(&self) -> Vec<Diagnostic> {
-        let Some(prepared) = self.prepared() else { return Vec::new() };
-        let plans = prepared.plans.iter().zip(&prepared.source.frame.passes);
-        let of_users = plans.filter(|(_, pass)| !pass.program.source.files().is_empty());
-        let mut seen = std::collections::HashSet::new();
-        of_users.flat_map(|(plan, _)| plan.guesses()).filter(|guess| seen.insert(guess.clone())).collect()
-    }
-
-    /// Why `picture`, the last one drawn, shows little or nothing, and why a light adds nothing to it.
-    pub fn symptoms(&self, picture: &RgbaImage) -> Vec<Diagnostic> {
-        let is_plain =
-            self.view == View::Lit && self.shown.is_none() && self.comparison.is_none() && self.switched_off.is_empty();
-        let (Some(prepared), scene) = (self.prepared().filter(|_| is_plain), &self.settings.scene) else {
-            return Vec::new();
-        };
-        let Some(bench) = Bench::new(&prepared.plan, &prepared.program, scene, &self.values) else { return Vec::new() };
-        diagnose(
-            picture,
-            self.statistics().nan_pixels > 0,
-            scene.background,
-            &bench,
-            &Lighting::new(&prepared.plan, scene, self.program_name(), self.time),
-            self.bounds(),
-            self.camera(picture.dimensions().into()).position,
-        )
-    }
 }

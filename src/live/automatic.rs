@@ -11,30 +11,6 @@ use crate::bind::{Plan, Purpose, SKY, TexturePlan, map_kind, texture_role};
 use crate::scene::{Arrangement, Handedness, ImageSource, Lamp, MeshSource, Object};
 use crate::source::{Diagnostic, display_path, extension};
 
-/// What the lab last put in the scene, to tell the user's edits by.
-#[derive(Default)]
-pub struct Placed {
-    objects: Vec<Object>,
-    lights: Vec<Lamp>,
-    /// The objects that were asked for before there was a program to place them for.
-    arrangement: Option<Arrangement>,
-    /// The program that they are for.
-    program: String,
-    /// Images that wait for a program, to learn which of its textures they are for.
-    images: Vec<PathBuf>,
-    /// About those that were last placed.
-    pub(super) warnings: Vec<Diagnostic>,
-    /// Whether the scene had any lights when it was last looked at.
-    had_lights: bool,
-}
-
-impl Placed {
-    /// For settings that are replaced whole, which is no edit of the lights.
-    pub fn forget_lights(&mut self) {
-        self.lights.clear();
-    }
-}
-
 impl Session {
     /// A mesh takes the place of the objects, and an image goes in the texture that its name suggests.
     pub fn add_asset(&mut self, path: &Path) {

@@ -8,8 +8,8 @@ use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 use super::build_queue::Inbox;
-use super::checks::check_light;
 use super::files::{AssetFiles, Tracked, TrackedLabFile};
+use super::light_check::check_light;
 use super::messages::{BuildRequest, BuildResult, Order, Other, Reload};
 use super::programs::LiveFrame;
 use super::watch::Watcher;

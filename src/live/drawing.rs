@@ -1,44 +1,16 @@
 //! A session's picture, drawn again only when something in it has changed, and the values in it.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
 use super::Session;
-use super::tracing::Traced;
+use super::state::{Canvas, PictureKey};
 use crate::bind::{ConstantWriter, Purpose, SceneProperty, Source, Variable};
 use crate::gpu::{GpuError, Image, Result};
 use crate::render::{CompiledFrame, Falloff, FrameInputs, Mix, Probe, Renderer, Statistics, Thumbnail, bounds_of};
-use crate::scene::{Camera, Handedness, Material, Scene, Setting, Viewpoint};
+use crate::scene::{Camera, Handedness, Material, Setting, Viewpoint};
 use crate::source::Diagnostic;
-
-/// All that a picture depends on.
-#[derive(PartialEq)]
-struct PictureKey {
-    scene: Scene,
-    viewpoint: Viewpoint,
-    time: f32,
-    mix: Option<Mix>,
-    switched_off: BTreeSet<String>,
-    /// Counts each change of the programs and assets.
-    generation: u64,
-}
-
-pub struct Canvas {
-    pub renderer: Renderer,
-    drawn: Option<(PictureKey, Arc<Image>)>,
-    pictures_drawn: u64,
-    probe: Option<Probe>,
-    falloff: Option<(usize, Falloff)>,
-    pub(super) traced: Option<Traced>,
-}
-
-impl Canvas {
-    pub fn new(renderer: Renderer) -> Self {
-        Self { renderer, drawn: None, pictures_drawn: 0, probe: None, falloff: None, traced: None }
-    }
-}
 
 impl Session {
     /// Tells whether a frame has just finished.

@@ -2,31 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::state::Problems;
 use super::{News, Session};
 use crate::source::Diagnostic;
-
-#[derive(Default)]
-pub struct Problems {
-    /// Errors first.
-    all: Vec<Diagnostic>,
-    /// These can only be judged once the builder has caught up with the scene. Until then the last ones stand.
-    of_scene: Vec<Diagnostic>,
-    /// Why the frame could not be drawn at the last size that was asked for.
-    pub refusal: Option<Diagnostic>,
-    told_refusal: Option<Diagnostic>,
-    pub news: Vec<News>,
-}
-
-impl Problems {
-    pub fn is_refusal_new(&self) -> bool {
-        self.refusal != self.told_refusal
-    }
-
-    /// Makes an error news again, as it is when it outlasts a save.
-    pub fn forget_errors(&mut self) {
-        self.all.retain(|problem| !problem.is_error());
-    }
-}
 
 impl Session {
     /// Tells whether they have changed.

@@ -8,15 +8,12 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::auditor::Auditor;
-use super::automatic::Placed;
 use super::build_queue::{self, Outbox};
 use super::builder::Builder;
 use super::device_loss::{Reopening, Resets, Trial};
-use super::drawing::Canvas;
 use super::files::TrackedLabFile;
 use super::messages::{BuildRequest, BuildResult, Order};
-use super::problems::Problems;
-use super::storage::Storage;
+use super::state::{Canvas, Placed, Problems, Storage};
 use super::watch::Watcher;
 use super::{Comparison, News, Reload, TraceRequest};
 use crate::assets::mesh::is_mesh_file;

@@ -5,27 +5,9 @@ use std::sync::Arc;
 
 use super::Session;
 use super::messages::Order;
+use super::state::{Merge, Storage};
 use crate::scene::{LabFile, Scene, Settings};
 use crate::source::{Diagnostic, Reader, display_path, write_atomically};
-
-#[derive(Default)]
-pub struct Storage {
-    /// The settings with what the command line changed in them, which is no edit.
-    pub as_asked: Option<Settings>,
-    pub is_unsaved: bool,
-    /// The builder's answers to earlier orders than this hold a file from before the last save.
-    last_save: u64,
-    last_merge: Option<Merge>,
-    /// The last run's edits wait for the file to be mended, as they are edits of it.
-    awaits_restoring: bool,
-}
-
-/// A merge with a file that may yet turn out to have been half written.
-struct Merge {
-    base: Arc<LabFile>,
-    edited: Settings,
-    result: Settings,
-}
 
 impl Session {
     /// Where the camera is and which program shows are saved too, but are no edits.

@@ -1,28 +1,13 @@
 //! The trace of a session's picture, made again whenever that or the request has changed.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
 use super::Session;
+use super::state::{TraceRequest, Traced};
 use crate::gpu::Result;
 use crate::inspect::trace::Trace;
-use crate::render::{FrameInputs, Renderer, Tracer};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct TraceRequest {
-    /// An index of the project's passes.
-    pub pass: usize,
-    /// A pixel of the picture, or a thread of a compute pass.
-    pub at: [u32; 3],
-}
-
-/// The last trace, with what it was made from.
-pub(super) struct Traced {
-    tracer: Weak<Tracer>,
-    request: TraceRequest,
-    picture: u64,
-    pub trace: Arc<Trace>,
-}
+use crate::render::{FrameInputs, Renderer};
 
 impl Session {
     /// Until the pipelines for a new save are ready, the earlier trace stays.

@@ -4,17 +4,15 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::chains::{are_namesakes, chain_through, chain_to};
+use super::chains::{DRAW_ORDER, are_namesakes, chain_through, chain_to};
 use super::loads::Loads;
-use super::pairing::{Link, VertexShaders, affinity, feeds, have_one_subject, stage_in_name, stem};
+use super::names::{have_one_subject, stage_in_name, stem};
+use super::pairing::{Link, VertexShaders, affinity, feeds};
 use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{Drawn, Eye, ProgramChoice, Settings, Values};
 use crate::source::{Diagnostic, Reader, display_path, fold_name};
-
-/// The stages of a draw, in the order in which they run.
-pub(super) const DRAW_ORDER: [Stage; 5] = [Stage::Vertex, Stage::Hull, Stage::Domain, Stage::Geometry, Stage::Pixel];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct StageSource {

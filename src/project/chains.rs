@@ -4,7 +4,8 @@
 //! A chain grows from one stage in both directions. Each step takes the neighbour whose signature fits, and of
 //! several the one that is named most alike.
 
-use super::pairing::{Link, shared_components, stem, subject};
+use super::names::{stem, subject};
+use super::pairing::{Link, shared_components};
 use crate::hlsl::{SignatureElement, Stage};
 
 fn subject_of((path, entry): Link) -> String {
@@ -119,3 +120,6 @@ pub fn chain_to<'a>(pixel: Link<'a>, all: &[Link<'a>], needs_one: bool) -> Optio
         Some([chain, vec![pixel]].concat())
     })
 }
+
+/// The stages of a draw, in the order in which they run.
+pub(super) const DRAW_ORDER: [Stage; 5] = [Stage::Vertex, Stage::Hull, Stage::Domain, Stage::Geometry, Stage::Pixel];

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::pairing::stem;
+use super::names::stem;
 use super::{Fit, FrameRequest, Program, ProgramSource, Programs, ProjectFrame, Stages};
 use crate::assets::image::StandIn;
 use crate::frame::{

@@ -5,9 +5,9 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use super::catalog::DRAW_ORDER;
-use super::chains::are_namesakes;
-use super::pairing::{Link, stem};
+use super::chains::{DRAW_ORDER, are_namesakes};
+use super::names::stem;
+use super::pairing::Link;
 use super::survey::{EntryPoint, is_shader_file};
 use crate::hlsl::Stage;
 use crate::source::{Reader, decode, extension, fold_name, read_bytes};

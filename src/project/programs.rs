@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::catalog::DRAW_ORDER;
+use super::chains::DRAW_ORDER;
 use super::program::{Compiled, Pass, Program, Written, technique_index, with_entry};
 use super::survey::{entry_points, not_run};
 use super::{ProgramSource, StageSource, Stages, Traits, fitted};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::pairing::stage_in_name;
+use super::names::stage_in_name;
 use crate::hlsl::{Entry, Function, Options, ShaderCall, Signature, Stage, Unit, Variable};
 use crate::scene::file::LAB_FILE_NAME;
 use crate::source::{Dependencies, Diagnostic, MAX_TEXT_BYTES, Reader, decode, display_path, extension, read_bytes};

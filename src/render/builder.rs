@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::compiled::{CompiledFrame, Inspection, PassSummary};
 use super::constants::AS_IT_IS;
-use super::graph_builder::has_known_triangles;
 use super::key::PermutationKey;
 use super::passes::trace::TraceFrame;
 use super::passes::{self, Frame, Pass, clusters, deferred, forward, inspect, multisample, present, show};
@@ -16,7 +15,7 @@ use super::trace::{TRACE_WORDS, TracePasses, Tracer};
 use super::view::View;
 use crate::bind::PlanCache;
 use crate::compile::{Compiler, Lifting};
-use crate::frame::{Format, Traced, Variant, Work};
+use crate::frame::{Format, Topology, Traced, Variant, Work};
 use crate::gpu::Gpu;
 use crate::project::{ProgramCache, Programs, ProjectFrame};
 use crate::scene::Renderer;
@@ -270,4 +269,12 @@ impl Compilation<'_> {
             is_processed: target.resource != frame.output || frame.passes[lit + 1..].iter().any(covers),
         })
     }
+}
+
+/// Whether a pixel can tell which three of the pass's vertices it lies between, and those can record.
+pub(super) fn has_known_triangles(gpu: &Gpu, pass: &Pass) -> bool {
+    let core = gpu.features().core;
+    core.geometry_shader & core.vertex_pipeline_stores_and_atomics != 0
+        && pass.program.passes.iter().all(|own| own.stages.len() == 2)
+        && !matches!(pass.work, Work::Vertices { topology: Some(topology), .. } if topology != Topology::Triangles)
 }

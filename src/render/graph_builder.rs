@@ -1,6 +1,6 @@
 //! Gives each pass of a frame its pipelines.
 
-use super::builder::Compilation;
+use super::builder::{Compilation, has_known_triangles};
 use super::compiled::{CompiledProgram, Graph};
 use super::constants::AS_IT_IS;
 use super::descriptors::Binder;
@@ -11,8 +11,7 @@ use super::technique::Technique;
 use super::variants::{self, Lights, VariantKey};
 use super::view::View;
 use crate::compile::placements;
-use crate::frame::{Eye, Format, Port, SCREEN, Selection, Topology, Traced, Variant, Work};
-use crate::gpu::Gpu;
+use crate::frame::{Eye, Format, Port, SCREEN, Selection, Traced, Variant, Work};
 use crate::hlsl::lower::Recorded;
 use crate::hlsl::{Blend, RenderStates, Scalar};
 use crate::source::Diagnostic;
@@ -167,12 +166,4 @@ fn shadow_light(frame: &Frame, pass: &Pass) -> usize {
         frame.passes.iter().zip(needed).filter(|(_, is_needed)| *is_needed).find_map(|(pass, _)| light(pass))
     };
     light(pass).or_else(|| casters().then(of_maps)?).unwrap_or(0)
-}
-
-/// Whether a pixel can tell which three of the pass's vertices it lies between, and those can record.
-pub(super) fn has_known_triangles(gpu: &Gpu, pass: &Pass) -> bool {
-    let core = gpu.features().core;
-    core.geometry_shader & core.vertex_pipeline_stores_and_atomics != 0
-        && pass.program.passes.iter().all(|own| own.stages.len() == 2)
-        && !matches!(pass.work, Work::Vertices { topology: Some(topology), .. } if topology != Topology::Triangles)
 }

@@ -7,7 +7,7 @@ use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 use ufbx::{ErrorType, MaterialMap};
 
 use super::model::{ImageRef, MaterialDesc, Model};
-use super::soup::Corner;
+use super::vertex::Corner;
 use super::{MAX_BINARY_MESH_BYTES, MAX_FACE_CORNERS, MAX_TRIANGLES, too_many_triangles};
 use crate::assets::material::MapKind;
 use crate::source::{Diagnostic, Reader};

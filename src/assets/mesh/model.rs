@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::soup::Triangle;
+use super::vertex::Triangle;
 use crate::assets::image::{self, Image};
 use crate::assets::material::{Map, MapKind, ModelMaterial};
 use crate::source::{Diagnostic, Location, Reader};

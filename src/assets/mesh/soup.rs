@@ -5,28 +5,13 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec3};
 
+use super::vertex::Triangle;
 use super::{Mesh, Vertex, bounds_of, box_side_axes, face_normal, fit_to_unit_box, tangents};
 
 /// Faces that meet at more than about 50 degrees keep a hard edge.
 const CREASE_COSINE: f32 = 0.64;
 /// Smoothing compares every pair of corners at a position, so it leaves out larger crowds.
 const MAX_SMOOTHED_CORNERS: usize = 128;
-
-/// One corner of a triangle.
-#[derive(Clone, Copy)]
-pub struct Corner {
-    /// Finite.
-    pub position: Vec3,
-    /// Zero if the file has none, else of unit length.
-    pub normal: Vec3,
-    /// Finite, with the origin at the top left.
-    pub uv: Option<Vec2>,
-    pub color: [f32; 4],
-    /// An index of the model's materials, the same at all three corners.
-    pub material: Option<u32>,
-}
-
-pub type Triangle = [Corner; 3];
 
 /// A material, and the indices of its triangles.
 pub type Run = (Option<u32>, Range<usize>);

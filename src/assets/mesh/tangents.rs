@@ -3,7 +3,7 @@
 use bevy_mikktspace::{Geometry, TangentSpace, generate_tangents};
 use glam::Vec3;
 
-use super::soup::{Corner, Triangle};
+use super::vertex::{Corner, Triangle};
 
 /// The directions of +u and +v at every corner. Every triangle must have an area.
 ///

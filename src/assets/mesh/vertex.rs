@@ -58,3 +58,19 @@ impl Vertex {
         vertex
     }
 }
+
+/// One corner of a triangle.
+#[derive(Clone, Copy)]
+pub struct Corner {
+    /// Finite.
+    pub position: Vec3,
+    /// Zero if the file has none, else of unit length.
+    pub normal: Vec3,
+    /// Finite, with the origin at the top left.
+    pub uv: Option<Vec2>,
+    pub color: [f32; 4],
+    /// An index of the model's materials, the same at all three corners.
+    pub material: Option<u32>,
+}
+
+pub type Triangle = [Corner; 3];

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use glam::{Mat4, Vec3};
 
+use crate::bind::purpose::{FAR, Gain, NEAR};
 use crate::bind::rig::adopt;
 use crate::bind::variable::Packing;
 use crate::bind::{Bench, Feed, LightProperty, Plan, Purpose, Setup, Source, Variable};
@@ -20,26 +21,11 @@ const FAINT: f32 = 1e-4;
 /// More lights with names of their own are bound by those names alone.
 const MAX_FAMILIES: usize = 12;
 
-/// The two distances at which a gain is measured.
-const NEAR: f32 = 4.0;
-const FAR: f32 = 32.0;
-
 const TRAVELS: &str = "the host must send the way the light travels";
 const TOWARDS: &str =
     "the host must send the way towards the light; if it sends the way the light travels, the shader needs a minus";
 const BY_TYPE: &str = "the host must send opposite signs for a directional light and for a spot";
 const UNSHOWN: &str = "its use does not show whether it points to the light or away from it";
-
-/// The intensities at which a lamp lights a white surface fully from [`NEAR`] and from [`FAR`].
-#[derive(Clone, Copy, Debug)]
-pub struct Gain([f32; 2]);
-
-impl Gain {
-    pub fn at(self, distance: f32) -> f32 {
-        let [near, far] = self.0;
-        (near * (distance / NEAR).powf((far / near).log(FAR / NEAR))).clamp(1.0, 1e6)
-    }
-}
 
 /// One way to feed the variables of a pattern.
 #[derive(Clone, Debug)]

@@ -14,18 +14,13 @@ mod surface;
 mod switches;
 mod tuning;
 
-pub use self::lamps::{Gain, Guesses};
+pub use self::lamps::Guesses;
 use self::rehearsal::Rehearsal;
+use super::bench::main_pass;
 use super::dataflow::{Inputs, Lookup, Mark};
 use super::{Plan, Purpose};
 use crate::hlsl::Stage;
 use crate::project::{Pass, Program};
-
-/// Of an effect's passes, the one with the most resources tells the most.
-pub fn main_pass(program: &Program) -> Option<&Pass> {
-    let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
-    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes())
-}
 
 impl Plan {
     pub(super) fn study(&mut self, program: &Program, guesses: &mut Guesses) {

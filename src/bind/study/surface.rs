@@ -4,7 +4,7 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{Change, is_free, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::Inputs;
-use crate::bind::rig::RigScale;
+use crate::bind::purpose::RigScale;
 use crate::bind::{DepthEncoding, LightProperty, Plan, ShadowMap};
 use crate::hlsl::Dimension;
 

@@ -7,7 +7,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::rehearsal::Rehearsal;
-use crate::bind::rig::{RigScale, SHADOW_LIGHTS};
+use crate::bind::purpose::RigScale;
+use crate::bind::rig::SHADOW_LIGHTS;
 use crate::bind::{Plan, Variable, Widget};
 use crate::layout::Shape;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::library;
-use super::resolve::{MAX_HOST_BYTES, Resolver, Site};
+use super::resolve::{MAX_HOST_BYTES, Placed, Resolver, Site};
 use super::syntax::{FieldSyntax, StructSyntax, Term, inside};
 use crate::host::Language;
 use crate::host::model::{HostField, HostShape, HostStruct, HostType};
@@ -13,12 +13,6 @@ use crate::source::Diagnostic;
 const MAX_FIELDS: usize = 200_000;
 
 const VTABLE: &str = "(vtable pointer)";
-
-pub struct Placed {
-    pub definition: Arc<HostStruct>,
-    align: u32,
-    required_align: u32,
-}
 
 impl Placed {
     pub fn unknown(syntax: &StructSyntax, language: Language, problem: Diagnostic) -> Self {

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use super::files::File;
 use super::library;
 use super::lookup::{Entry, Lookup, Names};
-use super::place::Placed;
 use super::syntax::{Definition, MAX_DEPTH, StructSyntax, Term, inside};
 use super::units::Unit;
 use crate::host::Language;
-use crate::host::model::HostType;
+use crate::host::model::{HostStruct, HostType};
 use crate::source::{Diagnostic, Location};
 
 /// The largest host type. It keeps every offset far from overflow.
@@ -284,4 +283,10 @@ fn apply(operator: &str, left: i64, right: i64) -> Option<i64> {
         ">=" => Some((left >= right).into()),
         _ => None,
     }
+}
+
+pub struct Placed {
+    pub definition: Arc<HostStruct>,
+    pub(super) align: u32,
+    pub(super) required_align: u32,
 }

@@ -9,11 +9,12 @@ mod watches;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use self::monitor::{Message, Monitor};
+use self::monitor::{Monitor, lock};
+use self::watches::Message;
 
 pub use watches::{EventSink, EventSource, system_events};
 
@@ -84,9 +85,4 @@ impl Drop for Watcher {
             thread.join().ok();
         }
     }
-}
-
-/// Every value under a lock here is replaced whole, so a panic cannot leave one half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

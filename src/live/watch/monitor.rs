@@ -3,15 +3,14 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Event, EventKind};
 
-use super::lock;
 use super::survey::{Bearing, Survey};
-use super::watches::Watches;
+use super::watches::{Message, Watches};
 
 /// How long a write that may be unfinished must rest before it is reported.
 const GRACE: Duration = Duration::from_millis(40);
@@ -25,12 +24,6 @@ const CHECK_SHARE: u32 = 400;
 const MAX_SURVEYS: usize = 4;
 /// How many queued messages are taken together, so that a flood cannot hold up a report.
 const MAX_BATCH: usize = 256;
-
-pub enum Message {
-    Paths(BTreeSet<PathBuf>),
-    Event(notify::Result<Event>),
-    Stop,
-}
 
 /// What is known of the file system's events.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -202,6 +195,11 @@ impl Monitor {
         self.survey_costs = [self.survey_costs[1], self.last_survey - start];
         survey
     }
+}
+
+/// Every value under a lock here is replaced whole, so a panic cannot leave one half changed.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

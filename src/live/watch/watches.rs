@@ -1,13 +1,12 @@
 //! Keeps the system's watches on the folders that a survey asks for.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
 use notify::{Config, ErrorKind, Event, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::monitor::Message;
 use super::survey::Folder;
 use crate::source::{FileId, display_path, plain};
 
@@ -113,4 +112,10 @@ impl Drop for Watches {
         self.source = None;
         self.source_alive.recv_timeout(SHUTDOWN_PATIENCE).ok();
     }
+}
+
+pub enum Message {
+    Paths(BTreeSet<PathBuf>),
+    Event(notify::Result<Event>),
+    Stop,
 }

@@ -2,11 +2,10 @@
 
 use std::cell::RefCell;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use toml_edit::{Item, Table, TableLike, Value};
 
-use super::{BACKSLASH_HELP, folder_of};
 use crate::source::{Diagnostic, Location, SourceFile, find_ignoring_case};
 
 const MAX_PATH_BYTES: usize = 4096;
@@ -178,4 +177,11 @@ impl<'a> Entry<'a> {
 
 pub fn number_in(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
+}
+
+pub(super) const BACKSLASH_HELP: &str =
+    "between double quotes a backslash starts an escape; write the path with `/`, or in 'single quotes'";
+
+pub(super) fn folder_of(file: &Path) -> &Path {
+    file.parent().unwrap_or(file)
 }

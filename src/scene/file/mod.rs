@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 use toml_edit::{Document, TomlError};
 
+use self::entry::{BACKSLASH_HELP, folder_of};
 use super::Settings;
 use crate::source::{
     Diagnostic, Location, MAX_TEXT_BYTES, Reader, SourceFile, absolute, decode, read_bytes, write_atomically,
@@ -32,9 +33,6 @@ pub use schema::FORMAT_VERSION;
 pub use schema::MAX_OBJECTS;
 
 pub const LAB_FILE_NAME: &str = "lab.toml";
-
-const BACKSLASH_HELP: &str =
-    "between double quotes a backslash starts an escape; write the path with `/`, or in 'single quotes'";
 
 /// A `lab.toml` as it was last read or saved.
 #[derive(Clone, Debug)]
@@ -127,10 +125,6 @@ impl LabFile {
         *self = saved;
         Ok(())
     }
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().unwrap_or(file)
 }
 
 fn tree(settings: &Settings, file: &Path) -> Node {

@@ -7,6 +7,7 @@ mod frame;
 mod images;
 mod layout;
 mod lights;
+mod list;
 mod material;
 mod probe;
 mod problems;
@@ -19,61 +20,12 @@ mod variables;
 use std::collections::VecDeque;
 
 pub use compare::other_name;
+pub use list::Panel;
 
 use super::widgets::Widgets;
 use super::workspace::Workspace;
 use crate::inspect::audit::Finding;
 use crate::source::{Diagnostic, Severity};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Panel {
-    Lights,
-    Scene,
-    Variables,
-    Frame,
-    Programs,
-    Compare,
-    Stack,
-    Probe,
-    Source,
-    Audit,
-    Layout,
-    Problems,
-}
-
-impl Panel {
-    pub const ALL: [Self; 12] = [
-        Self::Lights,
-        Self::Scene,
-        Self::Variables,
-        Self::Frame,
-        Self::Programs,
-        Self::Compare,
-        Self::Stack,
-        Self::Probe,
-        Self::Source,
-        Self::Audit,
-        Self::Layout,
-        Self::Problems,
-    ];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Lights => "Lights",
-            Self::Scene => "Scene",
-            Self::Variables => "Variables",
-            Self::Frame => "Frame",
-            Self::Programs => "Programs",
-            Self::Compare => "Compare",
-            Self::Stack => "Stack",
-            Self::Probe => "Probe",
-            Self::Source => "Source",
-            Self::Audit => "Audit",
-            Self::Layout => "Layout",
-            Self::Problems => "Problems",
-        }
-    }
-}
 
 #[derive(Default)]
 pub struct Panels {

@@ -1,5 +1,6 @@
 //! The scene's place in the window: the mouse and keys in it, and what is drawn over the picture.
 
+mod area;
 mod markers;
 mod navigation;
 mod signs;
@@ -17,32 +18,13 @@ use super::{status, theme};
 use crate::live::Comparison;
 use crate::render::Mix;
 
+pub use area::Area;
+
 /// Degrees per second, for the arrow keys.
 const TURN_RATE: f32 = 90.0;
 
 /// A key that is pressed after a rest has not been held for all of that rest.
 const LONGEST_STEP: f32 = 0.1;
-
-/// The picture's place in the window, in pixels. It is never empty.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Area {
-    pub corner: [u32; 2],
-    pub size: [u32; 2],
-}
-
-impl Area {
-    fn min(self) -> Vec2 {
-        self.corner.map(|n| n as f32).into()
-    }
-
-    fn extent(self) -> Vec2 {
-        self.size.map(|n| n as f32).into()
-    }
-
-    fn max(self) -> Vec2 {
-        self.min() + self.extent()
-    }
-}
 
 /// What a held mouse button does.
 #[derive(Clone, Copy)]

@@ -20,7 +20,7 @@ use self::accessor::Accessor;
 use self::document::{Document, lookup};
 use self::material::UvChoice;
 use super::model::{Model, shortened};
-use super::soup::Corner;
+use super::vertex::Corner;
 use super::{MAX_TRIANGLES, face_normal, too_many_triangles};
 use crate::source::{Diagnostic, Reader};
 

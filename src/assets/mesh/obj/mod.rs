@@ -14,7 +14,7 @@ use glam::{Affine2, Vec2, Vec3};
 
 use self::material::Library;
 use super::model::{Model, shortened};
-use super::soup::{Corner, Triangle};
+use super::vertex::{Corner, Triangle};
 use super::{MAX_FACE_CORNERS, MAX_TEXT_MESH_BYTES, MAX_TRIANGLES, MAX_VERTICES, too_many_triangles};
 use crate::source::{Diagnostic, Location, Reader, SourceFile, decode};
 

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::super::soup::{Corner, Triangle};
+use crate::assets::mesh::vertex::{Corner, Triangle};
 
 /// Ear clipping takes quadratic time, so larger concave faces become fans.
 const MAX_CONCAVE_CORNERS: usize = 512;

@@ -10,7 +10,6 @@ use tree_sitter::Node;
 
 use self::prepare::Prepared;
 pub use self::prepare::{ALIGNS_GLM, include_guard, preprocess};
-use self::terms::Declared;
 use super::library;
 use super::syntax::{Definition, FieldSyntax, MAX_DEPTH, Module, StructSyntax, Term, inside, too_deep};
 use super::tree::{self, child_of_kind, children, children_of_kind};
@@ -308,4 +307,11 @@ fn declarators(declaration: Node) -> Vec<Declarator> {
         more = cursor.goto_next_sibling();
     }
     found
+}
+
+/// What one declarator makes of the type before it.
+pub enum Declared<'t> {
+    Data(Node<'t>, Term),
+    Function(Node<'t>),
+    Unreadable,
 }

@@ -2,16 +2,9 @@
 
 use tree_sitter::Node;
 
-use super::Walker;
+use super::{Declared, Walker};
 use crate::host::read::syntax::{MAX_DEPTH, Term};
 use crate::host::read::tree::children;
-
-/// What one declarator makes of the type before it.
-pub enum Declared<'t> {
-    Data(Node<'t>, Term),
-    Function(Node<'t>),
-    Unreadable,
-}
 
 impl Walker<'_> {
     /// A type or an expression.
