@@ -40,7 +40,6 @@ pub struct Open {
     losses: u32,
     /// Set while there is no device.
     reopening: Option<Reopening>,
-    picture_size: Option<[u32; 2]>,
     picture_error: Option<GpuError>,
     is_warned_of_loss: bool,
     says_building: bool,
@@ -73,7 +72,6 @@ impl Open {
             frames: 0,
             losses: 0,
             reopening: None,
-            picture_size: None,
             picture_error: None,
             is_warned_of_loss: false,
             says_building: false,
@@ -157,7 +155,7 @@ impl Open {
         let before = work.reloaded_at();
         if work.update() || !work.commands.is_empty() || work.is_slow_building() != self.says_building {
             self.says_building = work.is_slow_building();
-            if work.reloaded_at() == before { self.pacing.changed() } else { self.hurry(work) }
+            if work.reloaded_at() == before { self.pacing.changed() } else { self.pacing.hurry() }
         }
         // A long shader may lose the device after its frame was presented, with no other frame due.
         self.screen.iter().try_for_each(|screen| screen.gpu.ensure_not_lost())?;
@@ -165,14 +163,6 @@ impl Open {
             self.frame(events, work)?;
         }
         Ok(())
-    }
-
-    /// The device starts on a reload's picture while the interface is laid out. A failure comes again in the frame.
-    fn hurry(&mut self, work: &mut Workspace) {
-        self.pacing.hurry();
-        if let Some(size) = self.picture_size.filter(|_| !self.pacing.is_moving && self.next_frame().is_some()) {
-            let _ = work.session.picture(size);
-        }
     }
 
     fn switch(&mut self, work: &mut Workspace, next: Option<Workspace>) -> Result<(), GpuError> {
@@ -226,7 +216,6 @@ impl Open {
         let Some(screen) = &mut self.screen else { return Ok(()) };
         // Those that the interface was laid out with. The next picture may have others.
         let thumbnails: Vec<_> = work.session.thumbnails().iter().map(|thumbnail| thumbnail.image.clone()).collect();
-        self.picture_size = Some(area.size);
         let picture = match work.session.picture(area.size) {
             Err(GpuError::DeviceLost) => return Err(GpuError::DeviceLost),
             picture => picture,
