@@ -1,4 +1,5 @@
 //! Drives the real window under Xvfb, with Vulkan's validation on, and checks the screen.
+#![cfg(target_os = "linux")]
 
 mod display;
 mod dropping;
