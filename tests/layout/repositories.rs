@@ -186,6 +186,29 @@ fn such_a_struct_is_no_twin_of_a_cbuffer_that_has_moved_on() {
 }
 
 #[test]
+fn beside_such_code_a_struct_with_other_members_is_only_likely_even_if_it_is_uploaded() {
+    let host = "struct Frame { XMFLOAT4 tint, fog, sky; }; ConstantBuffer<Frame> own;";
+    for (code, certainty) in [("", Certainty::Sure), ("void Load() { D3DReflect(blob); }", Certainty::Likely)] {
+        let report = check(&[("Lit.hlsl", FRAME), ("Frame.h", host), ("Shader.cpp", code)]);
+        assert_eq!(report.pairs[0].certainty, certainty);
+    }
+}
+
+#[test]
+fn a_struct_for_one_stage_is_no_twin_of_a_like_cbuffer_of_another() {
+    let report = check(&[
+        ("ShadowVS.hlsl", "cbuffer ExternalData { matrix world, view, projection; };"),
+        ("TintPS.hlsl", "cbuffer ExternalData { float4 tint; matrix world, view, projection; };"),
+        (
+            "Game.cpp",
+            "struct ShadowVSData { XMFLOAT4X4 world, view, projection; };
+            void Load() { Read(L\"ShadowVS.cso\"); Read(L\"TintPS.cso\"); ConstantBuffer<ShadowVSData> own; }",
+        ),
+    ]);
+    assert_eq!(pairs(&report), ["ShadowVS.hlsl:ExternalData=ShadowVSData"]);
+}
+
+#[test]
 fn a_drifted_twin_is_not_swapped_for_a_like_struct_of_another_class() {
     let class = |shader: &str, fields: &str| {
         format!("struct Frame {{ {fields} }}; void Load() {{ Compile(L\"{shader}\"); ConstantBuffer<Frame> own; }}")

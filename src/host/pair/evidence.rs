@@ -38,8 +38,12 @@ pub struct Evidence<'a> {
     pub is_shared: bool,
     /// The user named the host's file.
     pub is_named: bool,
-    /// Nothing uploads the struct, and the code beside it sets variables by name.
+    /// The code beside the struct sets variables by name, so it may have no need of a struct.
+    pub is_beside_reflection: bool,
+    /// That, and nothing uploads the struct.
     pub is_left_over: bool,
+    /// Whether the two are named for the same stage, if both are named for one.
+    pub shares_stage: Option<bool>,
     pub points: f32,
 }
 
@@ -142,6 +146,9 @@ impl<'a> Witness<'a> {
             (&member.location.path, member.location.line, &member.name)
                 == (&field.location.path, field.location.line, &field.name)
         };
+        let is_beside_reflection = theirs.path.parent().is_some_and(|folder| self.reflecting_folders.contains(folder));
+        let file_name = ours.path.file_name().unwrap_or_default().to_string_lossy();
+        let stages = stage_word(&shader.record.name).or(stage_word(&file_name)).zip(stage_word(&host.definition.name));
         let mut evidence = Evidence {
             target,
             candidate,
@@ -165,8 +172,9 @@ impl<'a> Witness<'a> {
                 .next()
                 .is_some_and(is_first_member),
             is_named: self.hosts.files[host.file].origin == Origin::Named,
-            is_left_over: host.usages.is_empty()
-                && theirs.path.parent().is_some_and(|folder| self.reflecting_folders.contains(folder)),
+            is_beside_reflection,
+            is_left_over: is_beside_reflection && host.usages.is_empty(),
+            shares_stage: stages.map(|(ours, theirs)| ours == theirs),
             points: 0.0,
         };
         evidence.points = evidence.score(shader, host);
@@ -214,8 +222,6 @@ impl Evidence<'_> {
             Loading::Unknown => 0.0,
             Loading::Others => -0.5,
         };
-        let file_name = shader.record.location.path.file_name().unwrap_or_default().to_string_lossy();
-        let stages = stage_word(&shader.record.name).or(stage_word(&file_name)).zip(stage_word(&definition.name));
         let is_vertex = names_a_vertex(&definition.name)
             && (self.name < NameMatch::Akin || common == 0.0)
             && self.usage.is_none_or(|usage| usage.purpose == Purpose::Upload);
@@ -228,7 +234,7 @@ impl Evidence<'_> {
             + of_use
             + of_loading
             + self.kinship
-            + stages.map_or(0.0, |(ours, theirs)| if ours == theirs { 0.25 } else { -0.5 })
+            + self.shares_stage.map_or(0.0, |is_same| if is_same { 0.25 } else { -0.5 })
             + when(is_buffer, 0.5)
             + when(members == fields, 0.5)
             + when(self.is_named, 2.0)

@@ -259,13 +259,17 @@ impl<'a> Pairing<'a> {
             if is_named_for_rival && !is_whole && !evidence.loads_shader() {
                 return None;
             }
+            if evidence.shares_stage == Some(false) && favourite.shares_stage == Some(true) && !is_whole && !is_part {
+                return None;
+            }
             if !(is_whole || is_tied && is_enough) {
                 let is_plausible = !is_sibling && (share >= 0.75 || is_tied && !evidence.is_named && share >= 0.5);
                 certainty = is_plausible.then_some(Certainty::Likely)?;
             }
         }
-        // Loose globals are mostly set by name, and a struct in no buffer may never leave the shader.
+        // Variables may be set by name, as loose globals mostly are, and a struct in no buffer may never leave the shader.
         let is_doubtful = match target.role {
+            Role::Cbuffer if evidence.is_beside_reflection && !is_whole => true,
             Role::Cbuffer => &*target.record.name == crate::layout::GLOBALS && evidence.usage.is_none() && share < 1.0,
             Role::Free => self.witness.targets[0].role < Role::Free,
             _ => false,
