@@ -105,6 +105,13 @@ impl Plan {
         })
     }
 
+    /// The structured buffers in use that hold no lights, and so get one element each.
+    pub fn unfilled_lists(&self) -> impl Iterator<Item = &str> {
+        let holds_lights = |list: &ListPlan| self.slots.iter().any(|slot| slot.key.family == list.name);
+        let is_used = |list: &ListPlan| list.variables.iter().any(|variable| variable.is_used);
+        self.lists.iter().filter(move |list| is_used(list) && !holds_lights(list)).map(|list| &*list.name)
+    }
+
     /// A note for each guess at a variable in use.
     pub fn guesses(&self) -> impl Iterator<Item = Diagnostic> {
         let mut seen = HashSet::new();

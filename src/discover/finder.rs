@@ -4,10 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use crate::bind::{Plan, PlanCache, Purpose, TexturePlan};
+use crate::bind::{Bench, Plan, PlanCache, Purpose, Setup, TexturePlan};
 use crate::frame::Frame;
 use crate::hlsl::Cull;
 use crate::project::{Compiled, Fit, FrameRequest, Program, ProgramSource, Programs};
+use crate::scene::{Scene, Values};
 use crate::source::Diagnostic;
 
 /// The most programs that are compiled in the search for one part.
@@ -28,6 +29,14 @@ impl Studied {
     /// The name of each of its pixel shader's colour outputs, by the target's number.
     pub fn outputs(&self) -> Vec<Arc<str>> {
         self.program.passes[0].color_outputs()
+    }
+
+    /// Whether any of its lights brightens a surface that faces it.
+    fn shows_a_light(&self) -> bool {
+        Bench::new(&self.plan, &self.program, &Scene::default(), &Values::new()).is_some_and(|bench| {
+            let shows = |slot, kind| bench.adds(&Setup { ambient: 0.2, ..bench.lit_by(slot, kind) }) > 0.02;
+            bench.slots().any(|slot| bench.kinds(slot).any(|kind| shows(slot, kind)))
+        })
     }
 
     /// Which way a patch or a new primitive faces depends on the order of corners in the application's own mesh.
@@ -129,6 +138,7 @@ impl<'a, 'b> Finder<'a, 'b> {
                 && !plan.moves_vertices
                 && studied.outputs().len() == 1
                 && plan.shows_floor(&studied.program)
+                && studied.shows_a_light()
         };
         self.find(
             "the scene",

@@ -32,6 +32,9 @@ pub fn frame(request: &FrameRequest, programs: &mut Programs, plans: &PlanCache)
     }
     let mut finder = Finder::new(request, programs, plans);
     let chosen = finder.build(&request.chosen, Fit::Meshes)?;
+    finder.notes.extend(chosen.plan.unfilled_lists().map(|name| {
+        format!("nothing fills the buffer `{name}`, so it has one element; the example `particles` fills one in a pass")
+    }));
     let program = match chosen.plan.purpose {
         Purpose::Surface => match finder.reader_of(&chosen)? {
             Some(reader) => finder.add_screen_pass(&reader, Some(&chosen)).map(|_| chosen.program)?,

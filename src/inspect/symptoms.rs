@@ -11,6 +11,9 @@ use crate::source::Diagnostic;
 /// How far two bytes of one colour may differ.
 const NOISE: u8 = 2;
 
+/// On a monitor, bytes below this are hard to tell from black.
+const DIM: u8 = 16;
+
 /// The most variables that one note names.
 const MOST_NAMED: usize = 4;
 
@@ -31,7 +34,9 @@ pub fn diagnose(
     let mut drawn = picture.pixels().map(|pixel| &pixel.0[..]).filter(|pixel| !is_near(pixel, &background));
     let symptom = match drawn.next() {
         None => Some("blank"),
-        Some(first) if !drawn.all(|pixel| is_near(pixel, first)) => None,
+        Some(first) if !drawn.clone().all(|pixel| is_near(pixel, first)) => {
+            drawn.all(|pixel| pixel[..3].iter().all(|channel| *channel < DIM)).then_some("nearly black")
+        }
         Some(first) if is_near(first, &[0; 3]) => Some("black"),
         Some(first) if is_near(first, &[255; 3]) => Some("white"),
         Some(_) => Some("one colour"),

@@ -188,3 +188,47 @@ fn hills_that_look_up_their_shadows_on_the_flat_do_not_shadow_themselves() {
     let picture = project.picture("out.png");
     assert!(picture.count([255; 3]) > 4 * picture.count([0; 3]));
 }
+
+#[test]
+fn a_blur_steps_by_the_size_of_a_texel() {
+    let body = "return float4(abs(texelSize * 160 - 1) < 1e-3, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv + texelSize);";
+    assert_near(Lab::new(&[("BlurPS.hlsl", &post_process("float texelSize;", body))]).draw(SIZE).middle(), [255, 0, 0]);
+}
+
+fn lit(color: &str) -> String {
+    format!(
+        "matrix world, view, projection; float3 lightDirection, lightColor, ambient;
+        struct V {{ float4 clip : SV_POSITION; float3 normal : NORMAL; }};
+        V VS(float4 p : POSITION, float3 n : NORMAL)
+        {{ V v = {{ mul(mul(mul(p, world), view), projection), mul(n, (float3x3)world) }}; return v; }}
+        float4 PS(V v) : SV_TARGET
+        {{ float3 diffuse = saturate(dot(normalize(v.normal), -lightDirection)) * lightColor; return float4({color}, 1); }}"
+    )
+}
+
+#[test]
+fn a_post_process_gets_a_scene_in_which_the_lights_show() {
+    let post = post_process("", "return 1 - Pixels.Sample(s, v.uv);");
+    for (color, author) in [("0.1 + diffuse * 0.7", "`Lit`"), ("0.3 + diffuse * 1e-4", "the lab")] {
+        let project = Project::new(&[("Lit.hlsl", &lit(color)), ("FlipPS.hlsl", &post)]);
+        project.run("render -o shot.png --size 64x36 --program FlipPS", 0).says(&format!("{author} draws the scene"));
+    }
+}
+
+#[test]
+fn a_picture_that_is_nearly_black_says_so() {
+    let project = Project::new(&[("Lit.hlsl", &lit("diffuse * 0.04"))]);
+    project.run("render -o shot.png --size 64x36 --set lightColor=1,1,1", 0).says("all that is drawn is nearly black");
+}
+
+#[test]
+fn particles_from_a_buffer_that_nothing_fills_get_a_note() {
+    let text =
+        "struct Particle { float3 start; float age; }; StructuredBuffer<Particle> particles; matrix view, projection;
+        float4 VS(uint id : SV_VertexID) : SV_POSITION
+        { return mul(mul(float4(particles[id / 4].start + float3(id & 1, id & 2, 0), 1), view), projection); }
+        float4 PS() : SV_TARGET { return 1; }";
+    Project::new(&[("Sparks.hlsl", text)])
+        .run("render -o shot.png --size 64x36", 0)
+        .says("nothing fills the buffer `particles`");
+}

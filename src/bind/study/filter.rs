@@ -81,6 +81,7 @@ fn bind_sizes(plan: &mut Plan) {
             ("width", 1) => SceneProperty::Width,
             ("height", 1) => SceneProperty::Height,
             ("size" | "res" | "dims" | "dimensions", 2) => SceneProperty::Size,
+            ("texelsize", 1) => SceneProperty::PixelWidth,
             _ => continue,
         };
         (variable.feed, variable.guess) = (Source::Scene(property).into(), Some("taken for that of the picture"));
