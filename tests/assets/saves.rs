@@ -66,6 +66,8 @@ fn folders_may_be_replaced_deleted_and_restored() {
     both_ways(FILE, |lab| {
         lab.write(FILE, "0");
         lab.watch(&[FILE]);
+        // Windows lets nobody rename a folder above one that is watched.
+        #[cfg(unix)]
         lab.expect_save(FILE, "1", || {
             lab.write("new/шейдеры/a.hlsl", "1");
             lab.rename("my project", "old");

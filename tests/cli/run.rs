@@ -24,7 +24,8 @@ impl Run {
 
     #[track_caller]
     pub fn says(self, words: &str) -> Self {
-        assert!(self.text.contains(words), "`{words}` is missing from:\n{}", self.text);
+        let with_slashes = self.text.replace(std::path::MAIN_SEPARATOR, "/");
+        assert!(self.text.contains(words) || with_slashes.contains(words), "`{words}` is missing from:\n{}", self.text);
         self
     }
 

@@ -57,7 +57,7 @@ fn assert_clean(report: &Report) {
 /// Fails with exactly one finding, which says all of `words`.
 #[track_caller]
 fn assert_finding(report: &Report, words: &[&str]) {
-    let text = report.text(false);
+    let text = report.text(false).replace(std::path::MAIN_SEPARATOR, "/");
     assert!(!report.passed() && findings(report) == 1, "{text}");
     words.iter().for_each(|word| assert!(text.contains(word), "`{word}` is missing from:\n{text}"));
 }

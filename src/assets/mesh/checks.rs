@@ -18,7 +18,8 @@ pub fn load_files(files: &[(&str, &[u8])]) -> Result<(Mesh, Vec<Diagnostic>), Di
     let mut reader = Reader::default();
     let loaded = load(&folder.path().join(files[0].0), &mut reader);
     for (name, _) in files {
-        assert!(reader.dependencies.paths().any(|path| path.ends_with(name)), "{name} would not reload");
+        let is_it = |path: &std::path::Path| path.to_string_lossy().to_lowercase().ends_with(&name.to_lowercase());
+        assert!(reader.dependencies.paths().any(is_it), "{name} would not reload");
     }
     loaded
 }

@@ -126,7 +126,7 @@ pub fn have_like_folders(shader: &Path, host: &Path) -> bool {
         "src", "source", "sources", "include", "shader", "shaders", "hlsl", "engine", "common", "core", "assets",
         "data",
     ];
-    let shared = shared_depth(shader, host);
+    let shared = shader.iter().zip(host).take_while(|(ours, theirs)| ours == theirs).count();
     let folders = |path: &Path| {
         let below = path.parent().into_iter().flat_map(Path::iter).skip(shared);
         below
