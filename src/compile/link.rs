@@ -7,7 +7,7 @@ use rspirv::spirv::{ImageFormat, StorageClass};
 use super::Shader;
 use super::spirv::{Place, Spirv};
 use crate::hlsl::lower::{Execution, Slot};
-use crate::hlsl::{Stage, Unit, register_mismatch};
+use crate::hlsl::{Semantic, SignatureElement, Stage, Unit, register_mismatch};
 use crate::source::Diagnostic;
 
 type Part<'a> = (&'a Shader, &'a Unit);
@@ -164,10 +164,21 @@ fn join(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<u32, Diagnostic> {
     let (taken, sources, outputs) = (&input.element, reader_unit.sources(), &writer.interface.outputs);
-    let Some(output) = outputs
-        .iter()
-        .find(|output| output.element.semantic == taken.semantic && output.is_per_patch == input.is_per_patch)
-    else {
+    let with_semantic = |semantic: &Semantic| {
+        outputs.iter().find(|output| output.element.semantic == *semantic && output.is_per_patch == input.is_per_patch)
+    };
+    let by_register = || {
+        let output = with_semantic(&in_same_register(writer, reader, taken)?.semantic)?;
+        let message = format!(
+            "the {} shader reads `{}` where the {} shader writes `{}`",
+            reader.entry.stage, taken.semantic, writer.entry.stage, output.element.semantic
+        );
+        let warning = sources.warning(taken.span, message).code("linkage");
+        let warning = warning.also_at(writer_unit.sources().locate(output.element.span), "it is written here");
+        warnings.push(warning.help("give both one semantic; the lab joins them by their place in the two structs"));
+        Some(output)
+    };
+    let Some(output) = with_semantic(&taken.semantic).or_else(by_register) else {
         let semantics = outputs.iter().map(|slot| slot.element.semantic.to_string());
         let given: Vec<String> = semantics.filter(|name| !name.starts_with("LAB_") && name != "SV_POSITION0").collect();
         let given = if given.is_empty() { "only a position".to_owned() } else { given.join(", ") };
@@ -194,6 +205,16 @@ fn join(
         warnings.push(warning.help("the lab fills up with 0, 0, 1; Direct3D 11 leaves the rest undefined"));
     }
     Ok(output.location)
+}
+
+/// The output in the place of a control point's or vertex's `input`, if the two signatures differ in nothing but
+/// semantics. Students' projects rely on that, since only Direct3D's debug layer compares the names.
+fn in_same_register<'a>(writer: &'a Shader, reader: &Shader, input: &SignatureElement) -> Option<&'a SignatureElement> {
+    let inputs = reader.registers.as_ref()?.inputs.iter().filter(|element| element.is_per_vertex);
+    let pairs: Vec<_> = inputs.zip(&writer.registers.as_ref()?.outputs).collect();
+    let is_alike = pairs.iter().all(|(read, written)| (read.scalar, read.length) == (written.scalar, written.length));
+    let (_, output) = pairs.into_iter().find(|(read, _)| read.semantic == input.semantic)?;
+    (is_alike && input.is_per_vertex && !output.is_system_value()).then_some(output)
 }
 
 fn register_warning((writer, writer_unit): Part, (reader, reader_unit): Part) -> Option<Diagnostic> {

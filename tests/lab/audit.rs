@@ -74,4 +74,7 @@ fn shading_that_is_meant_raises_no_alarm() {
     let fading_ambient = "(2 * ambient + lightColor * saturate(dot(n, normalize(lightPosition - p))))
         * saturate(1 - distance(lightPosition, p) / lightRange)";
     shader("float3 lightPosition, ambient; float lightRange;", fading_ambient).run("audit", 0);
+    let without_fade = "lightColor * saturate(dot(n, normalize(lightPosition - p)))
+        * (0.5 + pow(saturate(dot(n, normalize(lightPosition + cameraPosition - 2 * p))), 16))";
+    shader("float3 lightPosition, cameraPosition;", without_fade).run("audit --allow mirror", 0);
 }

@@ -232,3 +232,51 @@ fn particles_from_a_buffer_that_nothing_fills_get_a_note() {
         .run("render -o shot.png --size 64x36", 0)
         .says("nothing fills the buffer `particles`");
 }
+
+#[test]
+fn the_two_faces_of_a_quad_do_not_fight_without_culling() {
+    let draw = |cull: &str| {
+        let text = format!(
+            "{} technique Main {{ pass {{ CullMode = {cull}; VertexShader = compile vs_3_0 VS(); PixelShader = compile ps_3_0 PS(); }} }}",
+            lit("normalize(v.normal) * 0.5 + 0.5")
+        );
+        let scene = "handedness = 'left'\n[[objects]]\nmesh = 'double-quad'\nrotation = [30, 20, 10]";
+        Lab::new(&[("Lit.fx", &text), ("lab.toml", scene)]).draw(SIZE)
+    };
+    assert!(draw("None").differences(&draw("CCW")) < 5);
+}
+
+#[test]
+fn a_sky_of_free_numbers_is_not_white() {
+    let sky = "matrix view, projection; float sunPower, haze; float3 topColor;
+        struct V { float4 clip : SV_POSITION; float3 at : POSITION; };
+        V VS(float3 p : POSITION) { V v = { mul(float4(mul(p, (float3x3)view), 1), projection).xyww, p }; return v; }
+        float4 PS(V v) : SV_TARGET { return float4(topColor * (0.7 + 0.3 * normalize(v.at).y) + haze * 20, 1); }";
+    let picture = Lab::new(&[("Sky.hlsl", sky)]).draw(SIZE);
+    assert!(picture.count([255; 3]) == 0 && picture.distinct_colors() > 5);
+}
+
+#[test]
+fn control_points_that_differ_only_in_a_semantic_are_joined_with_a_warning() {
+    let text = "matrix world, view, projection;
+        struct P { float4 p : POSITION; float2 uv : TEXCOORD0; };
+        struct Q { float4 p : POSITION; float2 uv : TEXCOORD1; };
+        struct Factors { float edges[3] : SV_TessFactor; float inside : SV_InsideTessFactor; };
+        struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };
+        P VS(P p) { p.uv = float2(0, 1); return p; }
+        Factors Constants() { return (Factors)2; }
+        [domain(\"tri\")] [partitioning(\"integer\")] [outputtopology(\"triangle_cw\")] [outputcontrolpoints(3)]
+        [patchconstantfunc(\"Constants\")]
+        P HS(InputPatch<P, 3> patch, uint id : SV_OutputControlPointID) { return patch[id]; }
+        [domain(\"tri\")] V DS(Factors factors, float3 at : SV_DomainLocation, OutputPatch<Q, 3> patch) {
+            float4 p = patch[0].p * at.x + patch[1].p * at.y + patch[2].p * at.z;
+            V v = { mul(mul(mul(p, world), view), projection), patch[0].uv };
+            return v;
+        }
+        float4 PS(V v) : SV_TARGET { return float4(v.uv, 0, 1); }";
+    let project = Project::new(&[("Patches.hlsl", text)]);
+    project
+        .run("render -o shot.png --size 160x90", 0)
+        .says("reads `TEXCOORD1` where the hull shader writes `TEXCOORD0`");
+    assert!(project.picture("shot.png").count([0, 255, 0]) > 50);
+}

@@ -100,7 +100,8 @@ impl Primitive {
             Self::Quad => surface.square(Vec3::ZERO, Vec3::NEG_Z, 1),
             Self::DoubleQuad => {
                 surface.square(Vec3::ZERO, Vec3::NEG_Z, 1);
-                surface.square(Vec3::ZERO, Vec3::Z, 1);
+                // Without culling, two faces in one plane would fight for each pixel.
+                surface.square(Vec3::Z * 0.002, Vec3::Z, 1);
             }
             Self::Plane => surface.square(Vec3::ZERO, Vec3::Y, 16),
             Self::Knot => surface.tube(&KNOT),

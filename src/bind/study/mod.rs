@@ -51,7 +51,7 @@ impl Plan {
         }
         match self.purpose {
             Purpose::Screen => filter::suit(self, &rehearsal, &flow),
-            Purpose::Sky => surface::suit_sky(self),
+            Purpose::Sky => surface::suit_sky(self, &rehearsal),
             _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
             _ => {}
         }

@@ -12,7 +12,7 @@ use crate::hlsl::Dimension;
 const CONTRAST: f64 = 0.2;
 
 /// What a shader's bias is tested against. The first is enough for the usual near plane.
-const BIASES: [f64; 5] = [2e-3, 7e-4, 1.5e-4, 4e-5, 1e-5];
+const BIASES: [f64; 6] = [2e-3, 7e-4, 1.5e-4, 4e-5, 1e-5, 3e-6];
 
 /// With the near plane at this many biases of the far one, a bias spans about a hundredth of the scene.
 const NEAR_PER_BIAS: f64 = 40.0;
@@ -69,9 +69,9 @@ fn suit_bias(plan: &Plan, rehearsal: &Rehearsal) -> Option<f32> {
     Some((bias * NEAR_PER_BIAS) as f32)
 }
 
-pub fn suit_sky(plan: &mut Plan) {
+pub fn suit_sky(plan: &mut Plan, rehearsal: &Rehearsal) {
     for texture in plan.textures.iter_mut().filter(|texture| texture.kind.dimension == Dimension::D2) {
-        if texture.role == StandIn::Checker || has_any(&texture.name, &["sky"]) {
+        if texture.role == StandIn::Checker || has_any(&texture.name, &["sky", "cube", "env"]) {
             (texture.role, texture.stand_in, texture.map) = (StandIn::Panorama, StandIn::Panorama, None);
         }
     }
@@ -84,4 +84,7 @@ pub fn suit_sky(plan: &mut Plan) {
             variable.default = [0.9, 0.8, 0.7, 1.0];
         }
     }
+    let score =
+        |plan: &Plan| brightness(plan, rehearsal, 1.0).map_or(0.0, |light| (light.min(1.0 - light) / 0.1).min(1.0));
+    tune(plan, rehearsal, |plan| value_changes(plan, |_| true), score);
 }

@@ -116,6 +116,9 @@ pub fn distance(subject: &Subject) -> Verdict {
         |distance| bench.light(&setup.with_lamps_at(distance)) - bench.light(&setup.dark().with_lamps_at(distance));
     let samples = [0.2, 0.35, 0.5, 0.7, 0.9, 1.05, 1.3, 1.7, 2.5].map(|share| (share * range, adds(share * range)));
     let (unseen, run) = (UNSEEN * samples[0].1.abs().max(subject.front), subject.run(&setup));
+    // A highlight may move with the lamp although nothing fades, but not with the lamp and the eye straight above.
+    let above = |share: f32| bench.light(&setup.lit_from(0.0, 0.0).seen_from(0.0, 0.0).with_lamps_at(share * range));
+    let has_fade = [0.5, 1.05, 2.5].into_iter().any(|share| (above(share) - above(0.2)).abs() > 1e-4);
     // A radius or a falloff distance may only be the scale of a fade that never ends.
     let is_range = |name: &str| ["range", "end"].iter().any(|word| fold_name(name).contains(word));
     let ends = bench
@@ -126,7 +129,7 @@ pub fn distance(subject: &Subject) -> Verdict {
     };
     let past =
         samples.into_iter().find(|(distance, adds)| *adds < -unseen || ends && *distance > range && *adds > unseen);
-    let (near, far, seen) = match (samples.iter().enumerate().find_map(rises), past) {
+    let (near, far, seen) = match (samples.iter().enumerate().find_map(rises).filter(|_| has_fade), past) {
         (Some((near, far)), _) => (
             near.0,
             far.0,
