@@ -67,8 +67,9 @@ fn each_opens_in_place_and_as_a_copy_with_just_the_files_it_needs() {
         let (original, copied) = (settings_of(&home_of(example.name)), settings_of(&copy));
         assert_eq!((&example.title, &example.about), (&original.title, &original.about));
         assert!(example.about.ends_with('.') && !example.about.contains('\n'), "{}", example.name);
-        let at_home = format!("{:?}", original.scene).replace(home_of(example.name).to_str().unwrap(), "");
-        assert_eq!(format!("{:?}", copied.scene).replace(copy.to_str().unwrap(), ""), at_home);
+        let quoted = |folder: &std::path::Path| format!("{:?}", std::path::absolute(folder).unwrap()).replace('"', "");
+        let at_home = format!("{:?}", original.scene).replace(&quoted(&home_of(example.name)), "");
+        assert_eq!(format!("{:?}", copied.scene).replace(&quoted(&copy), ""), at_home);
         assert!(copied.include.is_empty() && !fs::read_to_string(copy.join("lab.toml")).unwrap().contains("../"));
 
         let used = files_used(&original);

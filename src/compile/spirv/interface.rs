@@ -109,7 +109,7 @@ impl Spirv {
     }
 
     /// Cuts a variable of the type `wide`, which has four components, down to `length`. The generated entry point
-    /// touches it only with whole loads and stores.
+    /// touches it only with whole loads and stores, though a newer optimiser loads single components.
     fn narrow(&mut self, variable: u32, class: StorageClass, wide: u32, length: u32) {
         let scalar = self.part(wide, 0);
         let narrow = if length == 1 {
@@ -122,6 +122,9 @@ impl Spirv {
         let mut functions = std::mem::take(&mut self.module.functions);
         for block in functions.iter_mut().flat_map(|function| &mut function.blocks) {
             for mut instruction in std::mem::take(&mut block.instructions) {
+                if length == 1 && instruction.class.opcode == Op::AccessChain && number(&instruction, 0) == variable {
+                    instruction.operands.truncate(1);
+                }
                 if matches!(instruction.class.opcode, Op::Load | Op::Store) && number(&instruction, 0) == variable {
                     let (id, whole) = (self.new_id(), Operand::IdRef(number(&instruction, 1)));
                     let (op, operands) = match (instruction.class.opcode, length) {
