@@ -134,7 +134,12 @@ pub fn settle_space(variables: &mut [&mut Variable]) {
     };
     let turns_normals =
         |own: &&mut Variable| own.is_used && is_for_normals(own) && matches!(own.feed.source, Source::Transform(_));
+    // A light's volume is placed by one product, but finds the world again from the depth.
+    let unprojects = |own: &&mut Variable| {
+        own.is_used && matches!(own.feed.source, Source::Transform(own) if own.projection && own.inverse && !own.world)
+    };
     let (space, why) = match Vec::from_iter(spans)[..] {
+        _ if variables.iter().any(unprojects) => return,
         [(true, true)] => (Space::View, "the shader has no world matrix, so the host must send it in view space"),
         [] if variables.iter().any(has_whole_product) && !variables.iter().any(turns_normals) => {
             (Space::Object, "the shader has no world matrix, so the host must send it in the object's own space")

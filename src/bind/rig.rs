@@ -92,7 +92,8 @@ impl Plan {
             .take_while(|(place, slot)| *slot <= last || *place < 2)
             .map(|(_, slot)| Some(slot))
             .collect();
-        slots.resize(slots.len().max(1), None);
+        // A shader may declare a light and use only its colour and its shadow.
+        slots.resize(slots.len().max(1), self.slots.first().and_then(|slot| slot.kind()).map(|_| 0));
         let casts =
             |slot: &Option<usize>| slot.is_none_or(|slot| map_of(slot).is_some() || self.shadow_maps.is_empty());
         let (casters, mut cast) = (slots.iter().filter(|slot| casts(slot)).count().max(1), 0);

@@ -74,7 +74,9 @@ fn match_outputs(reader: &Studied, inputs: &[&TexturePlan], outputs: &[Arc<str>]
     for texture in inputs {
         let is_alike =
             |output: &usize| content(&outputs[*output]) == content_of(texture) && !matches.contains(&Some(*output));
-        matches.push((0..outputs.len()).find(is_alike).filter(|_| content_of(texture) != Content::Pattern));
+        let is_namesake = |output: &usize| fold_name(&texture.name).contains(&fold_name(&outputs[*output]));
+        let best = (0..outputs.len()).filter(is_alike).min_by_key(|output| !is_namesake(output));
+        matches.push(best.filter(|_| content_of(texture) != Content::Pattern));
     }
     for (place, texture) in inputs.iter().enumerate() {
         let register = pixel

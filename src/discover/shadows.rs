@@ -64,6 +64,11 @@ impl Finder<'_, '_> {
         };
         if let Some(sky) = self.find("the sky", rank, |sky| sky.plan.purpose == Purpose::Sky)? {
             self.add_sky(&sky, colors[0])?;
+            // A sky would paint over what leaves no depth, as particles do.
+            if lit.program.passes.iter().all(|pass| !(pass.states.depth_test && pass.states.depth_write)) {
+                let last = self.frame.passes.len() - 1;
+                self.frame.passes.swap(last - 1, last);
+            }
         }
         Ok(())
     }

@@ -236,10 +236,7 @@ fn particles_from_a_buffer_that_nothing_fills_get_a_note() {
 #[test]
 fn the_two_faces_of_a_quad_do_not_fight_without_culling() {
     let draw = |cull: &str| {
-        let text = format!(
-            "{} technique Main {{ pass {{ CullMode = {cull}; VertexShader = compile vs_3_0 VS(); PixelShader = compile ps_3_0 PS(); }} }}",
-            lit("normalize(v.normal) * 0.5 + 0.5")
-        );
+        let text = effect(&lit("normalize(v.normal) * 0.5 + 0.5"), &format!("CullMode = {cull};"));
         let scene = "handedness = 'left'\n[[objects]]\nmesh = 'double-quad'\nrotation = [30, 20, 10]";
         Lab::new(&[("Lit.fx", &text), ("lab.toml", scene)]).draw(SIZE)
     };
@@ -279,4 +276,49 @@ fn control_points_that_differ_only_in_a_semantic_are_joined_with_a_warning() {
         .run("render -o shot.png --size 160x90", 0)
         .says("reads `TEXCOORD1` where the hull shader writes `TEXCOORD0`");
     assert!(project.picture("shot.png").count([0, 255, 0]) > 50);
+}
+
+fn effect(shaders: &str, states: &str) -> String {
+    format!(
+        "{shaders} technique Main {{ pass {{ {states} VertexShader = compile vs_3_0 VS(); PixelShader = compile ps_3_0 PS(); }} }}"
+    )
+}
+
+#[test]
+fn the_sky_does_not_cover_what_writes_no_depth() {
+    let sky = "matrix view, projection;
+        float4 VS(float3 p : POSITION) : SV_POSITION { return mul(float4(mul(p, (float3x3)view), 1), projection).xyww; }
+        float4 PS() : SV_TARGET { return float4(0, 0, 1, 1); }";
+    let sparks = effect(&lit("float3(0, 1, 0) + diffuse * 1e-4"), "ZWriteEnable = false;");
+    let project = Project::new(&[("Sky.hlsl", sky), ("Sparks.fx", &sparks)]);
+    project.run("render -o shot.png --size 160x90 --program Main", 0).says("is drawn as the sky");
+    let picture = project.picture("shot.png");
+    assert!(picture.count([0, 255, 0]) > 100 && picture.count([0, 0, 255]) > 100);
+}
+
+#[test]
+fn a_lights_volume_reads_the_targets_of_its_own_names_and_lights_in_the_world() {
+    let writer = "matrix world, view, projection;
+        struct V { float4 clip : SV_POSITION; float3 normal : NORMAL; };
+        struct Targets { float4 Sum : SV_TARGET0; float4 Diffuse : SV_TARGET1; float4 Normal : SV_TARGET2; };
+        V VS(float4 p : POSITION, float3 n : NORMAL) { V v = { mul(mul(mul(p, world), view), projection), n }; return v; }
+        Targets PS(V v) { Targets t = { 0, 0, 0, 0, 0, 1, 0, 1, v.normal, 0 }; return t; }";
+    let reader = "matrix worldViewProjection, viewProjectionInverse; float3 lightPosition, lightColor;
+        Texture2D diffuseTexture, normalTexture, depthTexture;
+        float4 VS(float4 p : POSITION) : SV_POSITION { return mul(p, worldViewProjection); }
+        float4 PS(float4 at : SV_POSITION) : SV_TARGET {
+            float4 p = mul(float4(at.xy / 80 - 1, depthTexture[at.xy].r, 1), viewProjectionInverse);
+            float cosine = saturate(dot(normalTexture[at.xy].xyz, normalize(lightPosition - p.xyz / p.w)));
+            return float4(diffuseTexture[at.xy].rgb * lightColor * cosine, 1);
+        }";
+    let project = Project::new(&[("Geometry.hlsl", writer), ("Lamp.hlsl", reader)]);
+    project.run("frame --program Lamp", 0).says("diffuseTexture = \"gbuffer-1\"");
+    assert!(!project.run("render -o shot.png --size 160x90 --program Lamp", 0).text.contains("@object"));
+}
+
+#[test]
+fn a_receiver_that_uses_only_its_lights_colour_has_that_light_on() {
+    let project =
+        receiver("float3 lightDirection, lightColor;", "0", "return float4(lightColor * (0.3 + 0.7 * lit), 1);");
+    assert!(!project.run("render -o shot.png --size 160x90", 0).text.contains("no room"));
 }
