@@ -166,6 +166,10 @@ impl BindContext<'_> {
                 if self.stands_for_dark_light(plan, property, variable) { Vec4::W * value } else { value }
             }
             (Source::Count(kind), _) => Vec4::splat(self.lighting.count(plan, kind) as f32),
+            (Source::Light(_, property), _) if variable.packing.is_per_light => {
+                let lights = self.lighting.slots.iter().enumerate();
+                return padded(lights.map(|(slot, index)| f64::from(self.light_value(plan, slot, *index, property).x)));
+            }
             (Source::Light(slot, property), _) => {
                 let slot = slot.unwrap_or(0);
                 let index = light.or(self.lighting.slots[slot]);
@@ -332,6 +336,8 @@ impl BindContext<'_> {
                 let is_bearer = plan.ambient_slot == Some(slot) && index == self.lighting.slots[slot];
                 return if is_bearer { plan.ambient(self.scene) } else { Vec3::ZERO }.extend(1.0);
             }
+            // An empty slot's cone may have no colour to switch it off, so it looks past the scene.
+            LightProperty::Direction if index.is_none() && kind.has_position() => return Vec4::X,
             LightProperty::Direction => {
                 let direction = Vec3::from(record.direction);
                 let direction = if own.is_record() { direction } else { direction.normalize_or_zero() };

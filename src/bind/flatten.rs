@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::name_match::Name;
 use super::variable::{LightKey, Packing, Variable, Widget};
-use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED};
+use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED, WIDENED};
 use super::{Feed, LightProperty, SceneProperty, Source, defaults};
 use crate::hlsl::{self, Annotation};
 use crate::layout::Shape;
@@ -166,7 +166,7 @@ impl<'a> Flattener<'a> {
             found.or_else(|| Some((meaning(&Name::respelt(member)?, lent)?.0, Some("the name seems misspelt"))));
         let found = found.or_else(|| {
             let (feed, _) = name.meaning(1, lent).filter(|_| length == Some(4))?;
-            Some((feed, Some("taken for one number, widened to fill a row")))
+            Some((feed, Some(WIDENED)))
         });
         let packed = two_meanings(member, lent).filter(|_| found.is_none() && length == Some(4));
         let found = found.or(packed.map(|(feed, _)| (feed, Some("w gets what the rest of its name says"))));

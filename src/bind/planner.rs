@@ -42,6 +42,7 @@ impl Plan {
         disambiguate::settle(&mut variables, program.is_xna);
         variables.iter_mut().for_each(|variable| suit_exponent(variable, &usage));
         plan.slots = slots::gather(&mut variables);
+        slots::share_rows(&mut variables, &mut plan.slots);
         disambiguate::settle_space(&mut variables);
         variables.iter_mut().for_each(|variable| suit_role(variable, &usage));
         grade_palettes(&mut variables);
@@ -128,6 +129,7 @@ pub(super) fn rebind(
         }
         let own_slot = variable.feed.light().map(|(slot, _)| slot).or(variable.light.index.map(|index| index as usize));
         (variable.feed, variable.guess, variable.is_rebound, variable.packing.fourth) = (*feed, None, true, None);
+        variable.packing.is_per_light = false;
         variable.packing.component.take_if(|_| {
             !matches!(
                 feed.source,

@@ -8,6 +8,7 @@ use super::{LightProperty, Plan, Purpose};
 use crate::assets::mesh::Primitive;
 use crate::hlsl::Dimension;
 use crate::scene::{Handedness, Lamp, LightKind, MeshSource, Object};
+use crate::source::fold_name;
 
 /// More of one kind would only wash the picture out.
 const MOST_OF_A_KIND: usize = 3;
@@ -98,10 +99,11 @@ impl Plan {
             |slot: &Option<usize>| slot.is_none_or(|slot| map_of(slot).is_some() || self.shadow_maps.is_empty());
         let (casters, mut cast) = (slots.iter().filter(|slot| casts(slot)).count().max(1), 0);
         let lamp = |slot: &Option<usize>| {
-            let is_cube = map_of(slot.unwrap_or(0)).is_some_and(|map| map.kind.dimension == Dimension::Cube);
+            let map = map_of(slot.unwrap_or(0));
+            let is_cube = map.is_some_and(|map| map.kind.dimension == Dimension::Cube);
             let fallback = if is_cube {
                 LightKind::Point
-            } else if slot.is_none() {
+            } else if slot.is_none() || map.is_some_and(|map| fold_name(&map.texture).contains("spot")) {
                 LightKind::Spot
             } else {
                 LightKind::Directional

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::variable::LightKey;
-use super::vocabulary::ONE_ANGLE;
+use super::vocabulary::{ONE_ANGLE, WIDENED};
 use super::{Feed, LightProperty, Source, Variable};
 use crate::scene::{Light, LightKind};
 
@@ -141,6 +141,21 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
     }
     settle_doubles(variables);
     kept.into_iter().map(|slot| std::mem::take(&mut slots[slot])).collect()
+}
+
+/// `int4 type` beside `position[4]` holds the types of four lights, since an array would give each a row.
+pub fn share_rows(variables: &mut [&mut Variable], slots: &mut [Slot]) {
+    let is_row = |variable: &Variable| {
+        variable.guess == Some(WIDENED)
+            && (variable.light.index, variable.light.struct_size) == (None, None)
+            && variable.is_used
+    };
+    for variable in variables.iter_mut().filter(|variable| is_row(variable)) {
+        if let (Some((0, property)), 2..=4) = (variable.feed.light(), slots.len()) {
+            slots.iter_mut().for_each(|slot| slot.add(property, true));
+            (variable.packing.is_per_light, variable.guess) = (true, Some("each component is taken for one light's"));
+        }
+    }
 }
 
 /// A guess gives way to a variable that is sure to be the same property of the same light.

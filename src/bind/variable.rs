@@ -47,6 +47,8 @@ pub struct Packing {
     pub leads_with_range: bool,
     /// It is a scalar that holds this component of a vector.
     pub component: Option<usize>,
+    /// Each component is the number of another light, from the first on.
+    pub is_per_light: bool,
 }
 
 /// One scalar, vector or matrix.

@@ -185,3 +185,4 @@ pub const DIFFUSE: &str = "a diffuse colour is the light's in Direct3D tutorials
 pub const ONE_ANGLE: &str = "taken as the angle from the axis to the cone's edge";
 pub const UNOWNED: &str = "the name does not say whose it is";
 pub const NAMESAKE: &str = "only its cbuffer says that it belongs to a light";
+pub const WIDENED: &str = "taken for one number, widened to fill a row";

@@ -214,7 +214,9 @@ fn in_same_register<'a>(writer: &'a Shader, reader: &Shader, input: &SignatureEl
     let pairs: Vec<_> = inputs.zip(&writer.registers.as_ref()?.outputs).collect();
     let is_alike = pairs.iter().all(|(read, written)| (read.scalar, read.length) == (written.scalar, written.length));
     let (_, output) = pairs.into_iter().find(|(read, _)| read.semantic == input.semantic)?;
-    (is_alike && input.is_per_vertex && !output.is_system_value()).then_some(output)
+    // Only the rasteriser gives `SV_POSITION` a meaning.
+    let is_plain = !output.is_system_value() || output.semantic.name == "SV_POSITION";
+    (is_alike && input.is_per_vertex && is_plain).then_some(output)
 }
 
 fn register_warning((writer, writer_unit): Part, (reader, reader_unit): Part) -> Option<Diagnostic> {

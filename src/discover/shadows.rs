@@ -1,5 +1,6 @@
 //! The passes that draw objects, with the shadow maps before them and the sky behind.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::finder::{Finder, Studied};
@@ -194,8 +195,8 @@ impl Finder<'_, '_> {
             } else {
                 "the lab's caster".to_owned()
             };
-            let mut lights: Vec<String> = maps.iter().map(|map| format!("light[{}]", map.view.light)).collect();
-            lights.dedup();
+            let lights = BTreeSet::from_iter(maps.iter().map(|map| map.view.light));
+            let lights: Vec<String> = lights.iter().map(|light| format!("light[{light}]")).collect();
             self.notes.push(format!("{by} draws shadows from {}, for `{}`", lights.join(", "), maps[0].texture));
         }
         Ok(bindings)

@@ -104,6 +104,9 @@ fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: boo
         _ if flow.color.is_empty() => "the pixel shader returns a constant",
         _ if plan.is_lit() && !lighting.lights.iter().any(|light| light.is_on) => "no light is on",
         _ if has_idle_light => "a light adds nothing",
+        _ if plan.purpose == Purpose::Screen && !plan.is_lit() => {
+            "this pass makes that of the picture before it; the Frame panel shows what it reads"
+        }
         _ if !plan.is_lit() => "the shader uses no light whose position or direction the lab can set",
         _ if symptom == "white" => "the lights add up to more than 1; `--view over-one` shows by how much",
         _ => "no light reaches the sides that the camera sees; `hlsl-lab audit` tests the signs",

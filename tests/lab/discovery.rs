@@ -322,3 +322,64 @@ fn a_receiver_that_uses_only_its_lights_colour_has_that_light_on() {
         receiver("float3 lightDirection, lightColor;", "0", "return float4(lightColor * (0.3 + 0.7 * lit), 1);");
     assert!(!project.run("render -o shot.png --size 160x90", 0).text.contains("no room"));
 }
+
+#[test]
+fn a_position_for_the_rasteriser_feeds_a_geometry_shader_that_calls_it_otherwise() {
+    let text = "matrix world, view, projection;
+        struct Given { float4 clip : SV_POSITION; };
+        struct Taken { float4 clip : POSITION; };
+        Given VS(float4 p : POSITION) { Given v = { mul(mul(mul(p, world), view), projection) }; return v; }
+        [maxvertexcount(3)] void GS(triangle Taken corners[3], inout TriangleStream<Given> stream) {
+            for (int i = 0; i < 3; i++) { Given v = { corners[i].clip }; stream.Append(v); }
+        }
+        float4 PS() : SV_TARGET { return float4(0, 1, 0, 1); }";
+    let project = Project::new(&[("Copy.hlsl", text)]);
+    project.run("render -o shot.png --size 160x90", 0).says("reads `POSITION0` where the vertex shader writes");
+    assert!(project.picture("shot.png").count([0, 255, 0]) > 50);
+}
+
+#[test]
+fn a_table_of_maps_has_a_row_for_each_light() {
+    let text = "matrix world, view, projection, lightView[2][3], lightProjection[2];
+        float4 lightDirection[2], lightColor[2]; Texture2D depthMaps[2][3]; SamplerState s;
+        struct V { float4 clip : SV_POSITION; float4 at : POSITION; };
+        V VS(float4 p : POSITION) { V v = { mul(mul(mul(p, world), view), projection), mul(p, world) }; return v; }
+        float4 PS(V v) : SV_TARGET {
+            float4 sum = 0;
+            [unroll] for (int i = 0; i < 2; i++) {
+                float4 seen = mul(mul(v.at, lightView[i][0]), lightProjection[i]);
+                float stored = depthMaps[i][0].Sample(s, seen.xy / seen.w * float2(0.5, -0.5) + 0.5).r;
+                sum += lightColor[i] * -lightDirection[i].y * (seen.z / seen.w - 0.005 < stored);
+            }
+            return sum;
+        }";
+    let project = Project::new(&[("Lit.hlsl", text)]);
+    project.run("frame", 0).says("\"depthMaps[0]\" = \"shadow\"").says("\"depthMaps[3]\" = \"shadow-2\"");
+}
+
+#[test]
+fn a_caster_that_writes_depths_of_its_own_is_passed_over() {
+    let project = receiver("", "0", "return lit;");
+    let caster = "matrix world, view, projection;
+        struct V { float4 clip : SV_POSITION; float3 seen : TEXCOORD; };
+        V VS(float4 p : POSITION) { float4 at = mul(mul(p, world), view); V v = { mul(at, projection), at.xyz }; return v; }
+        float4 PS(V v, out float depth : SV_DEPTH) : SV_TARGET { depth = length(v.seen); return 1; }";
+    project.write("Shadow.hlsl", caster);
+    project.run("frame --program Lit", 0).says("the lab's caster draws shadows");
+}
+
+#[test]
+fn a_row_beside_arrays_of_lights_holds_a_number_for_each() {
+    let text = "cbuffer LightBuffer { float4 position[3], diffuse[3]; int4 type; };
+        float4 PS() : SV_TARGET { return float4(type.xyz / 2.0, 1) + 1e-6 * (position[0] + diffuse[0]); }";
+    let scene = "[[lights]]\ntype = 'spot'\n[[lights]]\ntype = 'directional'\n[[lights]]\ntype = 'point'";
+    let picture = Lab::new(&[("Lit.hlsl", text), ("lab.toml", scene)]).draw(SIZE);
+    assert!(picture.count([255, 0, 128]) + picture.count([255, 0, 127]) > 100);
+}
+
+#[test]
+fn a_post_process_keeps_its_own_decay() {
+    let body = "return float4(decay < 1, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);";
+    let shader = post_process("cbuffer LightRays { float decay; };", body);
+    assert_near(Lab::new(&[("PostPS.hlsl", &shader)]).draw(SIZE).middle(), [255, 0, 0]);
+}

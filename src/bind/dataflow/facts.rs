@@ -162,6 +162,7 @@ pub struct Dataflow {
     pub least_tess_factor: Option<f64>,
     /// Of the red, green and blue of every target, and of `SV_DEPTH`.
     pub color: Origins,
+    pub writes_depth: bool,
     pub red: f64,
     /// Of the first target, if the pixel shader ran to its end.
     pub rgb: Option<[f64; 3]>,

@@ -54,6 +54,7 @@ impl Dataflow {
             if stage.stage() == Stage::Pixel {
                 let colors = named(&["SV_TARGET", "COLOR", "SV_DEPTH", "DEPTH"]);
                 colors.iter().for_each(|cells| flow.color |= origins_of(&cells[..cells.len().min(3)]));
+                flow.writes_depth = !named(&["SV_DEPTH", "DEPTH"]).is_empty();
                 flow.rgb = colors
                     .first()
                     .map(|cells| [0, 1, 2].map(|channel| cells.get(channel).map_or(0.0, |cell| cell.value)));

@@ -95,7 +95,7 @@ impl Signs<'_> {
         }
         // Both the camera and the lights stand above the floor.
         let red = |y| rehearsal.in_scene(plan, Inputs { position: [0.3, y, 0.6], ..Inputs::default() }).red;
-        let is_color = colors > 0 && is_depth;
+        let is_color = colors > 0 && is_depth && !flow.writes_depth;
         Some(Purpose::Depth {
             encoding: encoding_of(plan, flow, color),
             is_color,

@@ -7,7 +7,7 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
-use crate::bind::{OVEREXPOSURE, Plan, SceneProperty, Source, Variable, Widget};
+use crate::bind::{Feed, OVEREXPOSURE, Plan, SceneProperty, Source, Variable, Widget};
 use crate::hlsl::words;
 
 /// The test picture is a checker of so many squares each way.
@@ -104,6 +104,13 @@ fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
 
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     bind_sizes(plan);
+    // Where no light has a place, a `decay` or an `intensity` is the filter's own.
+    let is_lit = plan.is_lit();
+    for variable in plan.variables_mut().filter(|variable| !is_lit && !variable.is_rebound && variable.length() == 1) {
+        if variable.feed.light().is_some() {
+            (variable.feed, variable.guess) = (Feed::MANUAL, None);
+        }
+    }
     let patterns = |origins: &dyn Fn(&crate::bind::dataflow::Lookup) -> Origins| -> Vec<Arc<str>> {
         let origins = flow.lookups.iter().fold(Origins::default(), |all, lookup| all | origins(lookup));
         plan.among(flow, origins)

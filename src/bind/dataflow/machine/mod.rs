@@ -174,6 +174,13 @@ impl<'a> Machine<'a> {
                     cells.extend(self.uniform(&format!("{path}.{}", field.name), &field.ty)?);
                 }
             }
+            // Textures are bound as one row, whatever the dimensions of their array.
+            Type::Array(row, rows)
+                if ty.object().is_some_and(|object| object.is_resource()) && row.element().is_some() =>
+            {
+                let (element, count) = row.element()?;
+                return self.uniform(path, &Type::Array(element.into(), rows * count));
+            }
             Type::Array(element, count) => {
                 let named = if matches!(**element, Type::Struct(_)) { MAX_NAMED_STRUCTS } else { MAX_NAMED_ELEMENTS };
                 for index in 0..named.min(*count) {
