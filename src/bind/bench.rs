@@ -38,6 +38,8 @@ pub struct Setup {
     pub normal_length: f32,
     pub ambient: f32,
     pub roughness: f32,
+    /// Normal maps hold directions, and not colours that must be unpacked.
+    pub has_raw_normals: bool,
 }
 
 impl Default for Setup {
@@ -55,6 +57,7 @@ impl Default for Setup {
             normal_length: 1.0,
             ambient: 0.0,
             roughness: 0.4,
+            has_raw_normals: false,
         };
         setup.seen_from(40.0, 0.0)
     }
@@ -285,6 +288,7 @@ impl<'a> Bench<'a> {
             (.., StandIn::FlatNormal) if texture.is_read_on_screen => {
                 (setup.normal * 0.5 + 0.5).extend(1.0).as_dvec4().into()
             }
+            (.., StandIn::FlatNormal) if setup.has_raw_normals => [0.0, 0.0, 1.0, 1.0],
             (_, Some(MapKind::Roughness), _) => [setup.roughness.into(); 4],
             (.., StandIn::Ramp) => [u.clamp(0.0, 1.0); 4],
             // Some shaders take pure white for a missing texture.

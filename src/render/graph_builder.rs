@@ -130,7 +130,9 @@ impl Compilation<'_> {
 
 /// `written` are the states of one of the program's own passes.
 fn states_of(pass: &Pass, written: RenderStates, is_first: bool) -> RenderStates {
-    let states = pass.states.over(written);
+    let mut states = pass.states.over(written);
+    // A sky lies at the far plane whatever z it gives, which may suit only a box of its application's size.
+    states.depth_clip &= pass.work != Work::Sky;
     let RenderStates { cull, clockwise_front, depth_clip, .. } = states;
     let solid = RenderStates { cull, clockwise_front, depth_clip, ..RenderStates::default() };
     match (pass.variant, pass.work) {

@@ -78,3 +78,23 @@ fn shading_that_is_meant_raises_no_alarm() {
         * (0.5 + pow(saturate(dot(n, normalize(lightPosition + cameraPosition - 2 * p))), 16))";
     shader("float3 lightPosition, cameraPosition;", without_fade).run("audit --allow mirror", 0);
 }
+
+#[test]
+fn a_normal_map_that_is_not_unpacked_is_the_one_finding() {
+    let shader = |unpack: &str| {
+        let text = format!(
+            "float3 lightPosition, lightColor, cameraPosition; Texture2D normalMap; SamplerState s;
+            float4 main(float3 p : POSITION, float3 normal : NORMAL, float3 tangent : TANGENT, float2 uv : TEXCOORD) : SV_TARGET {{
+                float3 n = normalize(normal), t = normalize(tangent), toLight = normalize(lightPosition - p);
+                float3 bump = normalMap.Sample(s, uv).rgb {unpack};
+                n = normalize(mul(bump, float3x3(t, cross(t, n), n)));
+                float shine = pow(saturate(dot(reflect(-toLight, n), normalize(cameraPosition - p))), 32);
+                return float4(lightColor * saturate(dot(n, toLight)) * (0.5 + shine), 1);
+            }}"
+        );
+        Project::new(&[("Lit.hlsl", &text)])
+    };
+    shader("* 2 - 1").run("audit", 0);
+    let run = shader("").run("audit", 1);
+    assert_eq!(run.says("unpack the sample").says("Lit.hlsl:4:").text.matches("error[").count(), 1);
+}

@@ -383,3 +383,14 @@ fn a_post_process_keeps_its_own_decay() {
     let shader = post_process("cbuffer LightRays { float decay; };", body);
     assert_near(Lab::new(&[("PostPS.hlsl", &shader)]).draw(SIZE).middle(), [255, 0, 0]);
 }
+
+#[test]
+fn a_sky_shows_whatever_z_it_gives() {
+    let sky = "matrix view, projection;
+        float4 VS(float3 p : POSITION) : SV_POSITION {
+            float4 clip = mul(float4(mul(p, (float3x3)view), 1), projection);
+            return float4(clip.xy, 1, clip.w);
+        }
+        float4 PS() : SV_TARGET { return float4(0, 0, 1, 1); }";
+    assert!(Lab::new(&[("Sky.hlsl", sky)]).draw(SIZE).count([0, 0, 255]) > 10_000);
+}

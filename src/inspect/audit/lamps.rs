@@ -2,7 +2,8 @@
 
 use super::subject::{FAINT, Subject};
 use super::{Breach, Law, Verdict};
-use crate::bind::dataflow::Mark;
+use crate::assets::image::StandIn;
+use crate::bind::dataflow::{Lookup, Mark, Origins};
 use crate::bind::{LightProperty, SceneProperty, Setup, Source, Variable};
 use crate::hlsl::Intrinsic;
 use crate::scene::LightKind;
@@ -49,6 +50,9 @@ pub fn facing(subject: &Subject) -> Verdict {
 pub fn behind(subject: &Subject) -> Verdict {
     if !subject.uses_normal() || subject.front - subject.back < FAINT {
         return Verdict::skipped("the mesh's normal has no bearing on its light");
+    }
+    if subject.setup.has_raw_normals {
+        return tilted(subject);
     }
     // A share that a lamp adds from everywhere is an ambient term, so each is measured against the lamp straight below.
     let mut samples = Vec::new();
@@ -103,6 +107,27 @@ pub fn behind(subject: &Subject) -> Verdict {
     };
     let proof = [("the light off", shown.dark()), ("the light behind", shown)];
     Breach { seen: format!("{} behind the surface {seen}", subject.name()), cause, mend, location, proof }.into()
+}
+
+fn tilted(subject: &Subject) -> Verdict {
+    let setup = Setup { has_raw_normals: false, ..subject.setup.clone() };
+    let behind = [0.0, 90.0, 180.0, 270.0].map(|azimuth| setup.lit_from(93.0, azimuth));
+    let Some((worst, adds)) = largest(behind.map(|setup| (setup.clone(), subject.bench.adds(&setup)))) else {
+        return Verdict::Holds;
+    };
+    let run = subject.run(&worst);
+    let is_map = |lookup: &&Lookup| {
+        subject.bench.plan.texture_at(&lookup.path).is_some_and(|texture| texture.role == StandIn::FlatNormal)
+    };
+    let maps = run.flow.lookups.iter().filter(is_map).fold(Origins::default(), |all, lookup| all | lookup.samples);
+    Breach {
+        seen: format!("{} behind the surface still adds {adds:.2}, since a flat normal map tilts it", subject.name()),
+        cause: "a normal map's colours run from 0 to 1, and are used as directions as they come",
+        mend: "unpack the sample first, as in `color * 2 - 1`",
+        location: run.first(|event| event.origins.meets(maps)),
+        proof: [("the light off", worst.dark()), ("the light behind", worst)],
+    }
+    .into()
 }
 
 pub fn distance(subject: &Subject) -> Verdict {

@@ -1,8 +1,9 @@
 //! The lamps that the laws are tried with, and the search of a run for the line to blame.
 
 use super::{Law, Verdict};
+use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Event, Mark, Origins};
-use crate::bind::{Bench, LightProperty, Setup};
+use crate::bind::{Bench, LightProperty, SceneProperty, Setup, Source, Variable};
 use crate::hlsl::Intrinsic;
 use crate::hlsl::tree::{ExprId, ExprKind};
 use crate::scene::LightKind;
@@ -46,6 +47,7 @@ impl<'a> Subject<'a> {
 
     fn new(bench: &'a Bench<'a>, slot: usize, kind: LightKind) -> Option<Self> {
         let mut subject = Self { bench, slot, kind, setup: bench.lit_by(slot, kind), front: 0.0, back: 0.0, away: 0.0 };
+        subject.setup.has_raw_normals = subject.forgets_to_unpack();
         for round in 0..3 {
             let setup = &subject.setup;
             let dark = bench.light(&setup.dark());
@@ -64,6 +66,18 @@ impl<'a> Subject<'a> {
         let run = subject.run(&subject.setup);
         let is_placed = run.flow.events.iter().any(|event| event.origins.meets(run.property(place)));
         (shines && is_placed).then_some(subject)
+    }
+
+    /// Whether a flat normal map tilts the surface, where one that holds the direction itself does not.
+    fn forgets_to_unpack(&self) -> bool {
+        let lean = |has_raw_normals: bool| {
+            let setup =
+                Setup { has_raw_normals, ..self.setup.with_lamps(|lamp| lamp.intensity *= 0.2).seen_from(0.0, 0.0) };
+            let adds = [0.0, 90.0, 180.0, 270.0].map(|azimuth| self.bench.adds(&setup.lit_from(50.0, azimuth)));
+            ((adds[0] - adds[2]).abs() + (adds[1] - adds[3]).abs()) / adds.iter().sum::<f32>()
+        };
+        let has_map = self.bench.plan.textures.iter().any(|texture| texture.role == StandIn::FlatNormal);
+        has_map && lean(false) > 0.1 && lean(true).abs() < 0.01
     }
 
     /// The lamp as a message names it.
@@ -134,12 +148,14 @@ impl Run<'_> {
             .find_map(|event| locate(self.bench, event.stage, event.expr))
     }
 
-    /// Where the normal first meets the lamp's place.
+    /// Where the normal first meets the lamp's place: outside a highlight, if it does there.
     pub fn cosine(&self) -> Option<Location> {
-        let place = self.place();
-        self.first(|event| {
+        let is_eye = |variable: &Variable| variable.feed.source == Source::Scene(SceneProperty::CameraPosition);
+        let (place, eye) = (self.place(), self.bench.origins(&self.flow, is_eye));
+        let is_cosine = |event: &Event| {
             self.calls(event, Intrinsic::Dot) && event.origins.has(Mark::Normal) && event.origins.meets(place)
-        })
+        };
+        self.first(|event| is_cosine(event) && !event.origins.meets(eye)).or_else(|| self.first(is_cosine))
     }
 }
 
