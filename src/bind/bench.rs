@@ -268,7 +268,7 @@ impl<'a> Bench<'a> {
         let inputs = Inputs {
             position: (setup.point / setup.stretch).as_dvec3().into(),
             normal: (setup.normal * setup.stretch).normalize().as_dvec3(),
-            tangent: (setup.direction(90.0, 0.0) / setup.stretch).normalize().as_dvec3(),
+            tangent: (setup.direction(90.0, 25.0) / setup.stretch).normalize().as_dvec3(),
             normal_length: setup.normal_length.into(),
             pixel: (plan.purpose == Purpose::Screen).then_some([0.5; 2]),
             texel: &texel,

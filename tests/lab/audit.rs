@@ -79,22 +79,35 @@ fn shading_that_is_meant_raises_no_alarm() {
     shader("float3 lightPosition, cameraPosition;", without_fade).run("audit --allow mirror", 0);
 }
 
+/// Each changes one line of a right shader: from, to, then the law, a part of the cause and a part of the line to blame.
+const SLIPS: [[&str; 5]; 14] = [
+    [".rgb * 2 - 1", ".rgb", "behind", "run from 0 to 1", "normalMap.Sample"],
+    ["mul(bump, frame)", "bump", "behind", "in tangent space", "normalMap.Sample"],
+    ["mul(bump, frame)", "mul(frame, bump)", "behind", "tangent frame", "bump)"],
+    ["(T, cross(T, N), N)", "(N, T, cross(T, N))", "behind", "tangent frame", "mul(bump"],
+    ["saturate(dot(N, L))", "abs(dot(N, L))", "behind", "loses its sign", "abs("],
+    ["mul(world, float4(p, 1)).xyz", "v.clip.xyz", "turn", "different spaces", "toEye ="],
+    ["normalize(cameraPosition - v.position)", "cameraPosition - v.position", "mirror", "longer than 1", "pow("],
+    ["dot(R, toEye)", "dot(N, L + toEye)", "mirror", "longer than 1", "pow("],
+    ["dot(R, toEye)", "dot(R, L)", "mirror", "camera's position", "pow("],
+    ["reflect(-L, N)", "reflect(N, -L)", "mirror", "wrong way round", "reflect("],
+    ["normalize(light.Position - v.position)", "light.Position - v.position", "distance", "its length", "dot(N, L)"],
+    ["(diffuse * color + shine) * fade", "(diffuse * color * fade + shine)", "distance", "only the diffuse", "pow("],
+    ["lights[i]", "lights[0]", "sum", "the same light", "total +="],
+    ["* light.Intensity;", "* light.Intensity; total = pow(total, 1 / 2.2);", "sum", "gamma", "total +="],
+];
+
 #[test]
-fn a_normal_map_that_is_not_unpacked_is_the_one_finding() {
-    let shader = |unpack: &str| {
-        let text = format!(
-            "float3 lightPosition, lightColor, cameraPosition; Texture2D normalMap; SamplerState s;
-            float4 main(float3 p : POSITION, float3 normal : NORMAL, float3 tangent : TANGENT, float2 uv : TEXCOORD) : SV_TARGET {{
-                float3 n = normalize(normal), t = normalize(tangent), toLight = normalize(lightPosition - p);
-                float3 bump = normalMap.Sample(s, uv).rgb {unpack};
-                n = normalize(mul(bump, float3x3(t, cross(t, n), n)));
-                float shine = pow(saturate(dot(reflect(-toLight, n), normalize(cameraPosition - p))), 32);
-                return float4(lightColor * saturate(dot(n, toLight)) * (0.5 + shine), 1);
-            }}"
-        );
-        Project::new(&[("Lit.hlsl", &text)])
-    };
-    shader("* 2 - 1").run("audit", 0);
-    let run = shader("").run("audit", 1);
-    assert_eq!(run.says("unpack the sample").says("Lit.hlsl:4:").text.matches("error[").count(), 1);
+fn a_slip_in_a_normal_mapped_shader_gets_one_finding_with_its_cause_and_line() {
+    let right = include_str!("normal_mapped.hlsl");
+    Project::new(&[("Lit.hlsl", right)]).run("audit", 0);
+    for [from, to, law, cause, line] in SLIPS {
+        let text = right.replace(from, to);
+        let json = Project::new(&[("Lit.hlsl", &text)]).run("audit --json", 1).json();
+        let broken: Vec<_> = json["laws"].as_array().unwrap().iter().filter(|own| own["verdict"] == "broken").collect();
+        let [finding] = broken[..] else { panic!("{to}: {broken:?}") };
+        let blamed = text.lines().nth(finding["line"].as_u64().unwrap() as usize - 1).unwrap();
+        let has_cause = finding["message"].as_str().unwrap().contains(cause);
+        assert!(finding["law"] == law && has_cause && blamed.contains(line), "{to}: {finding}");
+    }
 }

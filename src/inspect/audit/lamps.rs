@@ -1,23 +1,15 @@
 //! The laws of where one lamp's light falls.
 
-use super::subject::{FAINT, Subject};
-use super::{Breach, Law, Verdict};
-use crate::assets::image::StandIn;
-use crate::bind::dataflow::{Lookup, Mark, Origins};
-use crate::bind::{LightProperty, SceneProperty, Setup, Source, Variable};
+use super::subject::{FAINT, Subject, UNSEEN, largest};
+use super::{Breach, Law, Verdict, highlight};
+use crate::bind::dataflow::Mark;
+use crate::bind::{LightProperty, Setup, Variable};
 use crate::hlsl::Intrinsic;
 use crate::scene::LightKind;
 use crate::source::fold_name;
 
-/// A share of the lamp's full light that nobody would see.
-const UNSEEN: f32 = 0.03;
-
 /// Enough ambient light for a lamp that takes light away to show, in a shader that clamps its result.
 const AMBIENT: f32 = 0.25;
-
-fn largest<T>(samples: impl IntoIterator<Item = (T, f32)>) -> Option<(T, f32)> {
-    samples.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
-}
 
 pub fn facing(subject: &Subject) -> Verdict {
     let Subject { setup, front, back, .. } = subject;
@@ -49,10 +41,7 @@ pub fn facing(subject: &Subject) -> Verdict {
 
 pub fn behind(subject: &Subject) -> Verdict {
     if !subject.uses_normal() || subject.front - subject.back < FAINT {
-        return Verdict::skipped("the mesh's normal has no bearing on its light");
-    }
-    if subject.setup.has_raw_normals {
-        return tilted(subject);
+        return two_sided(subject).unwrap_or_else(|| Verdict::skipped("the mesh's normal has no bearing on its light"));
     }
     // A share that a lamp adds from everywhere is an ambient term, so each is measured against the lamp straight below.
     let mut samples = Vec::new();
@@ -72,10 +61,11 @@ pub fn behind(subject: &Subject) -> Verdict {
     };
     let below = worst.lit_from(180.0, 0.0);
     let (taken, run) = (-subject.bench.adds(&below), subject.run(&worst));
-    // From above, only a highlight is gone.
-    let from_above = worst.seen_from(0.0, 0.0);
-    let is_highlight = (subject.bench.light(&from_above) - subject.bench.light(&from_above.lit_from(180.0, 0.0))).abs()
-        < 0.3 * gap.abs();
+    // From some other side, only a highlight is gone.
+    let is_highlight = [(0.0, 0.0), (60.0, 90.0)].into_iter().any(|(tilt, azimuth)| {
+        let seen = worst.seen_from(tilt, azimuth);
+        (subject.bench.light(&seen) - subject.bench.light(&seen.lit_from(180.0, 0.0))).abs() < 0.3 * gap.abs()
+    });
     let (seen, cause, mend, location, shown) = match () {
         _ if taken > UNSEEN * full => (
             format!("takes {taken:.2} away"),
@@ -109,30 +99,47 @@ pub fn behind(subject: &Subject) -> Verdict {
     Breach { seen: format!("{} behind the surface {seen}", subject.name()), cause, mend, location, proof }.into()
 }
 
-fn tilted(subject: &Subject) -> Verdict {
-    let setup = Setup { has_raw_normals: false, ..subject.setup.clone() };
-    let behind = [0.0, 90.0, 180.0, 270.0].map(|azimuth| setup.lit_from(93.0, azimuth));
-    let Some((worst, adds)) = largest(behind.map(|setup| (setup.clone(), subject.bench.adds(&setup)))) else {
-        return Verdict::Holds;
+/// A lamp that adds as much from behind as from the front, but less from the side.
+fn two_sided(subject: &Subject) -> Option<Verdict> {
+    let side = subject.bench.adds(&subject.setup.lit_from(90.0, 90.0));
+    (subject.uses_normal() && side < 0.5 * subject.back && subject.back > FAINT).then_some(())?;
+    let below = subject.setup.lit_from(180.0, 0.0);
+    let breach = Breach {
+        seen: format!("{} behind the surface adds {:.2}, as much as from the front", subject.name(), subject.back),
+        cause: "the cosine loses its sign, through an `abs` or a square",
+        mend: "use `saturate(dot(normal, toLight))`, or allow the law if both sides are meant to be lit",
+        location: subject.run(&below).cosine(),
+        proof: [("the light off", below.dark()), ("the light behind", below)],
     };
-    let run = subject.run(&worst);
-    let is_map = |lookup: &&Lookup| {
-        subject.bench.plan.texture_at(&lookup.path).is_some_and(|texture| texture.role == StandIn::FlatNormal)
+    Some(breach.into())
+}
+
+/// If a low lamp brightens as it leaves, because its distance is part of the cosine.
+fn unnormalised(subject: &Subject) -> Option<Verdict> {
+    let run = subject.run(&subject.setup);
+    let position = run.property(LightProperty::Position);
+    let location = run.first(|event| {
+        let is_cosine = run.calls(event, Intrinsic::Dot) && event.origins.has(Mark::Normal);
+        is_cosine && event.origins.meets(position) && !event.origins.meets(run.eye()) && event.result[0] > 1.05
+    })?;
+    let [near, far] = [0.5, 2.0].map(|distance| subject.setup.lit_from(70.0, 90.0).with_lamps_at(distance));
+    let [from_near, from_far] = [&near, &far].map(|setup| subject.bench.adds(setup));
+    let breach = Breach {
+        seen: format!("{} adds {from_near:.2} from half a unit away, but {from_far:.2} from 2", subject.name()),
+        cause: "the vector to the light keeps its length, so its dot product with the normal is no cosine",
+        mend: "write `normalize(lightPosition - worldPosition)`",
+        location: Some(location),
+        proof: [("near", near), ("far", far)],
     };
-    let maps = run.flow.lookups.iter().filter(is_map).fold(Origins::default(), |all, lookup| all | lookup.samples);
-    Breach {
-        seen: format!("{} behind the surface still adds {adds:.2}, since a flat normal map tilts it", subject.name()),
-        cause: "a normal map's colours run from 0 to 1, and are used as directions as they come",
-        mend: "unpack the sample first, as in `color * 2 - 1`",
-        location: run.first(|event| event.origins.meets(maps)),
-        proof: [("the light off", worst.dark()), ("the light behind", worst)],
-    }
-    .into()
+    (from_far > from_near + UNSEEN * subject.front).then(|| breach.into())
 }
 
 pub fn distance(subject: &Subject) -> Verdict {
     if !subject.kind.has_position() {
         return Verdict::skipped("it has no light with a position");
+    }
+    if let Some(verdict) = unnormalised(subject) {
+        return verdict;
     }
     let (bench, setup) = (subject.bench, Setup { ambient: AMBIENT, ..subject.setup.clone() });
     let range = setup.lamps[0].1.range;
@@ -163,7 +170,11 @@ pub fn distance(subject: &Subject) -> Verdict {
         (_, Some((far, adds))) => {
             (samples[0].0, far, format!("with a range of {range:.0} adds {adds:.2} from {far:.0} units away"))
         }
-        _ => return Verdict::Holds,
+        _ => {
+            let beyond = subject.setup.with_lamps_at(1.3 * range);
+            let breach = ends.then(|| highlight::outlasts(subject, &beyond, "past its range"));
+            return breach.flatten().map_or(Verdict::Holds, Verdict::from);
+        }
     };
     let range = run.property(LightProperty::Range);
     let measures = run.first(|event| run.calls(event, Intrinsic::Length) || run.calls(event, Intrinsic::Distance));
@@ -209,7 +220,13 @@ pub fn cone(subject: &Subject) -> Verdict {
             "the cosine to the axis loses its sign, which makes a second cone",
             "clamp it with `saturate` before `pow`, and use no `abs`",
         ),
-        _ => return Verdict::Holds,
+        _ => {
+            let breach = highlight::outlasts(subject, &setup.aimed_off(150.0), "behind its cone");
+            return match breach {
+                Some(_) if matches!(distance(subject), Verdict::Broken(_)) => Verdict::falls_with(Law::Distance),
+                breach => breach.map_or(Verdict::Holds, Verdict::from),
+            };
+        }
     };
     let run = subject.run(&setup.aimed_off(degrees));
     let is_own_number = |variable: &&Variable| variable.feed.light().is_some() && variable.length() == 1;
@@ -230,72 +247,6 @@ pub fn cone(subject: &Subject) -> Verdict {
         mend,
         location,
         proof: [("aimed at the shape", setup.clone()), ("aimed past it", setup.aimed_off(degrees))],
-    }
-    .into()
-}
-
-pub fn mirror(subject: &Subject) -> Verdict {
-    let setup = subject.setup.with_lamps(|lamp| lamp.intensity *= 0.3).lit_from(35.0, 0.0);
-    // How much brighter the point is from one place than from all four that lie 25° off.
-    let peak = |tilt: f32, azimuth: f32| {
-        let light = |tilt, azimuth| subject.bench.light(&setup.seen_from(tilt, azimuth));
-        let around =
-            [(-25.0, 0.0), (25.0, 0.0), (0.0, -45.0), (0.0, 45.0)].map(|(up, round)| light(tilt + up, azimuth + round));
-        light(tilt, azimuth) - around.into_iter().fold(f32::MIN, f32::max)
-    };
-    let least = 0.01 * subject.front;
-    if peak(35.0, 180.0) > least {
-        return Verdict::Holds;
-    }
-    let wrong = [
-        (
-            145.0,
-            0.0,
-            "below the surface",
-            "`reflect` takes the way that the light travels, and the view vector must point at the camera; one of them is negated",
-            "write `dot(reflect(-toLight, normal), normalize(cameraPosition - worldPosition))`",
-        ),
-        (
-            35.0,
-            0.0,
-            "at the light",
-            "the view vector is compared with the light's own direction, not with its reflection",
-            "use `reflect(-toLight, normal)`, or the half vector with the normal",
-        ),
-        (
-            145.0,
-            180.0,
-            "behind the surface, opposite the light",
-            "the reflected vector and the view vector do not belong together",
-            "write `dot(reflect(-toLight, normal), normalize(cameraPosition - worldPosition))`",
-        ),
-    ];
-    // A broad lobe has no peak to speak of, but it still leans towards the mirror's side.
-    let leans =
-        subject.bench.light(&setup.seen_from(35.0, 180.0)) - subject.bench.light(&setup.seen_from(35.0, 0.0)) > least;
-    let Some((tilt, azimuth, place, cause, mend)) =
-        wrong.into_iter().find(|(tilt, azimuth, ..)| !leans && peak(*tilt, *azimuth) > least)
-    else {
-        return if leans { Verdict::Holds } else { Verdict::skipped("it has no highlight") };
-    };
-    let run = subject.run(&setup);
-    let (light, camera) = (
-        run.place(),
-        subject.bench.origins(&run.flow, |own| own.feed.source == Source::Scene(SceneProperty::CameraPosition)),
-    );
-    let reflects = run.first(|event| run.calls(event, Intrinsic::Reflect) && event.origins.meets(light));
-    Breach {
-        seen: format!(
-            "the highlight of {} is missing where a mirror would show it, and is seen from {place}",
-            subject.name()
-        ),
-        cause,
-        mend,
-        location: reflects.or_else(|| run.first(|event| event.origins.meets(light) && event.origins.meets(camera))),
-        proof: [
-            ("from where the highlight belongs", setup.seen_from(35.0, 180.0)),
-            ("from where it peaks", setup.seen_from(tilt, azimuth)),
-        ],
     }
     .into()
 }

@@ -7,9 +7,11 @@
 //! Every experiment starts from a setup in which the other laws' faults do not show, so one mistake breaks one law.
 
 mod finite;
+mod highlight;
 mod invariance;
 mod lamps;
 mod laws;
+mod normal_map;
 mod proof;
 mod subject;
 mod sum;
@@ -82,6 +84,8 @@ fn over_all(subjects: &[Subject], law: Law) -> Verdict {
     let mut verdict = None;
     for subject in subjects {
         let own = match law {
+            Law::Behind if subject.is_bent || subject.setup.has_raw_normals => normal_map::breach(subject),
+            _ if subject.is_bent => Verdict::falls_with(Law::Behind),
             Law::Facing => lamps::facing(subject),
             Law::Cone => lamps::cone(subject),
             _ if let Some(root) = subject.hindrance() => root,
@@ -91,9 +95,14 @@ fn over_all(subjects: &[Subject], law: Law) -> Verdict {
             Law::UnitNormal => invariance::unit_normal(subject),
             Law::Behind => lamps::behind(subject),
             Law::Distance => lamps::distance(subject),
-            _ => lamps::mirror(subject),
+            _ => highlight::mirror(subject),
         };
+        // Vectors that are in different spaces even before anything turns spoil every other experiment.
+        let is_askew = || subject.lean(&subject.setup) > 0.1 && matches!(invariance::turn(subject), Verdict::Broken(_));
         match own {
+            Verdict::Broken(_) if law != Law::Turn && subject.hindrance().is_none() && is_askew() => {
+                verdict = Some(Verdict::falls_with(Law::Turn))
+            }
             Verdict::Broken(_) => return own,
             Verdict::Holds => verdict = Some(own),
             Verdict::Skipped(_) => verdict = verdict.or(Some(own)),

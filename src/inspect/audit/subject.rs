@@ -1,9 +1,8 @@
 //! The lamps that the laws are tried with, and the search of a run for the line to blame.
 
-use super::{Law, Verdict};
-use crate::assets::image::StandIn;
+use super::{Law, Verdict, normal_map};
 use crate::bind::dataflow::{Dataflow, Event, Mark, Origins};
-use crate::bind::{Bench, LightProperty, SceneProperty, Setup, Source, Variable};
+use crate::bind::{Bench, LightProperty, SceneProperty, Setup, Source};
 use crate::hlsl::Intrinsic;
 use crate::hlsl::tree::{ExprId, ExprKind};
 use crate::scene::LightKind;
@@ -12,11 +11,18 @@ use crate::source::Location;
 /// Less light than this counts as none.
 pub const FAINT: f32 = 2e-3;
 
+/// A share of the lamp's full light that nobody would see.
+pub const UNSEEN: f32 = 0.03;
+
 /// What a lamp is dimmed or brightened to add, so that no `saturate` hides a difference.
 const BRIGHTNESS: f32 = 0.3;
 
 /// More lights with names of their own are not tried.
 const MAX_SUBJECTS: usize = 9;
+
+pub fn largest<T>(samples: impl IntoIterator<Item = (T, f32)>) -> Option<(T, f32)> {
+    samples.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
+}
 
 /// One kind of lamp in one of the shader's lights.
 pub struct Subject<'a> {
@@ -29,6 +35,8 @@ pub struct Subject<'a> {
     pub front: f32,
     pub back: f32,
     pub away: f32,
+    /// A flat normal map bends its normal.
+    pub is_bent: bool,
 }
 
 impl<'a> Subject<'a> {
@@ -46,8 +54,17 @@ impl<'a> Subject<'a> {
     }
 
     fn new(bench: &'a Bench<'a>, slot: usize, kind: LightKind) -> Option<Self> {
-        let mut subject = Self { bench, slot, kind, setup: bench.lit_by(slot, kind), front: 0.0, back: 0.0, away: 0.0 };
-        subject.setup.has_raw_normals = subject.forgets_to_unpack();
+        let mut subject = Self {
+            bench,
+            slot,
+            kind,
+            setup: bench.lit_by(slot, kind),
+            front: 0.0,
+            back: 0.0,
+            away: 0.0,
+            is_bent: false,
+        };
+        subject.setup.has_raw_normals = normal_map::is_left_packed(&subject);
         for round in 0..3 {
             let setup = &subject.setup;
             let dark = bench.light(&setup.dark());
@@ -65,19 +82,15 @@ impl<'a> Subject<'a> {
         let shines = subject.front.abs().max(subject.back).max(subject.away) > FAINT;
         let run = subject.run(&subject.setup);
         let is_placed = run.flow.events.iter().any(|event| event.origins.meets(run.property(place)));
-        (shines && is_placed).then_some(subject)
+        subject.is_bent = normal_map::is_bent(&run);
+        ((shines || subject.is_bent) && is_placed).then_some(subject)
     }
 
-    /// Whether a flat normal map tilts the surface, where one that holds the direction itself does not.
-    fn forgets_to_unpack(&self) -> bool {
-        let lean = |has_raw_normals: bool| {
-            let setup =
-                Setup { has_raw_normals, ..self.setup.with_lamps(|lamp| lamp.intensity *= 0.2).seen_from(0.0, 0.0) };
-            let adds = [0.0, 90.0, 180.0, 270.0].map(|azimuth| self.bench.adds(&setup.lit_from(50.0, azimuth)));
-            ((adds[0] - adds[2]).abs() + (adds[1] - adds[3]).abs()) / adds.iter().sum::<f32>()
-        };
-        let has_map = self.bench.plan.textures.iter().any(|texture| texture.role == StandIn::FlatNormal);
-        has_map && lean(false) > 0.1 && lean(true).abs() < 0.01
+    /// How much more the lamp adds from one side than from the opposite one, as a share. It should be 0.
+    pub fn lean(&self, setup: &Setup) -> f32 {
+        let setup = setup.with_lamps(|lamp| lamp.intensity *= 0.2).seen_from(0.0, 0.0);
+        let adds = [0.0, 90.0, 180.0, 270.0].map(|azimuth| self.bench.adds(&setup.lit_from(50.0, azimuth)));
+        ((adds[0] - adds[2]).abs() + (adds[1] - adds[3]).abs()) / adds.iter().sum::<f32>()
     }
 
     /// The lamp as a message names it.
@@ -95,9 +108,10 @@ impl<'a> Subject<'a> {
 
     /// Why no law but `facing` and `cone` can be judged with it.
     pub fn hindrance(&self) -> Option<Verdict> {
-        let root = [(self.is_aimed_backwards(), Law::Cone), (self.is_backwards(), Law::Facing)]
-            .into_iter()
-            .find(|(falls, _)| *falls);
+        let root =
+            [(self.is_bent, Law::Behind), (self.is_aimed_backwards(), Law::Cone), (self.is_backwards(), Law::Facing)]
+                .into_iter()
+                .find(|(falls, _)| *falls);
         let is_dark = || (self.front < FAINT).then(|| Verdict::skipped("a light that faces the surface adds nothing"));
         root.map(|(_, root)| Verdict::falls_with(root)).or_else(is_dark)
     }
@@ -131,6 +145,17 @@ impl Run<'_> {
         self.property(LightProperty::Position) | self.property(LightProperty::Direction)
     }
 
+    /// Those of the camera's position.
+    pub fn eye(&self) -> Origins {
+        self.bench.origins(&self.flow, |variable| variable.feed.source == Source::Scene(SceneProperty::CameraPosition))
+    }
+
+    /// Whether a call has a bearing on what its stage writes.
+    pub fn is_live(&self, event: &Event) -> bool {
+        let stage = &self.bench.pass.stages[event.stage];
+        stage.shader.graph.live().any(|(_, node)| node.span == stage.unit.tree[event.expr].span)
+    }
+
     pub fn kind(&self, event: &Event) -> &ExprKind {
         &self.bench.pass.stages[event.stage].unit.tree[event.expr].kind
     }
@@ -150,8 +175,7 @@ impl Run<'_> {
 
     /// Where the normal first meets the lamp's place: outside a highlight, if it does there.
     pub fn cosine(&self) -> Option<Location> {
-        let is_eye = |variable: &Variable| variable.feed.source == Source::Scene(SceneProperty::CameraPosition);
-        let (place, eye) = (self.place(), self.bench.origins(&self.flow, is_eye));
+        let (place, eye) = (self.place(), self.eye());
         let is_cosine = |event: &Event| {
             self.calls(event, Intrinsic::Dot) && event.origins.has(Mark::Normal) && event.origins.meets(place)
         };

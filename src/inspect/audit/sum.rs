@@ -31,6 +31,7 @@ pub fn judge(bench: &Bench, subjects: &[Subject]) -> Verdict {
     }
     let breach =
         pairs.iter().find_map(|both| overwritten(bench, both)).or_else(|| ambient_repeats(bench, pairs.last()?));
+    let breach = breach.or_else(|| light_repeats(first));
     match breach {
         Some(breach) => breach.into(),
         None if pairs.is_empty() && subjects.iter().all(|subject| subject.slot == first.slot) => {
@@ -63,6 +64,27 @@ fn overwritten(bench: &Bench, both: &Setup) -> Option<Breach> {
         mend: "add with `+=`, not `=`",
         location: Some(run.first(loses)?),
         proof: [("one light on", alone), ("a second as well", both.clone())],
+    })
+}
+
+/// If a lamp adds more once the count takes in a second one that is off.
+fn light_repeats(subject: &Subject) -> Option<Breach> {
+    let (bench, alone) = (subject.bench, subject.setup.with_lamps(|lamp| lamp.intensity *= 0.3));
+    let mut both = alone.clone();
+    both.lamps.push((bench.neighbour(subject.slot)?, alone.dark().lamps.swap_remove(0).1));
+    let (once, twice) = (bench.adds(&alone), bench.adds(&both));
+    (twice > 1.1 * once + FAINT).then_some(())?;
+    let run = subject.run(&both);
+    let color = run.property(LightProperty::Color);
+    let mut stores = run.flow.events.iter().rev().filter(|event| matches!(run.kind(event), ExprKind::Assign { .. }));
+    let mut seen = HashSet::new();
+    let again = stores.find(|event| event.origins.meets(color) && !seen.insert((event.stage, event.expr)))?;
+    Some(Breach {
+        seen: format!("{} adds {once:.2} alone, but {twice:.2} beside a light that is off", subject.name()),
+        cause: "each turn of the loop reads the same light, or works on the total again",
+        mend: "index the lights with the loop's counter, and apply gamma or tone mapping once, after the loop",
+        location: run.first(|event| std::ptr::eq(event, again)),
+        proof: [("one light", alone), ("a second that is off", both)],
     })
 }
 
