@@ -273,6 +273,7 @@ impl<'a> Bench<'a> {
             pixel: (plan.purpose == Purpose::Screen).then_some([0.5; 2]),
             texel: &texel,
             is_exact: true,
+            is_right_handed: plan.is_xna || self.handedness == Handedness::Right,
             keeps_events,
             ..Inputs::default()
         };

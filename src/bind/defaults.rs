@@ -29,6 +29,7 @@ const SCALARS: &[(&[&str], f64, f64)] = &[
     (&["alphatest"], 0.0, 1.0),
     (&["dissolve"], 0.0, 1.0),
     (&["emissi"], 0.0, 2.0),
+    (&["billboard"], 1.0, 4.0),
     (&["height"], 0.05, 1.0),
     (&["amplitude"], 0.1, 1.0),
     (&["steep"], 0.25, 1.0),

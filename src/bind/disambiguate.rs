@@ -1,9 +1,10 @@
 //! Settles the names whose meaning depends on what else the shader has.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::name_match::Name;
 use super::usage::Term;
+use super::variable::LightKey;
 use super::vocabulary::{DIFFUSE, NAMESAKE, UNOWNED};
 use super::{Feed, LightProperty, SceneProperty, Source, Space, Transform, Usage, Variable, Widget};
 use crate::source::fold_name;
@@ -62,6 +63,11 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
             {
                 variable.feed = Feed::MANUAL;
             }
+            Source::Light(_, LightProperty::Other)
+                if variable.length() == 1 && Name::new(variable.member()).has("ambient") =>
+            {
+                variable.default = [0.1; 4];
+            }
             // A material's ambient colour is white only where the ambient light dims it.
             Source::Manual if variable.widget != Widget::Checkbox && Name::new(variable.member()).has("ambient") => {
                 if !has_ambient {
@@ -99,6 +105,21 @@ pub fn settle_places(variables: &mut [&mut Variable], usage: &Usage) {
             _ => continue,
         };
         (variable.feed, variable.guess) = (Feed { source, is_negated: false, ..variable.feed }, Some(why));
+    }
+}
+
+/// A light's vector of an unknown name, which the way to that light is measured against, is its cone's axis.
+pub fn settle_axes(variables: &mut [&mut Variable], usage: &Usage) {
+    let positions = variables.iter().filter(|own| is_light(own, &[LightProperty::Position]));
+    let lights: HashMap<_, _> = positions.map(|own| (own.pattern.clone(), own.light.clone())).collect();
+    for variable in variables.iter_mut().filter(|own| own.feed.is_unfed() && own.length() >= 3) {
+        let is_owned = variable.light.struct_size.is_some() || Name::new(variable.member()).owner() == Some("light");
+        if let Some(light) = usage.axes.get(&variable.pattern).and_then(|place| lights.get(place)).filter(|_| is_owned)
+        {
+            variable.light = LightKey { index: variable.light.index, ..light.clone() };
+            variable.feed = Source::Light(None, LightProperty::Direction).into();
+            variable.guess = Some("the shader takes it for the axis of a cone");
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::feed::sources;
-use super::purpose::{Gain, HeightField, Purpose, RigScale, ShadowMap};
+use super::purpose::{Cover, Gain, HeightField, Purpose, RigScale, ShadowMap};
 use super::slots::Slot;
 use super::{Feed, LightProperty, SceneProperty, Source, TexturePlan, Transform, Variable, Widget};
 use crate::assets::mesh::QuadOrder;
@@ -45,6 +45,7 @@ pub struct Plan {
     /// Of each primitive or patch that it takes.
     pub corners: u32,
     pub quad_order: QuadOrder,
+    pub cover: Cover,
     /// It tessellates, and colours all triangles alike.
     pub is_plain_colored: bool,
     /// It is a post-process that shows nothing of a picture within 0 to 1.
@@ -53,6 +54,7 @@ pub struct Plan {
     pub(super) divides_clip_by_far: bool,
     /// For a light's perspective, where its bias is too small for the usual near plane.
     pub(super) near_share: Option<f32>,
+    pub(super) is_xna: bool,
     pub(super) lists: Vec<ListPlan>,
     pub(super) slots: Vec<Slot>,
     /// The shader's numbers for directional, point and spot lights.

@@ -27,7 +27,8 @@ impl Plan {
         guesses: &mut Guesses,
     ) -> Result<Self, Diagnostic> {
         let (type_numbers, names_types) = type_numbers(program);
-        let mut plan = Self { type_numbers, names_types, textures: TexturePlan::all(program), ..Self::default() };
+        let (textures, is_xna) = (TexturePlan::all(program), program.is_xna);
+        let mut plan = Self { type_numbers, names_types, textures, is_xna, ..Self::default() };
         for stage in program.stages() {
             plan.add_unit(&stage.unit)?;
         }
@@ -39,6 +40,7 @@ impl Plan {
             plan.buffers.iter_mut().flat_map(|own| &mut own.variables).chain(listed).collect();
         variables.iter_mut().for_each(|variable| variable.is_used = usage.used.contains(&variable.pattern));
         disambiguate::settle_places(&mut variables, &usage);
+        disambiguate::settle_axes(&mut variables, &usage);
         disambiguate::settle(&mut variables, program.is_xna);
         variables.iter_mut().for_each(|variable| suit_exponent(variable, &usage));
         plan.slots = slots::gather(&mut variables);

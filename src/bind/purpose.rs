@@ -1,5 +1,7 @@
 //! What a program is for, and what it needs from other passes. [`study`](super::study) finds it out.
 
+use std::ops::Range;
+
 use std::sync::Arc;
 
 use crate::assets::mesh::Primitive;
@@ -24,7 +26,28 @@ pub enum Purpose {
         encoding: DepthEncoding,
         is_color: bool,
         is_reversed: bool,
+        /// Its colour is bent for the eye, so only the depth buffer holds what a receiver compares.
+        is_for_viewing: bool,
     },
+}
+
+/// How a vertex shader that has no inputs but `SV_VertexID` covers the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Cover {
+    /// One that reaches past the picture's edges.
+    #[default]
+    Triangle,
+    /// Of four vertices.
+    Strip,
+    TwoTriangles,
+}
+
+impl Cover {
+    /// The vertices of each draw of a triangle list.
+    pub fn draws(self) -> impl Iterator<Item = Range<u32>> {
+        let first = if self == Self::TwoTriangles { 0..6 } else { 0..3 };
+        [first].into_iter().chain((self == Self::Strip).then_some(1..4))
+    }
 }
 
 /// The ground for a program that sets the height of each vertex.

@@ -185,8 +185,7 @@ pub fn sampler_states(name: &str, compares: bool, unit: &Unit, warnings: &mut Ve
         states.anisotropy = 1;
     }
     if folded.contains("point") || folded.contains("nearest") {
-        states =
-            SamplerStates { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..states };
+        states = states.unfiltered();
     }
     let Some(variable) = unit.variable(name) else { return states };
     if compares {

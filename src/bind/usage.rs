@@ -53,6 +53,8 @@ pub struct Usage {
     pub places: HashSet<Arc<str>>,
     /// Those that meet the mesh's normal alone, in a dot product.
     pub meet_normal: HashSet<Term>,
+    /// Each that meets the way between the mesh and a place in a dot product, with that place.
+    pub axes: HashMap<Arc<str>, Arc<str>>,
 }
 
 impl Usage {
@@ -101,6 +103,10 @@ impl Usage {
                     }
                     Op::Intrinsic(Intrinsic::Dot) if has(other, ":NORMAL") && operand(own).len() == 1 => {
                         self.meet_normal.extend(operand(own))
+                    }
+                    Op::Intrinsic(Intrinsic::Dot) if has(other, ":POSITION") && operand(own).len() == 1 => {
+                        let place = operand(other).into_iter().find(|term| !term.variable.starts_with(':'));
+                        self.axes.extend(variables().zip(place.map(|place| place.variable)))
                     }
                     _ => {}
                 }

@@ -23,7 +23,7 @@ shadow
 normal norm nrm
 camera cam eye viewer observer
 position pos location loc origin
-direction dir vector vec forward
+direction dir vector vec forward facing aim axis heading
 color colour col rgb
 tint
 light lamp

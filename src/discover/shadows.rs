@@ -220,7 +220,7 @@ impl Finder<'_, '_> {
         let (wanted, is_compared) = (&receiver.plan, map.kind.is_depth);
         let moves = wanted.moves_vertices && wanted.purpose == Purpose::Surface && !wanted.has_unmoved_shadows;
         let fits = |caster: &Studied| {
-            let Purpose::Depth { encoding, is_color, is_reversed } = caster.plan.purpose else { return false };
+            let Purpose::Depth { encoding, is_color, is_reversed, .. } = caster.plan.purpose else { return false };
             let encoding = if is_color && is_compared { DepthEncoding::Projected } else { encoding };
             let is_alike = (caster.plan.moves_vertices, caster.plan.height_field, caster.plan.corners)
                 == (moves, wanted.height_field.filter(|_| moves), wanted.corners);
@@ -239,7 +239,8 @@ impl Finder<'_, '_> {
             })
         };
         if let Some(caster) = self.find("the shadow caster", rank, fits)? {
-            let is_color = !is_compared && matches!(caster.plan.purpose, Purpose::Depth { is_color: true, .. });
+            let is_color = !is_compared
+                && matches!(caster.plan.purpose, Purpose::Depth { is_color: true, is_for_viewing: false, .. });
             let is_reversed = is_color && matches!(caster.plan.purpose, Purpose::Depth { is_reversed: true, .. });
             return Ok(Caster { program: caster.program, is_color, is_reversed, is_projects: true });
         }

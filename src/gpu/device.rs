@@ -157,6 +157,10 @@ impl Gpu {
         self.format_properties(format).optimal_tiling_features
     }
 
+    pub fn can_filter(&self, format: vk::Format) -> bool {
+        self.format_features(format).contains(vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR)
+    }
+
     pub(super) fn format_properties(&self, format: vk::Format) -> vk::FormatProperties {
         // SAFETY: the adapter belongs to this instance.
         unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) }

@@ -4,7 +4,6 @@ use glam::Vec3;
 use image::RgbaImage;
 
 use crate::bind::{Bench, LightProperty, Lighting, Purpose, Setup, Variable};
-use crate::hlsl::flow::{Node, Op};
 use crate::scene::{Lamp, LightKind};
 use crate::source::Diagnostic;
 
@@ -161,12 +160,9 @@ fn idle_lights(bench: &Bench, lighting: &Lighting, bounds: (Vec3, Vec3)) -> Vec<
         let why = idleness(bench, slot, light.lamp, bounds)?;
         Some(Diagnostic::note(format!("light {index} adds nothing: {why}")))
     };
-    // One point has no neighbours, so a normal that is made from derivatives cannot be tried.
-    let is_derivative = |node: &Node| matches!(node.op, Op::Intrinsic(call) if call.is_derivative());
-    let has_derivatives = bench.pass.last().shader.graph.live().any(|(_, node)| is_derivative(node));
     let only_casts = |slot: &usize| {
         bench.variable(*slot, LightProperty::Color).is_none()
             && bench.plan.shadow_maps.iter().any(|map| map.view.light == *slot)
     };
-    bench.slots().filter(|slot| !has_derivatives && !only_casts(slot)).filter_map(idle).collect()
+    bench.slots().filter(|slot| !only_casts(slot)).filter_map(idle).collect()
 }

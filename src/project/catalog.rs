@@ -285,7 +285,13 @@ impl Catalog {
                 let needs_stage = pixel.1.signature.inputs.iter().any(|input| input.semantic.name == "SV_POSITION")
                     && (candidates.iter().any(feeds_later)
                         || vertex.is_none_or(|(_, entry)| !has_output(entry, "SV_POSITION")));
-                let longer = chain_to(pixel, &all, needs_stage);
+                // A stage in between may add what the vertex shader lacks.
+                let bridged = || {
+                    let (_, entry) = vertex.filter(|(_, entry)| !feeds(entry, pixel.1))?;
+                    let chain = chain_to(pixel, &all, true)?;
+                    (std::ptr::eq(chain[0].1, entry) && feeds(chain[chain.len() - 2].1, pixel.1)).then_some(chain)
+                };
+                let longer = chain_to(pixel, &all, needs_stage).or_else(bridged);
                 let is_plain_pair =
                     longer.is_none() && vertex.is_some_and(|own| are_namesakes(own, pixel) && feeds(own.1, pixel.1));
                 let chain = loads.chain_with(pixel).filter(|_| !is_plain_pair).or(longer);

@@ -29,6 +29,9 @@ pub fn stage_in_name(path: &Path) -> Option<Stage> {
 /// A name without its word for the stage: `LightVS`, `light_ps` and `LightPixelShader` give `light`.
 pub fn subject(name: &str, stage: Stage) -> String {
     let marks = STAGE_WORDS.iter().find(|(own, _)| *own == stage).map_or(&[][..], |(_, marks)| marks);
+    // A bare `geometry` does not tell a file's stage, but once that is known, it is no part of the subject.
+    let stage_name = stage.to_string();
+    let marks = [marks, &[stage_name.as_str()]].concat();
     let mut parts = words(name);
     parts.retain(|word| !matches!(word.as_str(), "shader" | "main" | "function"));
     // In `VSVertexLighting`, the short word is the stage's.

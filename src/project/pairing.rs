@@ -108,7 +108,7 @@ pub fn affinity(vertex: Link, pixel: Link) -> Option<impl Ord + use<>> {
         entries_agree,
         (shared_words, usize::MAX - vertex_words.len()).max((0, usize::MAX)),
         same_members,
-        (other.contains(&own), strsim::jaro_winkler(&own, &other) > 0.8),
+        (other.contains(&own), strsim::jaro_winkler(&own, &other) > 0.8, !vertex.traits.deforms),
         usize::MAX - own.len(),
     ))
 }

@@ -95,6 +95,8 @@ pub struct Traits {
     pub reads_shadows: bool,
     /// A hull, domain or geometry shader.
     pub has_middle_stages: bool,
+    /// It makes waves or reads heights, if it is a vertex shader.
+    pub deforms: bool,
 }
 
 impl Traits {
@@ -123,6 +125,9 @@ impl Traits {
                 signature.outputs.iter().filter(|output| is_color(&output.semantic.name)).count() as u32
             }),
             reads_shadows,
+            deforms: names
+                .iter()
+                .any(|name| matches!(name.as_str(), "sin" | "cos" | "sincos") || name.contains("heightmap")),
             has_middle_stages: { entries }
                 .any(|(stage, _)| matches!(stage, Stage::Hull | Stage::Domain | Stage::Geometry)),
         }
@@ -135,6 +140,7 @@ impl Traits {
             targets: self.targets.max(other.targets),
             reads_shadows: self.reads_shadows || other.reads_shadows,
             has_middle_stages: self.has_middle_stages || other.has_middle_stages,
+            deforms: self.deforms || other.deforms,
         }
     }
 }

@@ -183,12 +183,27 @@ impl Binder<'_> {
                 {
                     states.anisotropy = 1;
                 }
+                if !compares && self.reads_unfilterable(stage, name) {
+                    states = states.unfiltered();
+                }
                 BindingSource::Sampler(states)
             }
             (ResourceKind::Texture(_) | ResourceKind::Texels(_) | ResourceKind::Counter, ..) => {
                 return Err(unsupported());
             }
         })
+    }
+
+    /// Whether a sampler reads a target that the device cannot filter, as some cannot depths.
+    fn reads_unfilterable(&self, stage: &Compiled, sampler: &str) -> bool {
+        let is_unfilterable = |port: &Port| {
+            let target = self.pass.binding_of(port).and_then(|binding| self.frame.target(binding.part.resource));
+            target.is_some_and(|target| !self.gpu.can_filter(super::states::format(target.format)))
+        };
+        let resources = stage.shader.resources.iter();
+        let mut coarse = resources.filter(|resource| Port::each(resource, &stage.unit).iter().any(is_unfilterable));
+        // In an effect of Direct3D 9, one variable is both.
+        coarse.any(|own| &*own.name == sampler || stage.shader.graph.sampled_with(sampler).contains(&*own.name))
     }
 
     /// Whether anisotropy can make a difference to a stage in Direct3D.

@@ -177,7 +177,8 @@ impl<'a> DrawListBuilder<'a> {
     pub fn all(&mut self, to: &mut Uploader) -> Result<Vec<Draw<'a>>> {
         let (pass, scene) = (self.pass, self.inputs.scene);
         let pipelines = &pass.program.pipelines;
-        let (count, shape) = match pass.work {
+        let cover = || Vec::from_iter(pass.program.plan.cover.draws());
+        let (numbered, shape) = match pass.work {
             Work::Objects(selection) => {
                 let is_transparent = |object: &Object| {
                     object.material.opacity.or(scene.material.opacity).is_some_and(|opacity| opacity < 1.0)
@@ -192,24 +193,27 @@ impl<'a> DrawListBuilder<'a> {
                 }
                 return self.objects(to, pipelines, &objects);
             }
-            Work::Sky => (3, Some((Primitive::Sphere, self.inputs.handedness))),
-            Work::Fullscreen => (3, Some((Primitive::Quad, Handedness::Left))),
-            Work::Vertices { count, .. } => (count, None),
-            Work::Dispatch(_) => (0, None),
+            Work::Sky if pass.program.plan.has_camera() => (cover(), Some((Primitive::Sphere, self.inputs.handedness))),
+            Work::Sky | Work::Fullscreen => (cover(), Some((Primitive::Quad, Handedness::Left))),
+            Work::Vertices { count, .. } => (Vec::from([0..count; 1]), None),
+            Work::Dispatch(_) => (Vec::from([0..0; 1]), None),
         };
-        let draw = |pipeline: &'a Pipeline| {
+        let mut draws = Vec::new();
+        for pipeline in pipelines {
             let shape = shape.filter(|_| pipeline.has_attributes);
             let vertices = match shape
                 .and_then(|(shape, side)| Some((self.inputs.assets.mesh(&MeshSource::Primitive(shape))?, side)))
             {
                 Some((mesh, handedness)) => {
-                    Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.form)?)
+                    vec![Vertices::Indexed(to.uploads.mesh(to.commands, &mesh, false, handedness, pipeline.form)?)]
                 }
-                None => Vertices::Numbered(0..count),
+                None => numbered.iter().cloned().map(Vertices::Numbered).collect(),
             };
-            self.draw(to, pipeline, vertices, None, None)
-        };
-        pipelines.iter().map(draw).collect()
+            for vertices in vertices {
+                draws.push(self.draw(to, pipeline, vertices, None, None)?);
+            }
+        }
+        Ok(draws)
     }
 
     /// Each of `objects` with each of `pipelines` in turn. An object whose mesh did not load is left out.

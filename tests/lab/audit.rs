@@ -111,3 +111,24 @@ fn a_slip_in_a_normal_mapped_shader_gets_one_finding_with_its_cause_and_line() {
         assert!(finding["law"] == law && has_cause && blamed.contains(line), "{to}: {finding}");
     }
 }
+
+#[test]
+fn a_normal_from_derivatives_is_judged_too() {
+    let shader = |normal: &str| {
+        let text = format!(
+            "float3 lightPosition, lightColor;
+            float4 main(float3 p : POSITION) : SV_TARGET {{
+                return float4(lightColor * saturate(dot(normalize({normal}), normalize(lightPosition - p))), 1);
+            }}"
+        );
+        Project::new(&[("Lit.hlsl", &text)])
+    };
+    let (right, wrong) = (shader("cross(ddx(p), ddy(p))"), shader("cross(ddy(p), ddx(p))"));
+    right.run("audit", 0);
+    wrong.run("audit", 1).says("error[facing]");
+    let [right, wrong] = [right, wrong].map(|project| {
+        project.run("render -o shot.png --size 160x90", 0);
+        project.picture("shot.png").count([0; 3])
+    });
+    assert!(wrong > 2 * right, "the device takes derivatives the other way round");
+}

@@ -394,3 +394,75 @@ fn a_sky_shows_whatever_z_it_gives() {
         float4 PS() : SV_TARGET { return float4(0, 0, 1, 1); }";
     assert!(Lab::new(&[("Sky.hlsl", sky)]).draw(SIZE).count([0, 0, 255]) > 10_000);
 }
+
+#[test]
+fn a_quad_from_vertex_numbers_covers_the_picture() {
+    for corners in
+        ["0, 0, 0, 1, 1, 0, 1, 1", "0, 0, 1, 0, 0, 1, 1, 1, 0, 1, 1, 0", "0, 0, 1, 0, 1, 1, 0, 0, 1, 1, 0, 1"]
+    {
+        let vertex = format!(
+            "{VARYINGS} float2 topLeft, size; static const float2 corners[] = {{ {corners} }};
+            V main(uint id : SV_VertexID) {{
+                float2 uv = topLeft + corners[id] * size;
+                V v = {{ uv.x * 2 - 1, 1 - uv.y * 2, 0, 1, uv }};
+                return v;
+            }}"
+        );
+        let pixel = post_process("", "return float4(0, 1, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);");
+        let picture = Lab::new(&[("TintVS.hlsl", &vertex), ("TintPS.hlsl", &pixel)]).draw(SIZE);
+        assert_eq!(picture.count([0, 255, 0]), 160 * 90, "{corners}");
+    }
+}
+
+#[test]
+fn a_sky_without_a_camera_fills_the_corners() {
+    let sky = "float4 VS(float4 p : POSITION) : SV_POSITION { return p; }
+        float4 PS() : SV_TARGET { return float4(0, 0, 1, 1); }";
+    assert_eq!(Lab::new(&[("Sky.hlsl", sky)]).draw(SIZE).count(BACKGROUND), 0);
+}
+
+#[test]
+fn a_stranger_gets_the_vertex_shader_that_makes_no_waves() {
+    let pixel = format!("{VARYINGS} float4 main(V v) : SV_TARGET {{ return v.uv.xyxy; }}");
+    let (wavy, plain) = (vertex_shader("p + sin(p.x)"), vertex_shader("p"));
+    let lab = Lab::new(&[("JellyVS.hlsl", &wavy), ("OrdinaryVS.hlsl", &plain), ("PaintPS.hlsl", &pixel)]);
+    assert_eq!(vertex_file(&lab), "OrdinaryVS.hlsl");
+}
+
+#[test]
+fn a_geometry_shader_supplies_what_the_vertex_shader_lacks() {
+    let faces = "struct F { float4 clip : SV_POSITION; float3 face : NORMAL; };";
+    let geometry = format!(
+        "{VARYINGS} {faces} [maxvertexcount(3)] void main(triangle V corners[3], inout TriangleStream<F> stream) {{
+            for (int i = 0; i < 3; i++) {{ F f = {{ corners[i].clip, 0, 1, 0 }}; stream.Append(f); }}
+        }}"
+    );
+    let pixel = format!("{faces} float4 main(F f) : SV_TARGET {{ return float4(f.face, 1); }}");
+    for name in ["GeometryShaderFlat.hlsl", "FacesGS.hlsl"] {
+        let files =
+            [("VertexShaderFlat.hlsl", &*vertex_shader("p")), (name, &geometry), ("PixelShaderFlat.hlsl", &pixel)];
+        assert!(Lab::new(&files).draw(SIZE).count([0, 255, 0]) > 100, "{name}");
+    }
+}
+
+#[test]
+fn a_casters_picture_for_the_eye_is_not_compared() {
+    let text = "matrix world, view, projection, lightView, lightProjection; Texture2D shadowMap; SamplerState s;
+        float3 lightPosition, lightBeam, lightColor; float lightCosHalfAngle;
+        struct V { float4 clip : SV_POSITION; float4 at : POSITION; };
+        V VS(float4 p : POSITION) { V v = { mul(mul(mul(p, world), view), projection), mul(p, world) }; return v; }
+        float4 PS(V v) : SV_TARGET {
+            float4 seen = mul(mul(v.at, lightView), lightProjection);
+            float stored = shadowMap.Sample(s, seen.xy / seen.w * float2(0.5, -0.5) + 0.5).r;
+            bool is_in_cone = dot(lightBeam, normalize(v.at.xyz - lightPosition)) > lightCosHalfAngle;
+            return float4(0, is_in_cone && seen.z / seen.w < stored && any(lightColor), 0, 1);
+        }";
+    let caster = "matrix world, view, projection;
+        float4 VS(float4 p : POSITION) : SV_POSITION { return mul(mul(mul(p, world), view), projection); }
+        float4 PS(float4 pixel : SV_POSITION) : SV_TARGET { return pow(pixel.z, 20); }";
+    let project = Project::new(&[("Lit.hlsl", text), ("DepthOnly.hlsl", caster)]);
+    let run = project.run("render -o shot.png --size 160x90 --program Lit", 0);
+    run.says("`DepthOnly` draws shadows").says("`lightBeam` gets light.direction");
+    let picture = project.picture("shot.png");
+    assert!(picture.count([0, 255, 0]) > 2 * picture.count([0; 3]) && picture.count([0; 3]) > 50);
+}

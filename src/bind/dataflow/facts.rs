@@ -167,6 +167,10 @@ pub struct Dataflow {
     /// Of the first target, if the pixel shader ran to its end.
     pub rgb: Option<[f64; 3]>,
     pub is_discarded: bool,
+    /// What each derivative was taken of, in turn.
+    pub(super) differenced: Vec<Vec<f64>>,
+    /// The same at the next pixel to the right, and at the next below.
+    pub(super) neighbours: [Vec<Vec<f64>>; 2],
     /// The work that the run took, in numbers touched.
     pub spent: usize,
     /// For each division of a transformed value: its origins, and those of the divisor.

@@ -12,6 +12,7 @@ pub type Values<'a> = &'a dyn Fn(&str) -> Option<[f64; 16]>;
 pub struct Inputs<'a> {
     /// Of the vertex, in the mesh's own space.
     pub position: [f64; 3],
+    pub vertex_id: u32,
     pub normal: DVec3,
     pub tangent: DVec3,
     /// Each channel of the vertex's colour.
@@ -30,6 +31,8 @@ pub struct Inputs<'a> {
     /// How far apart the corners of a patch or primitive lie.
     pub corner_step: f64,
     pub runs_pixel: bool,
+    /// It decides which way round the screen's axes lie on a surface, and so the sign of `ddy`.
+    pub is_right_handed: bool,
     /// It takes only the branches that the values choose, so the values are right and the origins are not whole.
     pub is_exact: bool,
 }
@@ -42,6 +45,7 @@ impl Default for Inputs<'_> {
     fn default() -> Self {
         Self {
             position: [0.3, 0.0, 0.6],
+            vertex_id: 0,
             normal: DVec3::Y,
             tangent: DVec3::X,
             color: 1.0,
@@ -53,6 +57,7 @@ impl Default for Inputs<'_> {
             domain: 1.0 / 3.0,
             corner_step: 0.02,
             runs_pixel: true,
+            is_right_handed: false,
             is_exact: false,
         }
     }

@@ -31,6 +31,9 @@ pub use inputs::{Inputs, PICTURE};
 /// The corners of a patch or primitive, in a ring on the floor.
 const CORNERS: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [1.0, 0.0, 0.0]];
 
+/// How much of a surface one pixel covers.
+const PIXEL: f64 = 0.004;
+
 type Varyings = HashMap<Semantic, Vec<Cell>>;
 
 fn is_position(semantic: &Semantic) -> bool {
@@ -38,8 +41,25 @@ fn is_position(semantic: &Semantic) -> bool {
 }
 
 impl Dataflow {
+    /// A surface that takes derivatives is also run at two points beside its own.
     pub fn of(pass: &Pass, inputs: Inputs, values: Values) -> Self {
-        let (mut flow, mut varyings) = (Self::default(), Varyings::new());
+        let alone = Self::default().run(pass, inputs, values);
+        if alone.differenced.is_empty() || !inputs.is_exact || inputs.pixel.is_some() {
+            return alone;
+        }
+        let down = if inputs.is_right_handed { -PIXEL } else { PIXEL };
+        let neighbours = [[PIXEL, 0.0], [0.0, down]].map(|[u, v]| {
+            let position = DVec3::from(inputs.position) + inputs.tangent * u + inputs.normal.cross(inputs.tangent) * v;
+            let (position, uv) = (position.into(), [inputs.uv[0] + u, inputs.uv[1] + v]);
+            Self::default().run(pass, Inputs { position, uv, keeps_events: false, ..inputs }, values).differenced
+        });
+        let mut flow = Self::default();
+        (flow.neighbours, flow.spent) = (neighbours, 3 * alone.spent);
+        flow.run(pass, inputs, values)
+    }
+
+    fn run(self, pass: &Pass, inputs: Inputs, values: Values) -> Self {
+        let (mut flow, mut varyings) = (self, Varyings::new());
         for (index, stage) in pass.stages.iter().enumerate() {
             if stage.stage() == Stage::Pixel && !inputs.runs_pixel {
                 break;
@@ -146,7 +166,7 @@ fn attribute(input: &SignatureElement, inputs: Inputs) -> Vec<Cell> {
         axis.extend(w).to_array().map(|value| Cell::open(value, origins)).to_vec()
     };
     let member = match (input.semantic.name.as_str(), Attribute::of(input)) {
-        ("SV_VERTEXID", _) => return marked([0.0; 4], Mark::VertexId),
+        ("SV_VERTEXID", _) => return marked([inputs.vertex_id.into(); 4], Mark::VertexId),
         ("SV_INSTANCEID", _) => return vec![Cell::known(0.0); 4],
         (_, Attribute::Constant(offset)) => {
             return Attribute::CONSTANTS[offset as usize / 16].map(|value| Cell::known(value.into())).to_vec();

@@ -144,6 +144,7 @@ impl Machine<'_> {
             (Intrinsic::Watch | Intrinsic::AtCentroid | Intrinsic::AtSample | Intrinsic::Snapped, [cells, ..]) => {
                 return Some(cells.clone());
             }
+            (_, [cells]) if intrinsic.is_derivative() => return Some(self.derivative(intrinsic, cells)),
             (Intrinsic::SinCos, [angles, ..]) => {
                 for (target, wave) in arguments[1..].iter().zip([f64::sin, f64::cos]) {
                     let cells: Vec<Cell> = angles.iter().map(|angle| self.derive(wave(angle.value), [angle])).collect();
@@ -201,6 +202,22 @@ impl Machine<'_> {
             self.store(arguments[index], &result.iter().map(|cell| Cell::open(0.5, cell.origins)).collect::<Vec<_>>())?;
         }
         Some(result)
+    }
+
+    fn derivative(&mut self, intrinsic: Intrinsic, cells: &[Cell]) -> Vec<Cell> {
+        let call = self.flow.differenced.len();
+        self.flow.differenced.push(cells.iter().map(|cell| cell.value).collect());
+        let slope = |(index, cell): (usize, &Cell)| {
+            let beside = self.flow.neighbours.each_ref().map(|calls| calls.get(call)?.get(index).copied());
+            let [across, down] = beside.map(|value| value.map_or(0.0, |value| value - cell.value));
+            let value = match intrinsic {
+                Intrinsic::Ddx | Intrinsic::DdxCoarse | Intrinsic::DdxFine => across,
+                Intrinsic::Fwidth => across.abs() + down.abs(),
+                _ => down,
+            };
+            self.derive(value, [cell])
+        };
+        cells.iter().enumerate().map(slope).collect()
     }
 
     fn method(&mut self, method: Method, arguments: &[ExprId], operands: &[Vec<Cell>], ty: &Type) -> Option<Vec<Cell>> {

@@ -1,11 +1,15 @@
 //! Tells a surface, a sky, a post-process and a depth pass apart.
 
+use glam::DVec2;
+
 use super::rehearsal::{Rehearsal, has_any};
 use super::shadows::encoding_of;
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Lookup, Mark};
+use crate::bind::purpose::Cover;
 use crate::bind::{DepthEncoding, Plan, Purpose, Source, TexturePlan, Variable};
-use crate::hlsl::{Dimension, words};
+use crate::hlsl::flow::Op;
+use crate::hlsl::{Dimension, Intrinsic, words};
 use crate::project::{Program, Stages};
 
 /// Parts of the names of programs that work on a finished picture.
@@ -50,6 +54,23 @@ pub fn purpose(plan: &Plan, program: &Program, rehearsal: &Rehearsal, flow: &Dat
     }
 }
 
+/// If the first three vertices lie on the picture's corners, more are needed for its other half.
+pub fn cover(plan: &Plan, rehearsal: &Rehearsal) -> Cover {
+    let place = |vertex_id| {
+        let [x, y, _, w] = rehearsal.flat(plan, Inputs { vertex_id, runs_pixel: false, ..Inputs::default() }).clip;
+        DVec2::new(x, y) / w
+    };
+    let [a, b, c, fourth] = [0, 1, 2, 3].map(place);
+    // In a list, the fifth vertex repeats one on the diagonal.
+    match () {
+        () if [a, b, c].iter().any(|corner| !corner.abs().abs_diff_eq(DVec2::ONE, 0.01)) => Cover::Triangle,
+        () if fourth.abs_diff_eq(b + c - a, 0.01) && fourth.abs_diff_eq(-a, 0.01) && place(4) != b && place(4) != c => {
+            Cover::Strip
+        }
+        () => Cover::TwoTriangles,
+    }
+}
+
 struct Signs<'a> {
     plan: &'a Plan,
     program: &'a Program,
@@ -78,7 +99,8 @@ impl Signs<'_> {
         let Self { plan, flow, rehearsal, .. } = *self;
         let (color, is_named) = (flow.color, is_named(self.program, &["shadow", "depth", "caster"]));
         if rehearsal.pass.last().is_fitted {
-            let depth = Purpose::Depth { encoding: DepthEncoding::Projected, is_color: false, is_reversed: false };
+            let encoding = DepthEncoding::Projected;
+            let depth = Purpose::Depth { encoding, is_color: false, is_reversed: false, is_for_viewing: false };
             return (self.is_projected && (is_named || self.is_technique())).then_some(depth);
         }
         let colors = rehearsal.pass.color_outputs().len();
@@ -95,11 +117,15 @@ impl Signs<'_> {
         }
         // Both the camera and the lights stand above the floor.
         let red = |y| rehearsal.in_scene(plan, Inputs { position: [0.3, y, 0.6], ..Inputs::default() }).red;
+        let is_grey = flow.rgb.is_some_and(|[red, green, blue]| red == green && red == blue);
+        let is_for_viewing = is_grey
+            && rehearsal.pass.last().shader.graph.live().any(|(_, node)| node.op == Op::Intrinsic(Intrinsic::Pow));
         let is_color = colors > 0 && is_depth && !flow.writes_depth;
         Some(Purpose::Depth {
             encoding: encoding_of(plan, flow, color),
             is_color,
             is_reversed: is_color && red(1.0) > red(0.0),
+            is_for_viewing,
         })
     }
 
@@ -115,8 +141,9 @@ impl Signs<'_> {
     fn covers_screen(&self) -> bool {
         let Self { plan, flow, .. } = *self;
         let marks = [Mark::Uv, Mark::VertexId, Mark::Pixel, Mark::PositionX];
-        // Corners that branches pick carry no mark.
-        let picks_corners = self.rehearsal.pass.first().shader.interface.reads_vertex_id && flow.position.is_empty();
+        // Corners that branches or a table pick carry no mark.
+        let is_meshless = !flow.position.has_position() && !self.is_projected;
+        let picks_corners = self.rehearsal.pass.first().shader.interface.reads_vertex_id && is_meshless;
         let is_on_screen =
             |lookup: &Lookup| picks_corners || marks.into_iter().any(|mark| lookup.coordinates.has(mark));
         if self.reads_normals

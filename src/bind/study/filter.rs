@@ -7,7 +7,7 @@ use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
-use crate::bind::{Feed, OVEREXPOSURE, Plan, SceneProperty, Source, Variable, Widget};
+use crate::bind::{Feed, OVEREXPOSURE, Plan, SceneProperty, Source, Space, Variable, Widget};
 use crate::hlsl::words;
 
 /// The test picture is a checker of so many squares each way.
@@ -88,6 +88,17 @@ fn bind_sizes(plan: &mut Plan) {
     }
 }
 
+/// A quad that its variables place and size starts over the whole picture.
+fn cover_picture(plan: &mut Plan, flow: &Dataflow) {
+    for variable in
+        plan.variables_mut().filter(|variable| is_free(variable) && flow.is_in(&variable.path, flow.position))
+    {
+        let is_size =
+            has_any(variable.member(), &["size", "scale", "extent", "width", "height", "dim", "max", "bottomright"]);
+        variable.initial = Some(vec![f64::from(is_size); variable.length()]);
+    }
+}
+
 /// Colour fringes need each channel to move differently.
 fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
     for variable in plan.variables_mut().filter(|variable| reaches.contains(&variable.pattern)) {
@@ -103,7 +114,13 @@ fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
 }
 
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
+    cover_picture(plan, flow);
     bind_sizes(plan);
+    // A pass over the picture has no object whose space a light could be in.
+    for variable in plan.variables_mut().filter(|variable| variable.feed.space == Space::Object && !variable.is_rebound)
+    {
+        (variable.feed.space, variable.guess) = (Space::World, None);
+    }
     // Where no light has a place, a `decay` or an `intensity` is the filter's own.
     let is_lit = plan.is_lit();
     for variable in plan.variables_mut().filter(|variable| !is_lit && !variable.is_rebound && variable.length() == 1) {
@@ -120,15 +137,16 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     };
     let (steering, scaling) = (patterns(&|lookup| lookup.coordinates), patterns(&|lookup| lookup.gates));
     let has_kernel = flow.lookups.iter().any(|lookup| lookup.taps.len() > 1);
+    let has_one_texture = plan.textures.len() == 1;
     let mut lengths: HashMap<_, u32> = HashMap::new();
     plan.variables().for_each(|variable| *lengths.entry(variable.pattern.clone()).or_default() += 1);
     let (mut weights, mut reaches) = (Vec::new(), Vec::new());
-    for variable in plan.variables_mut().filter(|variable| is_free(variable)) {
+    for variable in plan.variables_mut().filter(|variable| is_free(variable) && variable.feed.is_manual()) {
         let (name, count) = (variable.member().to_owned(), f64::from(lengths[&variable.pattern]));
         let (has, steers) = (|parts: &[&str]| has_any(&name, parts), steering.contains(&variable.pattern));
         let is_number = variable.length() == 1;
         match variable.light.index.map(f64::from) {
-            Some(index) if steers && variable.length() <= 2 => {
+            Some(index) if steers && (variable.length() <= 2 || has_one_texture) => {
                 (variable.default, variable.is_in_pixels) = ([index - (count - 1.0) / 2.0, 0.0, 0.0, 0.0], true);
             }
             Some(index) if steers => variable.default = on_hemisphere(index),

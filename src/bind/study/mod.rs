@@ -55,6 +55,9 @@ impl Plan {
             _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
             _ => {}
         }
+        if pass.first().shader.interface.reads_vertex_id && !self.has_camera() {
+            self.cover = classify::cover(self, &rehearsal);
+        }
         if self.purpose == Purpose::Surface && self.corners == 1 && !has_hull && self.has_camera() {
             ground::suit_sprites(self, &rehearsal);
         }

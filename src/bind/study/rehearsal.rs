@@ -54,6 +54,7 @@ impl<'a> Rehearsal<'a> {
     }
 
     fn run(&self, plan: &Plan, inputs: Inputs, has_camera: bool) -> Dataflow {
+        let inputs = Inputs { is_right_handed: plan.is_xna, ..inputs };
         let used = plan.all_variables().filter(|variable| variable.is_used);
         let variables: HashMap<&str, &Variable> = used.map(|variable| (&*variable.path, variable)).collect();
         self.spent.set(self.spent.get() + 4 * variables.len());

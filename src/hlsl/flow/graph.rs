@@ -1,5 +1,6 @@
 //! The data-flow graph, and what can be asked of it.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -169,6 +170,24 @@ impl Graph {
     /// For every node, whether it or something that it depends on is a `source`.
     pub fn depends_on(&self, source: impl Fn(&Op) -> bool) -> Vec<bool> {
         self.propagate(|node, depends| source(&node.op) || node.inputs().any(|input| depends[input]))
+    }
+
+    /// The textures that may be read through a sampler.
+    pub fn sampled_with(&self, sampler: &str) -> BTreeSet<&str> {
+        let names = self.propagate(|node, names: &[BTreeSet<Arc<str>>]| match &node.op {
+            Op::Resource(name, _) => BTreeSet::from([name.clone()]),
+            _ => node.passed_on().flat_map(|input| names[input].clone()).collect(),
+        });
+        let has = |node: &Node, operand: usize, name: &str| {
+            node.operands.get(operand).into_iter().flatten().any(|input| names[*input].contains(name))
+        };
+        let lookups =
+            Vec::from_iter(self.nodes.iter().filter(|node| matches!(node.op, Op::Method(_)) && has(node, 1, sampler)));
+        let resources = self
+            .nodes
+            .iter()
+            .filter_map(|node| if let Op::Resource(name, _) = &node.op { Some(&**name) } else { None });
+        resources.filter(|name| lookups.iter().any(|lookup| has(lookup, 0, name))).collect()
     }
 
     /// The textures, each with its index in an array, whose colours become `2 * c - 1` or `c - 0.5`, as a normal map's do.

@@ -6,6 +6,11 @@ use crate::hlsl::State;
 use crate::source::{Diagnostic, Sources, fold_name};
 
 impl SamplerStates {
+    /// It takes the nearest texel of the nearest mip.
+    pub fn unfiltered(self) -> Self {
+        Self { smooth_min: false, smooth_mag: false, smooth_mip: Some(false), anisotropy: 1, ..self }
+    }
+
     /// Applies a sampler's state block. Stating any filter turns the default anisotropy off.
     pub fn read(mut self, states: &[State], sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Self {
         let filters: Vec<&State> = states.iter().filter(|state| state.name.ends_with("filter")).collect();

@@ -63,7 +63,7 @@ pub fn judge(bench: &Bench, subjects: &[Subject]) -> Verdict {
         let (pixel, is_derivative) =
             (bench.pass.last(), |name: &&str| name.starts_with("ddx") || name.starts_with("ddy") || *name == "fwidth");
         if pixel.unit.names_reached([&*pixel.shader.entry.name]).iter().any(is_derivative) {
-            return Verdict::skipped("it takes derivatives, which are 0 at the audit's single point");
+            return Verdict::skipped("it takes derivatives, some of which are 0 on the audit's flat surface");
         }
         let events = bench.run(&setup, true);
         let origins = events.events.iter().find(|event| {
