@@ -29,7 +29,8 @@ enum Content {
 }
 
 /// By a part of its name. The first match counts, and without one it is a colour.
-const CONTENTS: [(&[&str], Content); 12] = [
+const CONTENTS: [(&[&str], Content); 13] = [
+    (&["bloommask", "glowmask"], Content::Glow),
     (
         &[
             "noise", "random", "dither", "lut", "lookup", "mask", "ramp", "gradient", "distort", "overlay", "sketch",

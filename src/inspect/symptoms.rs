@@ -34,7 +34,11 @@ pub fn diagnose(
     let symptom = match drawn.next() {
         None => Some("blank"),
         Some(first) if !drawn.clone().all(|pixel| is_near(pixel, first)) => {
-            drawn.all(|pixel| pixel[..3].iter().all(|channel| *channel < DIM)).then_some("nearly black")
+            let is_dim = drawn.clone().all(|pixel| pixel[..3].iter().all(|channel| *channel < DIM));
+            let whites = drawn.clone().filter(|pixel| is_near(pixel, &[255; 3])).count();
+            let is_washed_out =
+                bench.plan.is_lit() && bench.plan.shadow_maps.is_empty() && whites * 10 > drawn.count() * 8;
+            is_dim.then_some("nearly black").or(is_washed_out.then_some("nearly white"))
         }
         Some(first) if is_near(first, &[0; 3]) => Some("black"),
         Some(first) if is_near(first, &[255; 3]) => Some("white"),
@@ -107,7 +111,7 @@ fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: boo
             "this pass makes that of the picture before it; the Frame panel shows what it reads"
         }
         _ if !plan.is_lit() => "the shader uses no light whose position or direction the lab can set",
-        _ if symptom == "white" => "the lights add up to more than 1; `--view over-one` shows by how much",
+        _ if symptom.ends_with("white") => "the lights add up to more than 1; `--view over-one` shows by how much",
         _ => "no light reaches the sides that the camera sees; `hlsl-lab audit` tests the signs",
     };
     reason.to_owned()

@@ -291,7 +291,9 @@ impl Catalog {
                     let chain = chain_to(pixel, &all, true)?;
                     (std::ptr::eq(chain[0].1, entry) && feeds(chain[chain.len() - 2].1, pixel.1)).then_some(chain)
                 };
-                let longer = chain_to(pixel, &all, needs_stage).or_else(bridged);
+                let is_fed = !needs_stage && vertex.is_some_and(|(_, entry)| feeds(entry, pixel.1));
+                let is_no_worse = |chain: &Vec<Link>| !is_fed || feeds(chain[chain.len() - 2].1, pixel.1);
+                let longer = chain_to(pixel, &all, needs_stage).filter(is_no_worse).or_else(bridged);
                 let is_plain_pair =
                     longer.is_none() && vertex.is_some_and(|own| are_namesakes(own, pixel) && feeds(own.1, pixel.1));
                 let chain = loads.chain_with(pixel).filter(|_| !is_plain_pair).or(longer);

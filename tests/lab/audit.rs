@@ -80,7 +80,7 @@ fn shading_that_is_meant_raises_no_alarm() {
 }
 
 /// Each changes one line of a right shader: from, to, then the law, a part of the cause and a part of the line to blame.
-const SLIPS: [[&str; 5]; 14] = [
+const SLIPS: [[&str; 5]; 15] = [
     [".rgb * 2 - 1", ".rgb", "behind", "run from 0 to 1", "normalMap.Sample"],
     ["mul(bump, frame)", "bump", "behind", "in tangent space", "normalMap.Sample"],
     ["mul(bump, frame)", "mul(frame, bump)", "behind", "tangent frame", "bump)"],
@@ -90,6 +90,7 @@ const SLIPS: [[&str; 5]; 14] = [
     ["normalize(cameraPosition - v.position)", "cameraPosition - v.position", "mirror", "longer than 1", "pow("],
     ["dot(R, toEye)", "dot(N, L + toEye)", "mirror", "longer than 1", "pow("],
     ["dot(R, toEye)", "dot(R, L)", "mirror", "camera's position", "pow("],
+    ["cameraPosition - v.position", "cameraPosition - v.clip.xyz", "mirror", "SV_POSITION", "pow("],
     ["reflect(-L, N)", "reflect(N, -L)", "mirror", "wrong way round", "reflect("],
     ["normalize(light.Position - v.position)", "light.Position - v.position", "distance", "its length", "dot(N, L)"],
     ["(diffuse * color + shine) * fade", "(diffuse * color * fade + shine)", "distance", "only the diffuse", "pow("],

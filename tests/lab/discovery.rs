@@ -466,3 +466,24 @@ fn a_casters_picture_for_the_eye_is_not_compared() {
     let picture = project.picture("shot.png");
     assert!(picture.count([0, 255, 0]) > 2 * picture.count([0; 3]) && picture.count([0; 3]) > 50);
 }
+
+#[test]
+fn a_kernel_with_a_count_keeps_the_brightness_and_a_tint_has_a_colour() {
+    let body = "float4 sum = 0;
+        for (int i = 0; i < sampleCount; i++) sum += Pixels.Sample(s, v.uv + offsets[i].xy) * weights[i].x;
+        return sum;";
+    let blur = post_process("int sampleCount; float4 offsets[100], weights[100];", body);
+    assert_near(
+        Lab::new(&[("BlurPS.hlsl", &blur)]).draw(SIZE).0.get_pixel(80, 2).0[..3].try_into().unwrap(),
+        BACKGROUND,
+    );
+    let tint = post_process("float4 tintColor;", "return tintColor + 0.001 * Pixels.Sample(s, v.uv);");
+    let [red, _, blue] = Lab::new(&[("PostPS.hlsl", &tint)]).draw(SIZE).middle();
+    assert!(red > blue + 50);
+}
+
+#[test]
+fn a_picture_that_is_nearly_white_says_so() {
+    let project = Project::new(&[("Lit.hlsl", &lit("0.98 + diffuse"))]);
+    project.run("render -o shot.png --size 160x90", 0).says("nearly white: the lights add up to more than 1");
+}

@@ -174,7 +174,11 @@ impl Signs<'_> {
         // A material may be called `Combine` too.
         let is_named = is_named && !(self.is_projected && holds(&["surface", "albedo"]));
         let is_unlit = (!plan.is_lit() || is_named && !plan.lights_surfaces()) && plan.shadow_maps.is_empty();
-        has_no_mesh || lights_gbuffer || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
+        let unprojects_scene = !self.is_projected && holds(&["depth"]) && holds(&PICTURE_PARTS);
+        has_no_mesh
+            || lights_gbuffer
+            || unprojects_scene
+            || is_unlit && (is_named || has_kernel || holds(&PICTURE_PARTS) || is_flat_filter)
     }
 }
 

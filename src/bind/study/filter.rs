@@ -27,6 +27,11 @@ const SPOTS: [[f64; 2]; 6] = [
 /// A tap that lies farther from its pixel, as a share of the picture, scrambles it.
 const FARTHEST_TAP: f64 = 0.05;
 
+/// For a kernel whose size is a variable.
+const TAPS: u32 = 13;
+
+const TINTS: [[f64; 4]; 2] = [[1.0, 0.7, 0.4, 1.0], [0.4, 0.7, 1.0, 1.0]];
+
 fn is_bright([u, v]: [f64; 2]) -> bool {
     ((u * SQUARES).floor() + (v * SQUARES).floor()).rem_euclid(2.0) == 0.0
 }
@@ -99,6 +104,19 @@ fn cover_picture(plan: &mut Plan, flow: &Dataflow) {
     }
 }
 
+/// A white tint would leave the picture as it is.
+fn color_tints(plan: &mut Plan) {
+    let is_tint = |variable: &Variable| {
+        let is_white = variable.widget == Widget::Color && variable.default == [1.0; 4];
+        let is_open =
+            variable.feed.is_manual() && is_white || variable.feed.source == Source::Scene(SceneProperty::Tint);
+        is_open && variable.is_used && variable.initial.is_none() && has_any(variable.member(), &["tint", "gradient"])
+    };
+    for (variable, tint) in plan.variables_mut().filter(|variable| is_tint(variable)).zip(TINTS.into_iter().cycle()) {
+        variable.initial = Some(tint[..variable.length()].to_vec());
+    }
+}
+
 /// Colour fringes need each channel to move differently.
 fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
     for variable in plan.variables_mut().filter(|variable| reaches.contains(&variable.pattern)) {
@@ -115,6 +133,7 @@ fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
 
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     cover_picture(plan, flow);
+    color_tints(plan);
     bind_sizes(plan);
     // A pass over the picture has no object whose space a light could be in.
     for variable in plan.variables_mut().filter(|variable| variable.feed.space == Space::Object && !variable.is_rebound)
@@ -140,6 +159,12 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     let has_one_texture = plan.textures.len() == 1;
     let mut lengths: HashMap<_, u32> = HashMap::new();
     plan.variables().for_each(|variable| *lengths.entry(variable.pattern.clone()).or_default() += 1);
+    // A kernel's arrays may be far longer than the count that its loop runs to.
+    let is_count =
+        |variable: &Variable| is_free(variable) && is_whole(variable) && has_any(variable.member(), &COUNT_WORDS);
+    let is_counted =
+        plan.variables().any(is_count) && steering.iter().any(|pattern| lengths.get(pattern) > Some(&TAPS));
+    lengths.values_mut().filter(|_| is_counted).for_each(|length| *length = TAPS.min(*length));
     let (mut weights, mut reaches) = (Vec::new(), Vec::new());
     for variable in plan.variables_mut().filter(|variable| is_free(variable) && variable.feed.is_manual()) {
         let (name, count) = (variable.member().to_owned(), f64::from(lengths[&variable.pattern]));
@@ -159,13 +184,18 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
             }
             _ if is_number && has(&["threshold", "cutoff"]) && !has_kernel => start_at(variable, [0.45; 4]),
             _ if is_number && (is_whole(variable) || has(&["level"])) && has(&COUNT_WORDS) => {
-                start_at(variable, [4.0; 4])
+                start_at(variable, [if is_counted { TAPS.into() } else { 4.0 }; 4])
             }
             _ if is_number && has(&["fade"]) => start_at(variable, [0.6; 4]),
             _ if variable.length() == 2 && has(&["cent", "pos", "foc"]) => variable.default = [0.5; 4],
             _ if steers && !has(&["cent", "pos", "speed", "freq"]) => reaches.push(variable.pattern.clone()),
             _ => {}
         }
+    }
+    // The shader may turn pixels into a share of the picture itself.
+    let has_offsets = plan.variables().any(|variable| variable.is_in_pixels);
+    if has_offsets && reach(&filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]) < 0.5 / PICTURE[0] {
+        plan.variables_mut().for_each(|variable| variable.is_in_pixels = false);
     }
     suit_reach(plan, rehearsal, &reaches);
     part_channels(plan, &reaches);

@@ -57,6 +57,11 @@ fn stray(subject: &Subject, setup: &Setup) -> Option<Verdict> {
         [_, (_, second)] if !second.has(Mark::Normal) => {
             ("`reflect` is given its arguments the wrong way round", "write `reflect(-toLight, normal)`", reflection)
         }
+        _ if base.has(Mark::Pixel) => (
+            "`SV_POSITION` holds a pixel's place on the screen, and is taken for one in the world",
+            "pass the world position from the vertex shader, under another semantic",
+            power,
+        ),
         _ if !base.meets(run.eye()) => (
             "the camera's position has no bearing on it",
             "compare the reflection with `normalize(cameraPosition - worldPosition)`",
