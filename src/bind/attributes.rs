@@ -48,7 +48,8 @@ impl Attribute {
         let row = match (element.matrix_row, found) {
             (Some(row), _) => row,
             _ if has("weight") => 0,
-            _ if has("scale") || has("size") || has("instance") && has("col") => 5,
+            // A particle of type 0 is usually the emitter, which is not drawn.
+            _ if has("scale") || has("size") || semantic == "type" || has("instance") && has("col") => 5,
             (_, Some(offset)) if !has("instance") => return Self::Mesh(offset as u32),
             _ => 4,
         };

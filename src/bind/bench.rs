@@ -246,6 +246,7 @@ impl<'a> Bench<'a> {
             slots: vec![None; plan.slots.len()],
             left_over: Vec::new(),
             near_share: None,
+            cube_planes: None,
         };
         for (index, (slot, lamp)) in lamps.iter().enumerate() {
             lighting.lights.push(ActiveLight { record: lamp.record(), kind: lamp.kind, lamp, is_on: lamp.enabled });
@@ -324,5 +325,5 @@ impl<'a> Bench<'a> {
 /// Of an effect's passes, the one with the most resources tells the most.
 pub fn main_pass(program: &Program) -> Option<&Pass> {
     let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
-    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes())
+    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes() || program.source.traits.paints)
 }

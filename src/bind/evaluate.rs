@@ -272,7 +272,7 @@ impl BindContext<'_> {
     fn light_viewpoint_of(&self, variable: &Variable) -> Viewpoint {
         match variable.light_view {
             Some(LightView { light, face: Some(face) }) => {
-                face_viewpoint(self.frame_lighting.eye(light).position, face, self.bounds, self.viewpoint.size)
+                face_viewpoint(&self.frame_lighting.eye(light), face, self.bounds, self.viewpoint.size)
             }
             view => self.light_viewpoint(view.map_or(self.shadow_light, |view| view.light)),
         }

@@ -118,7 +118,7 @@ impl<'a> Flattener<'a> {
     fn read(&self, shape: &Shape, place: &Place, is_element: bool) -> Variable {
         let member = place.pattern.rsplit('.').next().unwrap_or("");
         let declaration = self.declaration.filter(|_| place.owner.is_none());
-        let spelt_out = match (shape, fold_name(member).trim_start_matches("matrix")) {
+        let spelt_out = match (shape, fold_name(member).replace("matrix", "").as_str()) {
             (Shape::Matrix { .. }, "w") => "world",
             (Shape::Matrix { .. }, "v") => "view",
             (Shape::Matrix { .. }, "p") => "projection",

@@ -30,6 +30,7 @@ pub struct Lighting<'a> {
     /// Those that are on and found no slot.
     pub(super) left_over: Vec<usize>,
     pub(super) near_share: Option<f32>,
+    pub(super) cube_planes: Option<[f32; 2]>,
 }
 
 impl<'a> Lighting<'a> {
@@ -76,7 +77,7 @@ impl<'a> Lighting<'a> {
         }
         let mut left_over: Vec<usize> = waiting.into_iter().flatten().filter(|index| lights[*index].is_on).collect();
         left_over.sort();
-        Self { lights, slots, left_over, near_share: plan.near_share }
+        Self { lights, slots, left_over, near_share: plan.near_share, cube_planes: plan.cube_planes }
     }
 
     /// The index in `lights` of `light[number]`: the one in that slot, or without such a slot the scene's own.
@@ -88,7 +89,7 @@ impl<'a> Lighting<'a> {
     pub fn eye(&self, number: usize) -> LightEye {
         let light = self.index_of(number).map(|index| &self.lights[index]);
         let eye = light.map_or(LightEye::OVERHEAD, |light| LightEye::new(light.kind, &light.record, light.lamp));
-        LightEye { near_share: self.near_share.unwrap_or(eye.near_share), ..eye }
+        LightEye { near_share: self.near_share.unwrap_or(eye.near_share), cube_planes: self.cube_planes, ..eye }
     }
 
     /// For a pass that looks from a light: the first slot holds that one.

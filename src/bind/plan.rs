@@ -54,6 +54,8 @@ pub struct Plan {
     pub(super) divides_clip_by_far: bool,
     /// For a light's perspective, where its bias is too small for the usual near plane.
     pub(super) near_share: Option<f32>,
+    /// The near and far planes of a lamp's cube, where the shader has them as constants.
+    pub(super) cube_planes: Option<[f32; 2]>,
     pub(super) is_xna: bool,
     pub(super) lists: Vec<ListPlan>,
     pub(super) slots: Vec<Slot>,

@@ -50,8 +50,6 @@ impl Plan {
         grade_palettes(&mut variables);
         plan.refused_bindings = rebind(&mut variables, &mut plan.slots, bindings);
         plan.warnings.extend(choose_mul_orders(&mut variables, &usage));
-        let allowed = &program.source.options.allowed;
-        plan.warnings.retain(|warning| !allowed.iter().any(|code| warning.code == Some(code)));
         plan.has_specular_power =
             variables.iter().any(|own| own.feed.source == Source::Scene(SceneProperty::SpecularPower));
         if !plan.uses(|source| source == Source::Scene(SceneProperty::Ambient)) {
@@ -69,6 +67,8 @@ impl Plan {
         };
         plan.material_feeds = plan.all_variables().filter_map(of_material).collect();
         plan.study(program, guesses);
+        let allowed = &program.source.options.allowed;
+        plan.warnings.retain(|warning| !allowed.iter().any(|code| warning.code == Some(code)));
         Ok(plan)
     }
 

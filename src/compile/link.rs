@@ -207,16 +207,18 @@ fn join(
     Ok(output.location)
 }
 
-/// The output in the place of a control point's or vertex's `input`, if the two signatures differ in nothing but
-/// semantics. Students' projects rely on that, since only Direct3D's debug layer compares the names.
+/// The output in the place of `input`, if the two signatures differ in nothing but semantics. Students' projects rely
+/// on that, since only Direct3D's debug layer compares the names. Straight from a vertex to a pixel shader it is more
+/// likely a slip, or the wrong pair.
 fn in_same_register<'a>(writer: &'a Shader, reader: &Shader, input: &SignatureElement) -> Option<&'a SignatureElement> {
-    let inputs = reader.registers.as_ref()?.inputs.iter().filter(|element| element.is_per_vertex);
+    let is_late = reader.entry.stage == Stage::Pixel && writer.entry.stage != Stage::Vertex;
+    let inputs = reader.registers.as_ref()?.inputs.iter().filter(|element| element.is_per_vertex || is_late);
     let pairs: Vec<_> = inputs.zip(&writer.registers.as_ref()?.outputs).collect();
     let is_alike = pairs.iter().all(|(read, written)| (read.scalar, read.length) == (written.scalar, written.length));
     let (_, output) = pairs.into_iter().find(|(read, _)| read.semantic == input.semantic)?;
     // Only the rasteriser gives `SV_POSITION` a meaning.
     let is_plain = !output.is_system_value() || output.semantic.name == "SV_POSITION";
-    (is_alike && input.is_per_vertex && is_plain).then_some(output)
+    (is_alike && (input.is_per_vertex || is_late) && is_plain).then_some(output)
 }
 
 fn register_warning((writer, writer_unit): Part, (reader, reader_unit): Part) -> Option<Diagnostic> {

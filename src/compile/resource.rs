@@ -13,7 +13,6 @@ pub struct TextureKind {
     pub is_array: bool,
     /// It is read with `SampleCmp`.
     pub is_depth: bool,
-    pub is_multisampled: bool,
     /// `Float`, `Int` or `Uint`.
     pub scalar: Scalar,
 }
@@ -121,13 +120,9 @@ fn kind_of(name: &str, object: &Object, compares: bool, layouts: &Layouts) -> Re
     let scalar = object.texel().leaves().first().and_then(Type::scalar).filter(|scalar| !scalar.is_float());
     let scalar = scalar.map_or(Scalar::Float, |scalar| scalar.max(Scalar::Int));
     match (object.dimension(), &object.kind) {
-        (Some(dimension), _) => ResourceKind::Texture(TextureKind {
-            dimension,
-            is_array: object.is_layered(),
-            is_depth: compares,
-            is_multisampled: object.is_multisampled(),
-            scalar,
-        }),
+        (Some(dimension), _) => {
+            ResourceKind::Texture(TextureKind { dimension, is_array: object.is_layered(), is_depth: compares, scalar })
+        }
         (_, ObjectKind::Sampler(_)) => ResourceKind::Sampler { compares },
         (_, ObjectKind::TypedBuffer) => ResourceKind::Texels(scalar),
         _ => ResourceKind::Storage(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::finder::{Finder, Studied};
 use crate::assets::image::StandIn;
 use crate::bind::{OVEREXPOSURE, Purpose, TexturePlan};
-use crate::frame::{Binding, Clear, Format, Life, Pass, Resource, ResourceId, SCREEN, Size, Target, Work};
+use crate::frame::{Binding, Clear, Format, Groups, Life, Pass, Resource, ResourceId, SCREEN, Size, Target, Work};
 use crate::hlsl::Dimension;
 use crate::project::{Fit, Program, ProgramSource};
 use crate::source::{Diagnostic, fold_name};
@@ -32,10 +32,7 @@ enum Content {
 const CONTENTS: [(&[&str], Content); 13] = [
     (&["bloommask", "glowmask"], Content::Glow),
     (
-        &[
-            "noise", "random", "dither", "lut", "lookup", "mask", "ramp", "gradient", "distort", "overlay", "sketch",
-            "dirt", "pattern", "brdf", "cookie",
-        ],
+        &["lut", "lookup", "mask", "ramp", "gradient", "overlay", "sketch", "dirt", "pattern", "brdf", "cookie"],
         Content::Pattern,
     ),
     (&["noambient", "albedo", "diffuse", "original", "normalscene"], Content::Color),
@@ -61,6 +58,7 @@ fn content(name: &str) -> Content {
 
 fn content_of(texture: &TexturePlan) -> Content {
     match content(&format!("{} {}", texture.name, texture.resource)) {
+        _ if texture.role == StandIn::Noise => Content::Pattern,
         Content::Color if texture.role == StandIn::FlatNormal => Content::Normal,
         // Light and occlusion buffers stay white.
         Content::Color | Content::Blurred if texture.role == StandIn::White => Content::Pattern,
@@ -77,7 +75,8 @@ fn match_outputs(reader: &Studied, inputs: &[&TexturePlan], outputs: &[Arc<str>]
             |output: &usize| content(&outputs[*output]) == content_of(texture) && !matches.contains(&Some(*output));
         let is_namesake = |output: &usize| fold_name(&texture.name).contains(&fold_name(&outputs[*output]));
         let best = (0..outputs.len()).filter(is_alike).min_by_key(|output| !is_namesake(output));
-        matches.push(best.filter(|_| content_of(texture) != Content::Pattern));
+        let twin = outputs.iter().position(|output| fold_name(output) == fold_name(&texture.name));
+        matches.push(twin.or(best.filter(|_| content_of(texture) != Content::Pattern)));
     }
     for (place, texture) in inputs.iter().enumerate() {
         let register = pixel
@@ -110,11 +109,11 @@ fn wants_gbuffer(reader: &Studied) -> bool {
 impl Finder<'_, '_> {
     /// The program that lights what the chosen one writes to several targets.
     pub fn reader_of(&mut self, writer: &Studied) -> Result<Option<Studied>, Diagnostic> {
-        if writer.outputs().len() < 2 || writer.plan.is_lit() || self.request.lists_programs() {
+        if writer.outputs().len() < 2 || writer.plan.lights_surfaces() || self.request.lists_programs() {
             return Ok(None);
         }
         let rank = |source: &ProgramSource| {
-            let is_likely = source.traits.lighting > 2 && source.traits.targets == 1;
+            let is_likely = source.traits.lighting > 2 && (source.traits.targets == 1 || source.traits.paints);
             is_likely.then(|| {
                 source.traits.lighting + 100 * u32::from(source.is_named(&["deferred", "direction", "gbuffer"]))
             })
@@ -264,7 +263,14 @@ impl Finder<'_, '_> {
         pass.bindings.extend(
             inputs.iter().zip(sources).filter_map(|(texture, source)| Some(Binding::new(&*texture.name, source?))),
         );
-        self.frame.passes.push(Pass { colors: vec![SCREEN.into()], ..pass });
+        match program.stages().flat_map(|stage| &stage.shader.resources).find(|resource| resource.is_writable) {
+            Some(canvas) if program.computes() => {
+                pass.bindings.push(Binding::new(&*canvas.name, SCREEN));
+                pass.work = Work::Dispatch(Groups::Cover);
+            }
+            _ => pass.colors = vec![SCREEN.into()],
+        }
+        self.frame.passes.push(pass);
         Ok(program)
     }
 }

@@ -34,6 +34,8 @@ pub struct LightEye {
     pub spread: f32,
     /// The most that a perspective's near plane may be, as a share of its far plane.
     pub near_share: f32,
+    /// Near and far, if they are not to be fitted to the scene.
+    pub cube_planes: Option<[f32; 2]>,
 }
 
 impl LightEye {
@@ -44,13 +46,19 @@ impl LightEye {
         direction: Vec3::NEG_Y,
         spread: 0.0,
         near_share: 1.0,
+        cube_planes: None,
     };
 
     pub fn new(kind: LightKind, record: &Light, lamp: &Lamp) -> Self {
         // The shader may use either kind of cone. One of cos^n ends where it is under a step of a byte.
         let faded = (1.0_f32 / 255.0).powf(1.0 / record.spot_falloff.max(1e-3)).acos();
         let spread = faded.max(lamp.outer_angle.to_radians());
-        Self { kind, position: record.position.into(), direction: record.direction.into(), spread, near_share: 1.0 }
+        Self { kind, position: record.position.into(), direction: record.direction.into(), spread, ..Self::OVERHEAD }
+    }
+
+    /// For a camera or a probe.
+    pub fn at(position: Vec3) -> Self {
+        Self { position, ..Self::OVERHEAD }
     }
 }
 
@@ -58,11 +66,12 @@ fn corners((low, high): (Vec3, Vec3)) -> [Vec3; 8] {
     std::array::from_fn(|bits| Vec3::select(BVec3::new(bits & 1 > 0, bits & 2 > 0, bits & 4 > 0), high, low))
 }
 
-/// One face of a cube round `position`, reaching past `bounds`. It is left-handed in any world, as cube maps are.
-pub fn face_viewpoint(position: Vec3, face: u32, bounds: (Vec3, Vec3), size: Vec2) -> Viewpoint {
-    let (forward, up) = CUBE_FACES[face as usize % 6];
+/// One face of a cube round `eye`, reaching past `bounds`. It is left-handed in any world, as cube maps are.
+pub fn face_viewpoint(eye: &LightEye, face: u32, bounds: (Vec3, Vec3), size: Vec2) -> Viewpoint {
+    let (position, (forward, up)) = (eye.position, CUBE_FACES[face as usize % 6]);
     let far = corners(bounds).into_iter().map(|corner| corner.distance(position)).fold(1e-3, f32::max) * MARGIN;
-    let (near, view) = (far / 200.0, lh::view::look_to_mat4(position, forward, up));
+    let ([near, far], view) =
+        (eye.cube_planes.unwrap_or([far / 200.0, far]), lh::view::look_to_mat4(position, forward, up));
     let projection = lh::proj::directx::perspective(FRAC_PI_2, 1.0, near, far);
     Viewpoint { position, forward, view, projection, near, far, size }
 }
@@ -113,7 +122,7 @@ mod tests {
                 position: Vec3::new(2.0, 12.0, -5.0),
                 direction: Vec3::new(0.0, -1.0, 0.4),
                 spread: 1.0,
-                near_share: 1.0,
+                ..LightEye::OVERHEAD
             };
             let viewpoint = light_viewpoint(&light, bounds, Vec2::ONE, handedness);
             let clips = corners(bounds).map(|corner| (viewpoint.projection * viewpoint.view).project_point3(corner));

@@ -39,7 +39,6 @@ pub enum PortKind {
         is_array: bool,
         scalar: Scalar,
         is_compared: bool,
-        is_multisampled: bool,
     },
     Buffer(Element),
     /// The hidden count of the structured buffer of the same name.
@@ -75,7 +74,6 @@ impl Port {
                 is_array: kind.is_array,
                 scalar: kind.scalar,
                 is_compared: kind.is_depth,
-                is_multisampled: kind.is_multisampled,
             },
             ResourceKind::Storage(element) => {
                 PortKind::Buffer(element.as_ref().map_or(Element::Raw, |element| Element::Struct(element.size())))

@@ -147,10 +147,7 @@ impl<P: Shaders> Frame<P> {
         let (variable, name) = (port.label(), self.name_of(binding.part));
         let misfit = |why: String| Err(pass.error(format!("cannot put `{name}` in `{variable}`: {why}")));
         match (port.kind, self[binding.part.resource].kind) {
-            (
-                PortKind::Texture { dimension, is_array, scalar, is_compared, is_multisampled },
-                ResourceKind::Target(_),
-            ) => {
+            (PortKind::Texture { dimension, is_array, scalar, is_compared }, ResourceKind::Target(_)) => {
                 let Target { shape, format, .. } = *self.target_with(pass, binding.part)?;
                 let shape = if binding.part.layer.is_some() && shape.layers() > 1 { Shape::Flat } else { shape };
                 let (fits, wanted) = match dimension {
@@ -166,7 +163,6 @@ impl<P: Shaders> Frame<P> {
                 };
                 match () {
                     _ if !fits => misfit(format!("it needs {wanted}")),
-                    _ if is_multisampled => misfit("passes read the average of a target's samples".to_owned()),
                     _ if family(scalar) != format.scalar() => misfit(format!(
                         "the shader takes {}, but `{}` holds {}",
                         family(scalar).name(),

@@ -84,7 +84,6 @@ impl Features {
                 sample_rate_shading,
                 geometry_shader,
                 tessellation_shader,
-                shader_tessellation_and_geometry_point_size,
                 depth_bias_clamp,
                 depth_clamp,
                 multi_viewport,

@@ -14,9 +14,6 @@ fn offer(features: &Features, capability: Capability) -> Option<(bool, &'static 
     let (feature, ability) = match capability {
         Capability::Geometry => (core.geometry_shader, "run geometry shaders or read `SV_PrimitiveID`"),
         Capability::Tessellation => (core.tessellation_shader, "run hull and domain shaders"),
-        Capability::GeometryPointSize | Capability::TessellationPointSize => {
-            (core.shader_tessellation_and_geometry_point_size, "draw points from a geometry or domain shader")
-        }
         Capability::Float64 => (core.shader_float64, "compute with `double`"),
         Capability::Int64 => (core.shader_int64, "compute with 64-bit integers"),
         Capability::ClipDistance => (core.shader_clip_distance, "clip by `SV_ClipDistance`"),

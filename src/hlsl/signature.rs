@@ -93,7 +93,12 @@ impl Function {
             let ty = vertex.as_ref().or(stream.as_ref()).unwrap_or(&parameter.field.ty);
             if parameter.direction != ParamDirection::Out && stream.is_none() {
                 let first = signature.inputs.len();
-                collect(&parameter.field, ty, Some(index), "X3502", &mut signature.inputs)?;
+                // Visual Studio's template puts `SV_POSITION` on a geometry shader's vertices. fxc numbers the members
+                // from that, and the stages then link by register, so the members' own semantics say what is meant.
+                let is_labelled = matches!(&vertex, Some(Type::Struct(own)) if own.fields.iter().all(|field| field.semantic.is_some()));
+                let semantic = parameter.field.semantic.clone().filter(|_| !is_labelled);
+                let field = Field { semantic, ..parameter.field.clone() };
+                collect(&field, ty, Some(index), "X3502", &mut signature.inputs)?;
                 signature.inputs[first..].iter_mut().for_each(|element| element.is_per_vertex = vertex.is_some());
             }
             if parameter.direction != ParamDirection::In && vertex.is_none() || stream.is_some() {

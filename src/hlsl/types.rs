@@ -166,6 +166,13 @@ impl Object {
         if let ObjectKind::Texture(dimension) = self.kind { Some(dimension.unwrap_or(Dimension::D2)) } else { None }
     }
 
+    /// One flat image of floats.
+    pub fn is_picture(&self) -> bool {
+        self.dimension() == Some(Dimension::D2)
+            && !self.is_layered()
+            && self.texel().scalar().is_some_and(Scalar::is_float)
+    }
+
     /// What a texture or buffer holds.
     pub fn texel(&self) -> Type {
         self.element.clone().unwrap_or(Type::Vector(Scalar::Float, 4))

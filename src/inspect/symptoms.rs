@@ -63,10 +63,10 @@ pub fn diagnose(
     let note = symptom.map(|symptom| {
         Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
     });
-    note.into_iter().chain(idle).chain(fog(bench, eye.distance(eye.clamp(bounds.0, bounds.1)))).collect()
+    note.into_iter().chain(idle).chain(fog(bench, eye.distance(bounds.0.midpoint(bounds.1)))).collect()
 }
 
-/// A fog with distances of its own may end before the nearest object, which is `distance` from the camera.
+/// A fog with distances of its own may end before the objects, whose middle is `distance` from the camera.
 fn fog(bench: &Bench, distance: f32) -> Option<Diagnostic> {
     let slot = bench.slots().next().filter(|_| bench.plan.purpose == Purpose::Surface)?;
     let near = bench.lit_by(slot, bench.kinds(slot).next()?);

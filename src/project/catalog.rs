@@ -8,7 +8,7 @@ use super::chains::{DRAW_ORDER, are_namesakes, chain_through, chain_to};
 use super::loads::Loads;
 use super::names::{have_one_subject, stage_in_name, stem};
 use super::pairing::{Link, VertexShaders, affinity, feeds};
-use super::survey::{EntryPoint, MAX_DEPTH, Offer, Traits, other_format, shader_files};
+use super::survey::{EntryPoint, IDLE_COMPUTE, MAX_DEPTH, Offer, Traits, other_format, shader_files};
 use super::{Paths, Survey};
 use crate::hlsl::{Options, Stage};
 use crate::scene::{Drawn, Eye, ProgramChoice, Settings, Values};
@@ -85,6 +85,8 @@ pub struct Catalog {
     pub best: usize,
     /// Vertex shaders that no pixel shader took.
     pub spare: Vec<ProgramSource>,
+    /// Compute shaders and stream output, which are checked but cannot be drawn by themselves.
+    pub idle: Vec<ProgramSource>,
     /// A note for each stage that the lab does not run.
     pub skipped: Vec<Diagnostic>,
     /// Files that declare things but have no entry point, and that no shader includes.
@@ -167,7 +169,8 @@ impl Catalog {
             catalog.programs = std::mem::take(&mut catalog.spare);
         }
         let ranked = (0..catalog.programs.len()).rev().filter(|_| !is_listed);
-        catalog.best = ranked.max_by_key(|index| catalog.programs[*index].traits.lighting).unwrap_or(0);
+        let rank = |traits: Traits| (!traits.paints, traits.lighting);
+        catalog.best = ranked.max_by_key(|index| rank(catalog.programs[*index].traits)).unwrap_or(0);
         catalog.make_names_distinct(paths.home());
         Ok(catalog)
     }
@@ -271,6 +274,10 @@ impl Catalog {
                     options,
                 );
                 self.programs.last_mut().into_iter().for_each(|program| program.traits = technique.traits);
+                if let Some(what) = technique.idle {
+                    self.skip(path, format!("the technique `{}` has {what}", technique.name));
+                    self.idle.extend(self.programs.pop());
+                }
             }
             for pixel in entries.iter().filter(|entry| entry.stage == Stage::Pixel).map(|entry| (&**path, entry)) {
                 let candidates = vertex_shaders.for_pixel_file(path);
@@ -317,8 +324,13 @@ impl Catalog {
                     && has_output(entry, "SV_POSITION");
                 match stage {
                     _ if taken.contains(&std::ptr::from_ref(entry)) => {}
-                    Stage::Compute => self
-                        .skip(path, format!("`{}` is a compute shader, which runs only in `[[passes]]`", entry.name)),
+                    Stage::Compute if entry.traits.paints && !self.lists_passes => {
+                        self.programs.push(program(link, &[link]))
+                    }
+                    Stage::Compute => {
+                        self.skip(path, format!("`{}` is {IDLE_COMPUTE}", entry.name));
+                        self.idle.push(program(link, &[link]));
+                    }
                     Stage::Vertex if is_caster => {
                         self.programs.push(ProgramSource { traits: Traits::default(), ..program(link, &[link]) })
                     }
@@ -355,6 +367,10 @@ impl Catalog {
                 };
             }
         }
+    }
+
+    pub fn compilable(&self) -> impl Iterator<Item = &ProgramSource> {
+        self.programs.iter().chain(&self.spare).chain(&self.idle)
     }
 
     /// The program of that name, or with that name after its last slash; without a name, the best.

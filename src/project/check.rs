@@ -191,9 +191,7 @@ impl Run<'_> {
         let mut layouts = Vec::new();
         let of_frame = if catalog.lists_passes { self.frame(paths, &catalog, &mut layouts)? } else { Vec::new() };
         // The one program of a frame that names all its shaders was built with it.
-        for source in
-            catalog.programs.iter().chain(&catalog.spare).filter(|_| !(is_closed && settings.programs.is_empty()))
-        {
+        for source in catalog.compilable().filter(|_| !(is_closed && settings.programs.is_empty())) {
             if source.files().last().is_some_and(|file| is_own(file)) {
                 self.program(source, &mut layouts);
             }
@@ -209,9 +207,7 @@ impl Run<'_> {
             let unlisted = Settings { programs: Vec::new(), passes: Vec::new(), ..settings.clone() };
             let all = Catalog::find(paths, &unlisted, &self.check.options, &mut Survey::default(), self.reader)?;
             let is_new = |file: &&Path| !listed.contains(*file) && !inner.iter().any(|home| file.starts_with(home));
-            for source in
-                all.programs.iter().chain(&all.spare).filter(|source| source.files().last().is_some_and(is_new))
-            {
+            for source in all.compilable().filter(|source| source.files().last().is_some_and(is_new)) {
                 self.program(source, &mut layouts);
             }
         }

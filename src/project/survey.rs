@@ -18,6 +18,8 @@ pub const MAX_DEPTH: usize = 16;
 /// Folders of build output, which holds copies of the shaders.
 const SKIPPED: [&str; 7] = ["bin", "obj", "target", "x64", "debug", "release", "node_modules"];
 
+pub const IDLE_COMPUTE: &str = "a compute shader, which runs only in `[[passes]]`";
+
 pub fn is_shader_file(path: &Path) -> bool {
     matches!(extension(path).as_str(), "hlsl" | "fx" | "vs" | "ps" | "vsh" | "psh" | "gs" | "hs" | "ds")
 }
@@ -97,6 +99,8 @@ pub struct Traits {
     pub has_middle_stages: bool,
     /// It makes waves or reads heights, if it is a vertex shader.
     pub deforms: bool,
+    /// It is a compute shader that makes one picture of others.
+    pub paints: bool,
 }
 
 impl Traits {
@@ -107,6 +111,11 @@ impl Traits {
         let is_map = |variable: &&Variable| {
             variable.ty.innermost().object().is_some() && names.contains(&variable.name.to_lowercase())
         };
+        let objects = unit.variables.iter().filter(is_map).filter_map(|variable| variable.ty.innermost().object());
+        let (written, read): (Vec<_>, Vec<_>) = objects.partition(|object| object.is_writable());
+        let paints = entries.clone().any(|(stage, _)| stage == Stage::Compute)
+            && matches!(written[..], [canvas] if canvas.is_picture())
+            && read.iter().any(|object| object.is_picture());
         let mut maps = unit.variables.iter().filter(is_map).map(|variable| variable.name.to_lowercase());
         let reads_shadows =
             maps.any(|name| name.contains("shadow") || name.contains("depthmap") && !mentions(&"normalmap"));
@@ -125,6 +134,7 @@ impl Traits {
                 signature.outputs.iter().filter(|output| is_color(&output.semantic.name)).count() as u32
             }),
             reads_shadows,
+            paints,
             deforms: names
                 .iter()
                 .any(|name| matches!(name.as_str(), "sin" | "cos" | "sincos") || name.contains("heightmap")),
@@ -141,6 +151,7 @@ impl Traits {
             reads_shadows: self.reads_shadows || other.reads_shadows,
             has_middle_stages: self.has_middle_stages || other.has_middle_stages,
             deforms: self.deforms || other.deforms,
+            paints: self.paints || other.paints,
         }
     }
 }
@@ -162,6 +173,8 @@ pub struct TechniqueOffer {
     pub traits: Traits,
     /// A shader in it that the lab does not run.
     pub unsupported: Option<String>,
+    /// One that compiles, but gives no picture.
+    pub idle: Option<&'static str>,
 }
 
 /// What a file offered when it last parsed.
@@ -247,10 +260,17 @@ fn offer_of(unit: &Unit) -> Offer {
         if shaders().any(|(_, call)| has_zero(call)) && !shaders().rev().any(lights) {
             traits.lighting /= 2;
         }
+        let idle = |(stage, call): &(Stage, ShaderCall)| {
+            let outputs = unit.function(&call.entry)?.signature().ok()?.outputs;
+            let streams_out = *stage == Stage::Geometry && outputs.iter().all(|own| own.semantic.name != "SV_POSITION");
+            let computes = *stage == Stage::Compute && !traits.paints;
+            streams_out.then_some("stream output, which the lab does not run").or(computes.then_some(IDLE_COMPUTE))
+        };
         offer.techniques.push(TechniqueOffer {
             name: technique.name.clone(),
             traits,
             unsupported: shaders().find_map(|(stage, call)| not_run(*stage, &call.profile)),
+            idle: shaders().find_map(idle),
         });
     }
     for stage in Stage::ALL.into_iter().filter(|_| unit.techniques.is_empty()) {

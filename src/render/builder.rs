@@ -13,7 +13,7 @@ use super::states;
 use super::technique::{Technique, choose_technique};
 use super::trace::{TRACE_WORDS, TracePasses, Tracer};
 use super::view::View;
-use crate::bind::PlanCache;
+use crate::bind::{PlanCache, Purpose};
 use crate::compile::{Compiler, Lifting};
 use crate::frame::{Format, Topology, Traced, Variant, Work};
 use crate::gpu::Gpu;
@@ -137,11 +137,12 @@ impl PipelineBuilder {
 
         let Compilation { technique: Technique { renderer, view, forward_only, light_loop, .. }, warnings, .. } =
             compilation;
-        let with_lights = lit
-            .into_iter()
-            .chain([source.main])
-            .chain(0..plans.len())
-            .find(|index| plans[*index].capacity() != Some(0));
+        let candidates = || lit.into_iter().chain([source.main]).chain(0..plans.len());
+        // What fills a G-buffer may have a colour that looks like a light's.
+        let lights_gbuffer =
+            |index: &usize| plans[*index].purpose == Purpose::Screen && plans[*index].lights_surfaces();
+        let deferred = candidates().find(lights_gbuffer).filter(|_| lit.is_some_and(|lit| !plans[lit].is_lit()));
+        let with_lights = deferred.or_else(|| candidates().find(|index| plans[*index].capacity() != Some(0)));
         Ok(CompiledFrame {
             source: source.clone(),
             program: source.program().clone(),

@@ -161,15 +161,13 @@ impl Binder<'_> {
             _ if is_import => BindingSource::Import(name.clone()),
             (ResourceKind::Storage(Some(element)), ..) => BindingSource::List(name.clone(), element.clone()),
             (ResourceKind::Storage(None), ..) => BindingSource::Bytes([0; 64].into()),
-            (ResourceKind::Texture(kind), ..) if !kind.is_multisampled && !resource.is_writable => {
-                BindingSource::Textures(
-                    ports
-                        .iter()
-                        .zip(TexturePlan::each(resource, stage))
-                        .map(|(port, plan)| self.texture(port, plan))
-                        .collect(),
-                )
-            }
+            (ResourceKind::Texture(_), ..) if !resource.is_writable => BindingSource::Textures(
+                ports
+                    .iter()
+                    .zip(TexturePlan::each(resource, stage))
+                    .map(|(port, plan)| self.texture(port, plan))
+                    .collect(),
+            ),
             (ResourceKind::Sampler { compares }, ..) => {
                 let mut states = sampler_states(name, *compares, unit, warnings);
                 let is_1d = |other: &Resource| matches!(other.kind, ResourceKind::Texture(kind) if kind.dimension == Dimension::D1);

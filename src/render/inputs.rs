@@ -124,10 +124,14 @@ impl<'a> FrameInputs<'a> {
         let bounds = if is_of_scene { bounds_of(self.corners) } else { SKY_BOUNDS };
         let viewpoint = match (pass.eye, face) {
             (Eye::Camera, None) => Viewpoint { size, ..self.viewpoint },
-            (Eye::Camera, Some(face)) => frame::face_viewpoint(self.viewpoint.position, face, bounds, size),
+            (Eye::Camera, Some(face)) => {
+                frame::face_viewpoint(&frame::LightEye::at(self.viewpoint.position), face, bounds, size)
+            }
             (Eye::Light(light), None) => frame::light_viewpoint(&lighting.eye(light), bounds, size, self.handedness),
-            (Eye::Light(light), Some(face)) => frame::face_viewpoint(lighting.eye(light).position, face, bounds, size),
-            (Eye::Origin, face) => frame::face_viewpoint(Vec3::ZERO, face.unwrap_or(4), bounds, size),
+            (Eye::Light(light), Some(face)) => frame::face_viewpoint(&lighting.eye(light), face, bounds, size),
+            (Eye::Origin, face) => {
+                frame::face_viewpoint(&frame::LightEye::at(Vec3::ZERO), face.unwrap_or(4), bounds, size)
+            }
         };
         if pass.work == Work::Sky { inside_sky(viewpoint) } else { viewpoint }
     }

@@ -487,3 +487,30 @@ fn a_picture_that_is_nearly_white_says_so() {
     let project = Project::new(&[("Lit.hlsl", &lit("0.98 + diffuse"))]);
     project.run("render -o shot.png --size 160x90", 0).says("nearly white: the lights add up to more than 1");
 }
+
+#[test]
+fn a_post_process_gets_noise_and_a_distortion_that_keeps_the_picture() {
+    let grain =
+        post_process("Texture2D NoiseMap;", "return NoiseMap.Sample(s, v.uv).r + 0.001 * Pixels.Sample(s, v.uv);");
+    assert!(Lab::new(&[("GrainPS.hlsl", &grain)]).draw(SIZE).distinct_colors() > 50);
+    let draw = |scale: &str| {
+        let body = format!("return Pixels.Sample(s, v.uv + (DistortMap.Sample(s, v.uv).gb - 0.5) * level * {scale});");
+        Lab::new(&[("PostPS.hlsl", &post_process("Texture2D DistortMap; float level;", &body))]).draw(SIZE)
+    };
+    let (moved, still) = (draw("1"), draw("1e-9"));
+    assert!(moved.differences(&still) > 500 && moved.count(BACKGROUND) > still.count(BACKGROUND) * 8 / 10);
+}
+
+#[test]
+fn waves_that_move_every_coordinate_get_a_ground() {
+    let text = "matrix WMatrix, VMatrix, PMatrix; float time;
+        float4 VS(float4 p : POSITION) : SV_POSITION {
+            p = mul(p, WMatrix);
+            float phase = 5 * (p.x + p.z) - time;
+            return mul(mul(p + 0.1 * float4(cos(phase), sin(phase), cos(phase), 0), VMatrix), PMatrix);
+        }
+        float4 PS() : SV_TARGET { return 1; }";
+    let lab = Lab::new(&[("Sea.hlsl", text)]);
+    let plan = &lab.prepared().unwrap().plan;
+    assert!(plan.height_field.is_some() && plan.unbound().next().is_none());
+}

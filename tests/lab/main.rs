@@ -6,6 +6,7 @@ mod audit;
 mod binding;
 mod cases;
 mod commands;
+mod compute;
 mod discovery;
 mod examples;
 mod frames;
@@ -19,6 +20,8 @@ mod reference;
 mod renderers;
 #[path = "../cli/run.rs"]
 mod run;
+mod shadows;
+mod stages;
 mod states;
 mod support;
 mod textures;

@@ -112,19 +112,22 @@ fn textures_without_an_image_get_stand_ins_and_nothing_is_in_shadow() {
 #[test]
 fn a_texture_that_the_lab_cannot_fill_is_an_error_at_its_line() {
     let mut lab = Lab::wall("", "return float4(0, 1, 0, 1);");
-    let cases = [
-        ("Texture2DMS<float4> image;", "return image.Load(int2(0, 0), 0);"),
-        ("StructuredBuffer<float4> image[2];", "return image[1][0];"),
-    ];
-    for (globals, body) in cases {
-        lab.write("PixelShader.hlsl", pixel_shader(globals, body));
-        assert!(
-            lab.complaints().contains("PixelShader.hlsl:2") && lab.complaints().contains("`image`"),
-            "{}",
-            lab.complaints()
-        );
-        assert_eq!(lab.draw_anyway([2, 2]).middle(), GREEN);
-    }
+    lab.write("PixelShader.hlsl", pixel_shader("StructuredBuffer<float4> image[2];", "return image[1][0];"));
+    let complaints = lab.complaints();
+    assert!(complaints.contains("PixelShader.hlsl:2") && complaints.contains("`image`"), "{complaints}");
+    assert_eq!(lab.draw_anyway([2, 2]).middle(), GREEN);
+}
+
+#[test]
+fn a_multisampled_texture_has_one_sample() {
+    let body = "uint width, height, samples;
+        normals.GetDimensions(width, height, samples);
+        float3 sum = normals.Load(0, 3).rgb + normals.sample[1][uint2(0, 0)].rgb + normals[uint2(0, 0)].rgb;
+        sum += normals.Load(int2(1, 1), 0, int2(-1, -1)).rgb + bumps.Load(int3(0, 0, 0), 2).rgb;
+        return float4(sum / 5 * samples + normals.GetSamplePosition(1).x, 1);";
+    let mut lab = Lab::wall("Texture2DMS<float4, 4> normals; Texture2DMSArray<float4> bumps;", body);
+    assert!(lab.complaints().contains("has one sample"), "{}", lab.complaints());
+    assert_near(lab.draw_anyway([2, 2]).middle(), [128, 128, 255]);
 }
 
 #[test]

@@ -37,10 +37,12 @@ pub enum StandIn {
     Relief,
     /// The sky as one flat image, for a dome with UVs.
     Panorama,
+    /// Tileable clouds with a fine grain, about a half and different in each channel.
+    Noise,
 }
 
 impl StandIn {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Checker,
         Self::FlatNormal,
         Self::Grey,
@@ -56,6 +58,7 @@ impl StandIn {
         Self::BrdfTable,
         Self::Relief,
         Self::Panorama,
+        Self::Noise,
     ];
 
     pub fn name(self) -> &'static str {
@@ -75,6 +78,7 @@ impl StandIn {
             Self::BrdfTable => "brdf-table",
             Self::Relief => "relief",
             Self::Panorama => "panorama",
+            Self::Noise => "noise",
         }
     }
 
@@ -109,6 +113,7 @@ impl StandIn {
             Self::BrdfTable => sky_light::brdf_table(),
             Self::Relief => relief(),
             Self::Panorama => painted(PANORAMA_SIDE, panorama),
+            Self::Noise => painted(NOISE_SIDE, clouds),
         }
     }
 }
@@ -179,7 +184,8 @@ fn tiles(x: u32, y: u32) -> [f32; 3] {
     let to_edge = TILE as f32 / 2.0 - from_cell_centre(x, TILE).abs().max(from_cell_centre(y, TILE).abs());
     // Each tile takes its own part of the noise, as if cut from another slab.
     let (slab_x, slab_y) = (x + row * 301, y + column * 173);
-    let mottle = 0.06 * noise(slab_x, slab_y, 24) + 0.035 * noise(slab_x, slab_y, 7) + 0.025 * random(x, y);
+    let mottle =
+        0.06 * noise(slab_x, slab_y, 24, random) + 0.035 * noise(slab_x, slab_y, 7, random) + 0.025 * random(x, y);
     let stone = 0.84 + 0.08 * random(column + 7, row + 3) + mottle;
     let shade = mix(0.58, stone, ((to_edge - 0.6) / 1.6).clamp(0.0, 1.0));
     let warmth = 0.03 + 0.03 * random(column + 40, row);
@@ -203,11 +209,23 @@ fn random(x: u32, y: u32) -> f32 {
 }
 
 /// Blends random values that lie `spacing` texels apart.
-fn noise(x: u32, y: u32, spacing: u32) -> f32 {
+fn noise(x: u32, y: u32, spacing: u32, random: impl Fn(u32, u32) -> f32) -> f32 {
     let (column, row) = (x / spacing, y / spacing);
     let part = |texel: u32| (texel % spacing) as f32 / spacing as f32;
     let along = |row| mix(random(column, row), random(column + 1, row), part(x));
     mix(along(row), along(row + 1), part(y))
+}
+
+const NOISE_SIDE: u32 = 256;
+
+fn clouds(x: u32, y: u32) -> [f32; 3] {
+    [1, 2, 3].map(|channel| {
+        let octave = |(spacing, weight): (u32, f32)| {
+            let cells = NOISE_SIDE / spacing;
+            weight * noise(x, y, spacing, |column, row| random(column % cells + channel * NOISE_SIDE, row % cells))
+        };
+        0.5 + [(32, 0.7), (8, 0.35), (1, 0.25)].into_iter().map(octave).sum::<f32>()
+    })
 }
 
 const SKY_SIDE: u32 = 64;

@@ -116,6 +116,8 @@ pub struct Lookup {
     pub coordinates: Origins,
     /// What its samples are compared with, by the sampler or by hand.
     pub reference: Origins,
+    /// The value that a comparison sampler was last given.
+    pub compared: Option<f64>,
     /// What its samples scale or switch.
     pub gates: Origins,
     /// The places that were read, each once.

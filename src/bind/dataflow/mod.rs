@@ -71,7 +71,7 @@ impl Dataflow {
                 let is_named = |(semantic, _): &&(Semantic, _)| names.contains(&semantic.name.as_str());
                 outputs.iter().filter(is_named).map(|(_, cells)| cells).collect()
             };
-            if stage.stage() == Stage::Pixel {
+            if matches!(stage.stage(), Stage::Pixel | Stage::Compute) {
                 let colors = named(&["SV_TARGET", "COLOR", "SV_DEPTH", "DEPTH"]);
                 colors.iter().for_each(|cells| flow.color |= origins_of(&cells[..cells.len().min(3)]));
                 flow.writes_depth = !named(&["SV_DEPTH", "DEPTH"]).is_empty();
@@ -124,6 +124,7 @@ impl Dataflow {
                 for input in signature.inputs.iter().filter(|input| input.parameter == Some(number)) {
                     let given = match entry.stage {
                         Stage::Vertex => attribute(input, inputs),
+                        Stage::Compute => thread_input(input, inputs),
                         Stage::Pixel => machine.flow.pixel_input(input, varyings, inputs),
                         _ if input.semantic.name == "SV_DOMAINLOCATION" => {
                             vec![Cell::open(inputs.domain, Mark::DomainLocation); 3]
@@ -153,6 +154,8 @@ impl Dataflow {
                     output.components.iter().map(|component| holder.get(*component).copied().unwrap_or_default());
                 outputs.push((output.semantic.clone(), cells.collect()));
             }
+            let texel = machine.emitted.filter(|_| entry.stage == Stage::Compute);
+            outputs.extend(texel.map(|texel| (Semantic::parse("SV_TARGET"), texel)));
         }
         Some(outputs)
     }
@@ -186,6 +189,13 @@ fn attribute(input: &SignatureElement, inputs: Inputs) -> Vec<Cell> {
         }
         _ => marked([u, v, 0.0, 1.0], Mark::Uv),
     }
+}
+
+/// Of the thread for the run's pixel.
+fn thread_input(input: &SignatureElement, inputs: Inputs) -> Vec<Cell> {
+    let [u, v] =
+        if input.semantic.name == "SV_DISPATCHTHREADID" { inputs.pixel.unwrap_or(inputs.uv) } else { [0.0; 2] };
+    [u * PICTURE[0], v * PICTURE[1], 0.0].map(|value| Cell::open(value.floor(), Mark::Pixel)).to_vec()
 }
 
 impl Dataflow {

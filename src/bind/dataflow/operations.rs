@@ -250,6 +250,7 @@ impl Machine<'_> {
                 lookup.coordinates |= origins_of(&coordinates[..axes]);
                 if method.compares() {
                     lookup.reference |= origins_of(operands.get(3)?);
+                    lookup.compared = Some(operands.get(3)?.first()?.value);
                 }
                 let along = |cells: &[Cell], axis: usize| cells.get(axis).map_or(0.0, |cell| cell.value);
                 let offset = method

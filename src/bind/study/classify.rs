@@ -35,6 +35,9 @@ fn projects(variable: &Variable) -> bool {
 }
 
 pub fn purpose(plan: &Plan, program: &Program, rehearsal: &Rehearsal, flow: &Dataflow) -> Purpose {
+    if program.computes() {
+        return Purpose::Screen;
+    }
     let reads_normals =
         flow.color.has(Mark::Normal) || flow.lookups.iter().any(|lookup| lookup.coordinates.has(Mark::Normal));
     let signs = Signs {
@@ -135,7 +138,8 @@ impl Signs<'_> {
         let is_named =
             is_named(self.program, &["sky"]) && !is_named(self.program, &["cloud", "skyplane", "skylight", "skylit"]);
         let is_farthest = self.flow.is_at_far_plane && self.is_projected;
-        self.plan.shadow_maps.is_empty() && (is_farthest || !self.reads_normals && (is_named || looks_outwards))
+        self.plan.shadow_maps.is_empty()
+            && (is_farthest || !self.reads_normals && (is_named || looks_outwards && !self.flow.lifts_y))
     }
 
     fn covers_screen(&self) -> bool {
@@ -148,6 +152,7 @@ impl Signs<'_> {
             |lookup: &Lookup| picks_corners || marks.into_iter().any(|mark| lookup.coordinates.has(mark));
         if self.reads_normals
             || plan.has_projector
+            || flow.lifts_y && self.is_projected
             || !flow.has_samples(flow.color)
             || !self.lookups(Dimension::D2).any(is_on_screen)
         {
@@ -157,8 +162,9 @@ impl Signs<'_> {
         let has_no_mesh = picks_corners
             || flow.position.has(Mark::VertexId) && !self.is_projected
             || self.rehearsal.pass.first().is_fitted && self.is_technique();
+        let is_deferred = holds(&["gbuffer"]) || plan.is_lit() || is_named(self.program, &["deferred"]);
         let lights_gbuffer = holds(&["normal"]) && holds(&["depth", "position"])
-            || holds(&["normal", "gbuffer"]) && (holds(&["gbuffer"]) || plan.is_lit()) && !flow.color.has_position();
+            || holds(&["normal", "gbuffer"]) && is_deferred && !flow.color.has_position();
         let name_words = words(self.program.source.name.rsplit('/').next().unwrap_or(""));
         let is_named = is_named(self.program, &POST_PARTS.split_whitespace().collect::<Vec<_>>())
             || name_words.iter().any(|word| POST_WORDS.contains(&word.as_str()));

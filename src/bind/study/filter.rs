@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, is_whole, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
-use crate::bind::dataflow::{Dataflow, Inputs, Origins, PICTURE};
-use crate::bind::{Feed, OVEREXPOSURE, Plan, SceneProperty, Source, Space, Variable, Widget};
-use crate::hlsl::words;
+use crate::bind::dataflow::{Dataflow, Inputs, Lookup, Origins, PICTURE};
+use crate::bind::{Feed, OVEREXPOSURE, Plan, SceneProperty, Source, Space, TexturePlan, Variable, Widget};
+use crate::hlsl::{Dimension, words};
 
 /// The test picture is a checker of so many squares each way.
 const SQUARES: f64 = 8.0;
@@ -54,10 +54,16 @@ fn filtered(plan: &Plan, rehearsal: &Rehearsal, at: [f64; 2], picture: &dyn Fn([
     rehearsal.flat(plan, Inputs { texel: &texel, pixel: Some(at), ..Inputs::default() })
 }
 
-/// How far from `at` the run read its first texture.
-fn reach(flow: &Dataflow, [u, v]: [f64; 2]) -> f64 {
-    let distances =
-        flow.lookups.iter().take(1).flat_map(|lookup| &lookup.taps).map(|tap| (tap[0] - u).hypot(tap[1] - v));
+/// How far from `at` the run read its first picture.
+fn reach(plan: &Plan, flow: &Dataflow, [u, v]: [f64; 2]) -> f64 {
+    let is_picture = |lookup: &&Lookup| plan.texture_at(&lookup.path).is_none_or(|own| own.role != StandIn::Noise);
+    let distances = flow
+        .lookups
+        .iter()
+        .filter(is_picture)
+        .take(1)
+        .flat_map(|lookup| &lookup.taps)
+        .map(|tap| (tap[0] - u).hypot(tap[1] - v));
     distances.fold(0.0, |most, distance| if distance.is_nan() { f64::INFINITY } else { distance.max(most) })
 }
 
@@ -68,7 +74,7 @@ fn score(plan: &Plan, rehearsal: &Rehearsal, exposure: f64) -> f64 {
         let flow = filtered(plan, rehearsal, at, &|at| test_picture(at).map(|part| part * exposure));
         let Some(color) = flow.shown() else { return 0.0 };
         let light = color.iter().sum::<f64>() / 3.0;
-        (darkest, lightest, farthest) = (darkest.min(light), lightest.max(light), farthest.max(reach(&flow, at)));
+        (darkest, lightest, farthest) = (darkest.min(light), lightest.max(light), farthest.max(reach(plan, &flow, at)));
         // What only the pixel on the edge shows is too fine to see.
         let gaps = color.iter().zip(test_picture(at)).map(|(new, old)| (new - old).abs());
         change = gaps.filter(|_| number > 0).fold(change, f64::max);
@@ -117,6 +123,20 @@ fn color_tints(plan: &mut Plan) {
     }
 }
 
+/// Noise and distortion maps must vary. A normal map that drifts with the time is one, and no G-buffer.
+fn vary_patterns(plan: &mut Plan, flow: &Dataflow) {
+    let is_time = |variable: &Variable| variable.feed.source == Source::Scene(SceneProperty::Time);
+    let is_pattern = |texture: &TexturePlan| {
+        let drifts = texture.lookups(flow).all(|lookup| plan.among(flow, lookup.coordinates).any(is_time));
+        texture.kind.dimension == Dimension::D2
+            && (has_any(&texture.name, &NOISE_PARTS) || texture.role == StandIn::FlatNormal && drifts)
+    };
+    let patterns: Vec<bool> = plan.textures.iter().map(is_pattern).collect();
+    for (texture, _) in plan.textures.iter_mut().zip(patterns).filter(|(_, is_pattern)| *is_pattern) {
+        (texture.role, texture.stand_in) = (StandIn::Noise, StandIn::Noise);
+    }
+}
+
 /// Colour fringes need each channel to move differently.
 fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
     for variable in plan.variables_mut().filter(|variable| reaches.contains(&variable.pattern)) {
@@ -134,6 +154,7 @@ fn part_channels(plan: &mut Plan, reaches: &[Arc<str>]) {
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     cover_picture(plan, flow);
     color_tints(plan);
+    vary_patterns(plan, flow);
     bind_sizes(plan);
     // A pass over the picture has no object whose space a light could be in.
     for variable in plan.variables_mut().filter(|variable| variable.feed.space == Space::Object && !variable.is_rebound)
@@ -147,7 +168,7 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
             (variable.feed, variable.guess) = (Feed::MANUAL, None);
         }
     }
-    let patterns = |origins: &dyn Fn(&crate::bind::dataflow::Lookup) -> Origins| -> Vec<Arc<str>> {
+    let patterns = |origins: &dyn Fn(&Lookup) -> Origins| -> Vec<Arc<str>> {
         let origins = flow.lookups.iter().fold(Origins::default(), |all, lookup| all | origins(lookup));
         plan.among(flow, origins)
             .filter(|variable| is_free(variable))
@@ -194,7 +215,7 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     }
     // The shader may turn pixels into a share of the picture itself.
     let has_offsets = plan.variables().any(|variable| variable.is_in_pixels);
-    if has_offsets && reach(&filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]) < 0.5 / PICTURE[0] {
+    if has_offsets && reach(plan, &filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]) < 0.5 / PICTURE[0] {
         plan.variables_mut().for_each(|variable| variable.is_in_pixels = false);
     }
     suit_reach(plan, rehearsal, &reaches);
@@ -212,6 +233,8 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     }
 }
 
+const NOISE_PARTS: [&str; 8] = ["noise", "random", "dither", "grain", "distort", "dudv", "burn", "dissolve"];
+
 const PICTURE_WORDS: [&str; 9] = ["texture", "tex", "image", "target", "render", "rt", "buffer", "source", "input"];
 
 const COUNT_WORDS: [&str; 10] =
@@ -227,7 +250,7 @@ fn on_hemisphere(index: f64) -> [f64; 4] {
 /// Gives the variables that move the taps one value, under which those lie a few pixels apart.
 fn suit_reach(plan: &mut Plan, rehearsal: &Rehearsal, patterns: &[Arc<str>]) {
     let shows = |plan: &Plan| {
-        (0.003..FARTHEST_TAP).contains(&reach(&filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]))
+        (0.003..FARTHEST_TAP).contains(&reach(plan, &filtered(plan, rehearsal, SPOTS[4], &test_picture), SPOTS[4]))
     };
     if patterns.is_empty() || shows(plan) {
         return;

@@ -5,7 +5,7 @@ use super::tuning::{is_free, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::assets::mesh::{Primitive, QuadOrder};
 use crate::bind::dataflow::{Dataflow, Inputs, Mark};
-use crate::bind::{HeightField, Plan, Purpose, Variable, Widget};
+use crate::bind::{HeightField, Plan, Purpose, SceneProperty, Source, Variable, Widget};
 use crate::hlsl::Stage;
 
 /// Points of a ground that runs from -1 to 1.
@@ -65,6 +65,15 @@ fn heights(plan: &Plan, rehearsal: &Rehearsal, reach: f32) -> Option<[f32; 2]> {
         .enumerate()
         .map(height)
         .try_fold([f32::MAX, f32::MIN], |[low, high], y| Some([low.min(y?), high.max(y?)]))
+}
+
+/// Whether a level ground rises and falls with the time, as under Gerstner waves, which move all three coordinates.
+pub fn makes_waves(plan: &Plan, rehearsal: &Rehearsal, flow: &Dataflow) -> bool {
+    let is_time = |variable: &Variable| variable.feed.source == Source::Scene(SceneProperty::Time);
+    plan.among(flow, flow.position).any(is_time)
+        && !flow.position.has(Mark::Normal)
+        && flow.normal.is_none_or(|(_, origins)| origins.has_position())
+        && heights(plan, rehearsal, 1.0).is_some_and(|[low, high]| high - low > LEAST_LIFT / 10.0)
 }
 
 pub fn suit_displacement(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {

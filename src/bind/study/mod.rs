@@ -8,6 +8,7 @@ mod classify;
 mod filter;
 mod ground;
 mod lamps;
+mod misplaced;
 mod rehearsal;
 mod shadows;
 mod surface;
@@ -33,7 +34,8 @@ impl Plan {
             && self.is_lit()
             && !has_hull
             && !classify::is_named(program, &["sky", "shadow", "depth"]);
-        let flow = rehearsal.trace(self, Inputs { runs_pixel: !is_plain, ..Inputs::default() });
+        let mut flow = rehearsal.trace(self, Inputs { runs_pixel: !is_plain, ..Inputs::default() });
+        flow.lifts_y = flow.lifts_y || ground::makes_waves(self, &rehearsal, &flow);
         shadows::find(self, &flow);
         self.purpose = if is_plain { Purpose::Surface } else { classify::purpose(self, program, &rehearsal, &flow) };
         classify::find_screen_reads(self, &flow);
@@ -72,6 +74,7 @@ impl Plan {
             flow.color.has(Mark::Color) && self.textures.is_empty() && !self.is_lit() && shows(0.25) == 0.25;
         if self.purpose == Purpose::Surface && (has_hull || has_geometry || !self.shadow_maps.is_empty()) {
             surface::suit(self, &rehearsal);
+            self.warnings.extend(misplaced::warning(self, &rehearsal));
         }
     }
 

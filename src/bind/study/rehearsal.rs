@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use glam::{DVec2, DVec3, Mat4, Vec3};
+use glam::{DVec2, DVec3, DVec4, Mat4, Vec3};
 
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Inputs, Lookup, Origins, PICTURE};
@@ -44,13 +44,14 @@ impl<'a> Rehearsal<'a> {
         self.run(plan, Inputs { is_exact: true, ..inputs }, true)
     }
 
-    /// The depth of that point in the map of a light with a perspective.
-    pub fn depth_from(&self, plan: &Plan, light: usize) -> Option<f64> {
-        Self::on_stage(plan, true, |context, _| {
-            let (seen, point) = (context.light_viewpoint(light), DVec3::from(Inputs::default().position).as_vec3());
-            let is_perspective = seen.projection.w_axis.w == 0.0;
-            is_perspective.then(|| f64::from((seen.projection * seen.view).project_point3(point).z))
-        })
+    /// A point of the scene in a light's clip space.
+    pub fn seen_from(plan: &Plan, light: usize, point: [f64; 3]) -> DVec4 {
+        let seen = Self::on_stage(plan, true, |context, _| context.light_viewpoint(light));
+        (seen.projection * seen.view).as_dmat4() * DVec3::from(point).extend(1.0)
+    }
+
+    pub fn light_position(plan: &Plan, light: usize) -> DVec3 {
+        Self::on_stage(plan, true, |context, _| context.lighting.eye(light).position.as_dvec3())
     }
 
     fn run(&self, plan: &Plan, inputs: Inputs, has_camera: bool) -> Dataflow {
@@ -143,6 +144,7 @@ impl TexturePlan {
             StandIn::Checker => [0.8, 0.8, 0.8, 1.0],
             StandIn::BrdfTable => [0.9, 0.02, 0.0, 1.0],
             StandIn::Hills => [0.3, 0.3, 0.3, 1.0],
+            StandIn::Noise => [0.65, 0.35, 0.6, 1.0],
             _ => [0.5, 0.5, 0.5, 1.0],
         }
     }

@@ -16,6 +16,9 @@ use crate::layout::Shape;
 use crate::scene::LightKind;
 use crate::source::fold_name;
 
+/// The face of a cube whose view only moves the light to the origin.
+const UNTURNED_FACE: u32 = 4;
+
 /// The transform of a matrix variable. One that nothing feeds has none of the three parts.
 fn transform_of(variable: &Variable) -> Option<Transform> {
     match (variable.feed.source, &variable.shape) {
@@ -63,7 +66,10 @@ pub fn find(plan: &mut Plan, flow: &Dataflow) {
                 |variable: &Variable| matches!(variable.feed.source, Source::Light(_, LightProperty::Position));
             let is_cube = texture.kind.dimension == Dimension::Cube;
             let is_projected = match is_cube {
-                true => plan.among(flow, lookup.coordinates).any(of_lamp),
+                true => {
+                    plan.among(flow, lookup.coordinates).any(of_lamp)
+                        || (is_named || texture.kind.is_depth) && claim_offset(plan, flow, lookup)
+                }
                 false => claim_matrices(plan, flow, lookup, is_named || texture.kind.is_depth),
             };
             if is_projected
@@ -86,7 +92,9 @@ pub fn find(plan: &mut Plan, flow: &Dataflow) {
         let view = LightView { light, face: (is_lamp && count(&lights) == 6).then(|| count(&lights[..number])) };
         let is_cube = texture.kind.dimension == Dimension::Cube;
         for path in flow.paths(lookup.coordinates | lookup.reference) {
-            views.entry(path.to_string()).or_insert(LightView { face: view.face.or(is_cube.then_some(0)), ..view });
+            views
+                .entry(path.to_string())
+                .or_insert(LightView { face: view.face.or(is_cube.then_some(UNTURNED_FACE)), ..view });
         }
         let encoding = encoding_of(plan, flow, lookup.reference);
         plan.shadow_maps.push(ShadowMap {
@@ -155,6 +163,20 @@ fn claim_matrices(plan: &mut Plan, flow: &Dataflow, lookup: &Lookup, is_shadow: 
         if let Some(transform) = changes.get(&variable.pattern) {
             (variable.feed, variable.guess) = (Source::Transform(*transform).into(), None);
         }
+    }
+    true
+}
+
+/// A cube may be read through a matrix that moves its lamp to the origin. Tells whether there is one.
+fn claim_offset(plan: &mut Plan, flow: &Dataflow, lookup: &Lookup) -> bool {
+    let is_offset = |variable: &&Variable| {
+        transform_of(variable).is_some_and(|own| !own.world && !flow.is_in(&variable.path, flow.position))
+    };
+    let offset = plan.among(flow, lookup.coordinates).find(is_offset).filter(|_| lookup.coordinates.has_position());
+    let Some(pattern) = offset.map(|variable| variable.pattern.clone()) else { return false };
+    let feed = Source::Transform(Transform { view: true, of_light: true, ..Transform::default() }).into();
+    for variable in plan.variables_mut().filter(|variable| variable.pattern == pattern && !variable.is_rebound) {
+        (variable.feed, variable.guess) = (feed, Some("the host must send the move that takes the lamp to the origin"));
     }
     true
 }

@@ -1,11 +1,13 @@
 //! First values under which a surface is lit and its shadows are darker, and under which a sky looks like one.
 
+use glam::DVec3;
+
 use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{Change, is_free, tune, value_changes};
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::Inputs;
 use crate::bind::purpose::RigScale;
-use crate::bind::{DepthEncoding, LightProperty, Plan, ShadowMap};
+use crate::bind::{DepthEncoding, LightProperty, Plan, SceneProperty, ShadowMap, Source};
 use crate::hlsl::Dimension;
 
 /// How much darker a shadow must be than the light beside it.
@@ -30,6 +32,10 @@ pub fn brightness(plan: &Plan, rehearsal: &Rehearsal, depth: f64) -> Option<f64>
 }
 
 pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal) {
+    plan.cube_planes = cube_planes(plan, rehearsal);
+    for map in plan.shadow_maps.iter_mut().filter(|map| map.kind.dimension == Dimension::Cube) {
+        map.encoding = plan.cube_planes.map_or(map.encoding, |_| DepthEncoding::Projected);
+    }
     let extremes = |plan: &Plan| Some((brightness(plan, rehearsal, 1.0)?, brightness(plan, rehearsal, 0.0)?));
     let score = |plan: &Plan| match plan.shadow_maps.is_empty() {
         true => {
@@ -57,13 +63,32 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal) {
     plan.near_share = suit_bias(plan, rehearsal);
 }
 
+/// The near and far planes that a shader assumes, if it works out a cube's depth from constants of its own.
+fn cube_planes(plan: &Plan, rehearsal: &Rehearsal) -> Option<[f32; 2]> {
+    let map = plan.shadow_maps.iter().find(|map| map.kind.dimension == Dimension::Cube)?;
+    let texture = plan.textures.iter().find(|texture| texture.name == map.texture)?;
+    let lamp = Rehearsal::light_position(plan, map.view.light);
+    let [near, middle, far] = [2.0, 3.0, 4.0].map(|drop| {
+        let position = (lamp - DVec3::new(0.1, drop, 0.1)).into();
+        texture.lookups(&rehearsal.in_scene(plan, Inputs { position, ..Inputs::default() })).next()?.compared
+    });
+    // A perspective's depth is a - b / distance.
+    let b = 4.0 * (far? - near?);
+    let a = near? + b / 2.0;
+    let is_fixed = !plan.uses(|source| matches!(source, Source::Scene(SceneProperty::ShadowNear)));
+    (is_fixed && a > 1.0 && b > 0.0 && (a - b / 3.0 - middle?).abs() < 1e-4)
+        .then_some([(b / a) as f32, (b / (a - 1.0)) as f32])
+}
+
 /// A bias in z over w is worth more the nearer the near plane is. A small one was made for the close near plane of a
 /// game, and under the lab's usual one the surface would shadow itself.
 fn suit_bias(plan: &Plan, rehearsal: &Rehearsal) -> Option<f32> {
     let is_by_hand =
         |map: &&ShadowMap| map.encoding == DepthEncoding::Projected && !map.kind.is_depth && !map.is_reversed;
     let map = plan.shadow_maps.first().filter(is_by_hand).filter(|_| !plan.moves_vertices)?;
-    let (depth, open) = (rehearsal.depth_from(plan, map.view.light)?, brightness(plan, rehearsal, 1.0)?);
+    let seen = Some(Rehearsal::seen_from(plan, map.view.light, Inputs::default().position));
+    let seen = seen.filter(|seen| seen.w != 1.0)?;
+    let (depth, open) = (seen.z / seen.w, brightness(plan, rehearsal, 1.0)?);
     let is_lit = |bias: &f64| brightness(plan, rehearsal, depth - bias).is_some_and(|light| open - light < 0.01);
     let bias = BIASES.into_iter().find(is_lit).filter(|bias| *bias < BIASES[0])?;
     Some((bias * NEAR_PER_BIAS) as f32)

@@ -108,6 +108,10 @@ pub(super) fn call_method(p: &mut Printer, method: Method, arguments: &[ExprId],
                 .help("all four results are the same"),
         );
     }
+    if method == Method::Load && object.is_multisampled() {
+        let warning = p.job.sources.warning(expr.span, "in the lab a multisampled texture has one sample");
+        p.findings.add(warning.help("every index reads that one"));
+    }
     // A Direct3D 9 sampler's handle stands for its texture too.
     let source = if let ExprKind::TextureOf(sampler) = tree[arguments[0]].kind { sampler } else { arguments[0] };
     let inputs = if method == Method::GetDimensions {

@@ -32,12 +32,10 @@ pub fn indexed(object: &Object, resource: &str, position: &Code) -> Code {
         ObjectKind::ByteBuffer => Type::UINT,
         _ => declared_texel(object),
     };
-    match object.dimension() {
-        Some(_) if object.is_multisampled() => Code::computed(format!("{resource}.Load({position}, 0)"), &ty),
-        _ if object.kind != ObjectKind::StructuredBuffer || position.form == Form::Computed => {
-            Code::computed(format!("{resource}[{position}]"), &ty)
-        }
-        _ => Code::variable(format!("{resource}[{position}]"), &ty),
+    if object.kind != ObjectKind::StructuredBuffer || position.form == Form::Computed {
+        Code::computed(format!("{resource}[{position}]"), &ty)
+    } else {
+        Code::variable(format!("{resource}[{position}]"), &ty)
     }
 }
 
@@ -63,19 +61,19 @@ pub fn call(out: &mut Writer, lookup: &Lookup) -> Code {
         |address: &Code, index: u32| Code::variable(format!("{resource}[{address} / 4u + {index}u]"), &Type::UINT);
     match *method {
         Method::GetDimensions => dimensions(out, lookup),
-        Method::GetSamplePosition => {
-            Code::computed(format!("{resource}.GetSamplePosition({})", arguments[0]), &Type::Vector(Scalar::Float, 2))
-        }
+        Method::GetSamplePosition => out.convert(&Code::number(Scalar::Float, 0.0), &Type::Vector(Scalar::Float, 2)),
         Method::Load if object.dimension().is_none() || object.is_writable() => {
             indexed(object, resource, &arguments[0])
         }
         Method::Load => {
-            let plain = 1 + usize::from(object.is_multisampled());
-            let mut given = arguments[..plain].to_vec();
-            if let Some(offset) = arguments.get(plain) {
-                given[0].text = format!("({} + {})", given[0], widened(out, offset, &given[0].ty));
+            let mut place = arguments[0].clone();
+            if let Some(offset) = arguments.get(1 + usize::from(object.is_multisampled())) {
+                place.text = format!("({place} + {})", widened(out, offset, &place.ty));
             }
-            Code::computed(format!("{resource}.Load({})", joined(given, ", ")), &declared_texel(object))
+            match object.is_multisampled() {
+                true => indexed(object, resource, &place),
+                false => Code::computed(format!("{resource}.Load({place})"), &declared_texel(object)),
+            }
         }
         Method::LoadWords(length) => out.assemble(
             &Type::vector(Scalar::Uint, length),
@@ -103,6 +101,10 @@ pub fn call(out: &mut Writer, lookup: &Lookup) -> Code {
 }
 
 fn dimensions(out: &mut Writer, Lookup { object, resource, arguments, .. }: &Lookup) -> Code {
+    if let (true, [sizes @ .., samples]) = (object.is_multisampled(), *arguments) {
+        out.line(format!("{resource}.GetDimensions({}); {samples} = 1u;", joined(sizes, ", ")));
+        return Code::VOID;
+    }
     if !matches!(object.kind, ObjectKind::StructuredBuffer | ObjectKind::ByteBuffer) {
         out.line(format!("{resource}.GetDimensions({});", joined(*arguments, ", ")));
         return Code::VOID;

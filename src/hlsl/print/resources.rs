@@ -147,7 +147,8 @@ impl Resources {
             ObjectKind::Sampler(_) => if compares { "SamplerComparisonState" } else { "SamplerState" }.to_owned(),
             ObjectKind::StructuredBuffer => format!("{access}StructuredBuffer<{}>", types.spell(&object.texel())),
             ObjectKind::ByteBuffer => format!("{access}StructuredBuffer<uint>"),
-            _ => format!("{}<{}>", object.keyword, declared_texel(object)),
+            // What a pass reads has one sample.
+            _ => format!("{}<{}>", object.keyword.replace("MS", ""), declared_texel(object)),
         };
         let declared = module.variables[choice.variable].ty.innermost();
         let object = match declared {

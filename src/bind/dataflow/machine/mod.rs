@@ -117,7 +117,7 @@ pub struct Machine<'a> {
     pub flow: &'a mut Dataflow,
     pub inputs: Inputs<'a>,
     values: Values<'a>,
-    /// The vertices that a geometry shader has appended, joined.
+    /// The vertices that a geometry shader has appended, or the texels that a compute shader has written, joined.
     pub emitted: Option<Vec<Cell>>,
     pub identities: u32,
     /// The operation that is being worked out.
@@ -262,6 +262,10 @@ impl<'a> Machine<'a> {
                     picked.iter().map(|component| all.get(*component as usize).copied()).collect::<Option<_>>()?,
                 ))
             }
+            // Only one thread runs, so its element stands for those of the others.
+            ExprKind::Index(base, _) if matches!(tree[*base].ty, Type::Array(..)) && self.is_group_shared(*base) => {
+                whole.part(0, length)
+            }
             ExprKind::Index(base, index) => {
                 let last = tree[*base].ty.element()?.1.saturating_sub(1) as usize;
                 whole.part((self.evaluate(*index)?.first()?.value as usize).min(last) * length, length)
@@ -314,6 +318,21 @@ impl<'a> Machine<'a> {
         }
     }
 
+    fn paint(&mut self, texel: &[Cell]) {
+        for (cell, new) in self.emitted.get_or_insert_with(|| texel.to_vec()).iter_mut().zip(texel) {
+            let earlier = if self.inputs.is_exact { Origins::default() } else { cell.origins };
+            *cell = Cell { origins: earlier | new.origins, ..if self.is_live { *new } else { *cell } };
+        }
+    }
+
+    fn is_group_shared(&self, id: ExprId) -> bool {
+        match self.module.tree[id].kind {
+            ExprKind::Global(index) => self.module.variables[index].storage == Storage::GroupShared,
+            ExprKind::Index(base, _) => self.is_group_shared(base),
+            _ => false,
+        }
+    }
+
     /// Writes to an `out` argument. One that is a texel or an element of a buffer is passed over.
     pub fn store(&mut self, target: ExprId, values: &[Cell]) -> Option<()> {
         if self.is_place(target) {
@@ -356,6 +375,10 @@ impl<'a> Machine<'a> {
                 let old = std::mem::replace(&mut self.current, outer);
                 self.govern(&mut new, origins_of(&old));
                 place.inspect(|place| self.write(place, &new));
+                if matches!(tree[*target].kind, ExprKind::Index(base, _) if tree[base].ty.object().is_some_and(|own| own.is_picture()))
+                {
+                    self.paint(&new);
+                }
                 self.note_event(id, std::slice::from_ref(&old), &new);
                 Some(if *gives_old { old } else { new })
             }

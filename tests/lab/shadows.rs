@@ -1,0 +1,53 @@
+//! Shadow maps that are read in ways of the shader's own, rightly or not.
+
+use crate::support::*;
+
+/// Green where its light reaches, and red in the shadow. `v.seen` is the point times `toLight`.
+fn receiver(globals: &str, to_light: &str, open: &str) -> Project {
+    let text = format!(
+        "matrix world, view, projection, {to_light}; float3 lightPosition, lightColor; SamplerComparisonState s; {globals}
+        struct V {{ float4 clip : SV_POSITION; float4 seen : TEXCOORD; float3 p : POSITION; float3 n : NORMAL; }};
+        V VS(float4 p : POSITION, float3 n : NORMAL) {{
+            p = mul(p, world);
+            V v = {{ mul(mul(p, view), projection), mul(p, {to_light}), p.xyz, mul(n, (float3x3)world) }};
+            return v;
+        }}
+        float4 PS(V v) : SV_TARGET {{
+            float4 seen = v.seen;
+            float major = max(abs(seen.x), max(abs(seen.y), abs(seen.z))), open = {open};
+            return float4(1 - open, open, 0, 1) * (dot(v.n, normalize(lightPosition - v.p)) * lightColor.r > 0.1);
+        }}"
+    );
+    Project::new(&[("Lit.hlsl", &text)])
+}
+
+#[test]
+fn a_cube_is_drawn_with_the_planes_that_the_shader_assumes() {
+    let draw = |near: f32, far: f32| {
+        let open =
+            format!("smap.SampleCmpLevelZero(s, seen.xyz, {far:?} / ({far:?} - {near:?}) * (1 - {near:?} / major))");
+        let project = receiver("TextureCube smap;", "shadowPos", &open);
+        project.run("render -o shot.png --size 160x90", 0).says("takes the lamp to the origin");
+        project.picture("shot.png")
+    };
+    let picture = draw(0.5, 100.0);
+    let [shadowed, lit] = [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color));
+    assert!(shadowed > 50 && lit > 3 * shadowed, "{shadowed} and {lit}");
+    assert!(picture.differences(&draw(1.0, 40.0)) < 60);
+}
+
+#[test]
+fn a_map_that_is_read_in_the_wrong_place_gets_a_warning_at_that_line() {
+    for (uv, fault) in [
+        ("seen.xy / seen.w * float2(0.5, -0.5) + 0.5", None),
+        ("seen.xy / seen.w * 0.5 + 0.5", Some("upside down")),
+        ("seen.xy * float2(0.5, -0.5) + 0.5", Some("without the division by w")),
+    ] {
+        let open = format!("shadowMap.SampleCmpLevelZero(s, {uv}, seen.z / seen.w)");
+        let complaints = Lab::open(receiver("Texture2D shadowMap;", "lightViewProjection", &open)).complaints();
+        match fault {
+            Some(fault) => assert!(complaints.contains(fault) && complaints.contains("Lit.hlsl:10"), "{complaints}"),
+            None => assert_eq!(complaints, ""),
+        }
+    }
+}
