@@ -34,7 +34,7 @@ point omni pnt
 spot
 type kind
 enabled enable on active
-count num number
+count num number nr
 total
 ambient ambience amb
 diffuse diff

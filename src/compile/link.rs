@@ -50,8 +50,13 @@ impl Linked<'_> {
         let mut modules: Vec<Spirv> = self.stages.iter().map(|(shader, _)| shader.spirv.clone()).collect();
         for (index, varyings) in self.varyings.iter().enumerate() {
             let (reader, unit) = self.stages[index + 1];
-            let places =
-                pack(varyings, reader.entry.stage == Stage::Pixel && varyings.len() as u32 > options.locations);
+            // A geometry shader's limit is on all that it gives, and one with many vertices may be close to it.
+            let is_many =
+                matches!(self.stages[index].0.execution, Execution::Geometry { max_vertices, .. } if max_vertices > 4);
+            let places = pack(
+                varyings,
+                is_many || reader.entry.stage == Stage::Pixel && varyings.len() as u32 > options.locations,
+            );
             if let Some(((_, past), _)) =
                 varyings.iter().zip(&places).find(|(_, place)| place.location >= options.locations)
             {

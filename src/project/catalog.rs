@@ -300,7 +300,13 @@ impl Catalog {
                 };
                 let is_fed = !needs_stage && vertex.is_some_and(|(_, entry)| feeds(entry, pixel.1));
                 let is_no_worse = |chain: &Vec<Link>| !is_fed || feeds(chain[chain.len() - 2].1, pixel.1);
-                let longer = chain_to(pixel, &all, needs_stage).filter(is_no_worse).or_else(bridged);
+                // A vertex shader may stop in the world, and leave the camera to a later stage.
+                let projected = || {
+                    let (_, entry) = vertex.filter(|(_, entry)| entry.traits.places && !entry.traits.projects)?;
+                    let chain = chain_to(pixel, &all, true).filter(is_no_worse)?;
+                    (std::ptr::eq(chain[0].1, entry) && chain[chain.len() - 2].1.traits.projects).then_some(chain)
+                };
+                let longer = chain_to(pixel, &all, needs_stage).filter(is_no_worse).or_else(bridged).or_else(projected);
                 let is_plain_pair =
                     longer.is_none() && vertex.is_some_and(|own| are_namesakes(own, pixel) && feeds(own.1, pixel.1));
                 let chain = loads.chain_with(pixel).filter(|_| !is_plain_pair).or(longer);

@@ -99,6 +99,9 @@ pub struct Traits {
     pub has_middle_stages: bool,
     /// It makes waves or reads heights, if it is a vertex shader.
     pub deforms: bool,
+    /// It mentions a world matrix, or a projection.
+    pub places: bool,
+    pub projects: bool,
     /// It is a compute shader that makes one picture of others.
     pub paints: bool,
 }
@@ -135,6 +138,8 @@ impl Traits {
             }),
             reads_shadows,
             paints,
+            places: ["world", "model"].iter().any(mentions),
+            projects: ["proj", "vp", "view", "camera", "clip"].iter().any(mentions),
             deforms: names
                 .iter()
                 .any(|name| matches!(name.as_str(), "sin" | "cos" | "sincos") || name.contains("heightmap")),
@@ -151,6 +156,8 @@ impl Traits {
             reads_shadows: self.reads_shadows || other.reads_shadows,
             has_middle_stages: self.has_middle_stages || other.has_middle_stages,
             deforms: self.deforms || other.deforms,
+            places: self.places || other.places,
+            projects: self.projects || other.projects,
             paints: self.paints || other.paints,
         }
     }

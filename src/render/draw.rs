@@ -80,12 +80,11 @@ impl Draw<'_> {
         pass.pipeline(pipeline)?;
         (0..).zip(self.sets()).try_for_each(|(number, set)| pass.bind(number, &set))?;
         match &self.vertices {
-            Vertices::Indexed(mesh) => pass.draw_indexed(
-                &[mesh.vertices.clone(), self.constants.clone()],
-                &mesh.indices,
-                mesh.range.clone(),
-                self.instances.clone(),
-            ),
+            Vertices::Indexed(mesh) => mesh.range.clone().step_by(self.pipeline.batch as usize).try_for_each(|first| {
+                let indices = first..mesh.range.end.min(first.saturating_add(self.pipeline.batch));
+                let buffers = [mesh.vertices.clone(), self.constants.clone()];
+                pass.draw_indexed(&buffers, &mesh.indices, indices, self.instances.clone())
+            }),
             Vertices::Numbered(range) => {
                 pass.draw(&[self.constants.clone(), self.constants.clone()], range.clone(), self.instances.clone())
             }

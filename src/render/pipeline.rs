@@ -18,6 +18,7 @@ use crate::gpu::{
     self, BindingDesc, ColorDesc, ComputePipeline, ComputePipelineDesc, DepthDesc, Gpu, GraphicsPipeline,
     GraphicsPipelineDesc, LayoutDesc, ShaderDesc, TessellationDesc, vk,
 };
+use crate::hlsl::flow::Op;
 use crate::hlsl::{Real, RenderStates, Scalar, Stage};
 use crate::project::Compiled;
 use crate::source::Diagnostic;
@@ -42,10 +43,24 @@ pub struct Pipeline {
     pub form: MeshForm,
     /// The vertex shader makes its vertices from their numbers alone.
     pub covers_screen: bool,
+    /// The most indices in one draw.
+    pub batch: u32,
     /// In one group of a compute shader.
     pub threads: [u32; 3],
     /// The stage that records, if one does.
     pub recorded: Option<Compiled>,
+}
+
+/// Mesa 22's software driver drops triangles once tessellation makes 65,536 vertices of one draw, which 16 patches
+/// can. Each draw counts `SV_PrimitiveID` afresh, so a program that reads it is not split.
+fn batch(gpu: &Gpu, stages: &[Compiled]) -> u32 {
+    let counts = |stage: &Compiled| {
+        let graph = &stage.shader.graph;
+        !graph.is_complete
+            || graph.live().any(|(_, node)| matches!(&node.op, Op::Input(own) if own.name == "SV_PRIMITIVEID"))
+    };
+    let tessellates = stages.iter().any(|stage| stage.stage() == Stage::Hull);
+    if is_software(gpu) && tessellates && !stages.iter().any(counts) { 15 * corners(stages) } else { u32::MAX }
 }
 
 /// What a pipeline draws, and into what.
@@ -117,6 +132,7 @@ impl PipelineCache {
             form,
             has_attributes: !attributes.is_empty(),
             covers_screen: first.interface.reads_vertex_id && attributes.is_empty(),
+            batch: batch(gpu, stages),
             threads: first.threads(),
             recorded: stages.iter().find(|stage| !stage.shader.recording.sites.is_empty()).cloned(),
         }))

@@ -29,12 +29,14 @@ fn one_lights_a_gbuffer_with_shadows_whichever_of_the_two_is_chosen() {
         G PS(V v) { G g = { diffuse, 1, normalize(v.n), 0, v.p }; return g; }";
     let reader =
         "Texture2D gAlbedo, gNormal, gPosition, shadowMap; RWTexture2D<float4> result; SamplerComparisonState s;
-        float3 lightDirection, lightColor; matrix lightViewProjection;
+        float3 lightDirection, lightColor; matrix lightViewProjection; float first, second;
         [numthreads(8, 8, 1)] void main(uint3 id : SV_DispatchThreadID) {
             float4 seen = mul(gPosition[id.xy], lightViewProjection);
             float open = shadowMap.SampleCmpLevelZero(s, seen.xy * float2(0.5, -0.5) + 0.5, seen.z);
             bool faces = dot(gNormal[id.xy].xyz, -lightDirection) * lightColor.r * gAlbedo[id.xy].r > 0.05;
-            result[id.xy] = float4(faces * (1 - open), faces * open, 0, 1);
+            if (first == 1) result[id.xy] = gNormal[id.xy];
+            else if (second == 1) result[id.xy] = gPosition[id.xy];
+            else result[id.xy] = float4(faces * (1 - open), faces * open, 0, 1);
         }";
     let project = Project::new(&[("Fill.hlsl", writer), ("LightingCS.hlsl", reader)]);
     for choice in ["", " --program LightingCS"] {

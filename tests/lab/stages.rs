@@ -1,4 +1,4 @@
-//! Geometry shaders as course projects write them.
+//! Geometry and tessellation stages as course projects write them.
 
 use crate::support::*;
 
@@ -54,4 +54,42 @@ fn a_technique_that_only_streams_out_is_no_program() {
             SetGeometryShader(ConstructGSWithSO(CompileShader(gs_5_0, GS()), \"POSITION.xyz\"));
         } }";
     Project::new(&[("Fire.fx", text)]).run("check .", 0).says("`Move` has stream output");
+}
+
+#[test]
+fn a_geometry_shader_may_give_as_much_as_in_direct3d_and_no_more() {
+    let text = |count: u32| {
+        let text = program("triangle P input[3], inout TriangleStream<Out> stream", 3, "SHADE");
+        text.replace("maxvertexcount(3)", &format!("maxvertexcount({count})"))
+    };
+    assert!(greens(&text(204)) > 500);
+    Project::new(&[("Shapes.hlsl", &text(205))]).run("check .", 1).says("X8000").says("1025 numbers");
+}
+
+/// The vertex shader stops in the world, and the files' names do not say that the stages belong together.
+#[test]
+fn the_finest_tessellation_leaves_no_holes() {
+    let draw = |factor: u32| {
+        let point = "struct P { float4 clip : SV_POSITION; };
+            struct Factors { float edges[3] : SV_TessFactor; float inside : SV_InsideTessFactor; };";
+        let vertex = format!("{point} matrix world; P main(float4 p : POSITION) {{ return (P)mul(p, world); }}");
+        let hull = format!(
+            "{point} Factors Constants(uint unused : SV_PrimitiveID) {{ return (Factors){factor}; }}
+            [domain(\"tri\")] [partitioning(\"integer\")] [outputtopology(\"triangle_cw\")] [outputcontrolpoints(3)]
+            [patchconstantfunc(\"Constants\")]
+            P main(InputPatch<P, 3> patch, uint id : SV_OutputControlPointID) {{ return patch[id]; }}"
+        );
+        let domain = format!(
+            "{point} matrix viewProjection;
+            [domain(\"tri\")] P main(Factors factors, float3 at : SV_DomainLocation, OutputPatch<P, 3> patch)
+            {{ return (P)mul(patch[0].clip * at.x + patch[1].clip * at.y + patch[2].clip * at.z, viewProjection); }}"
+        );
+        let pixel = format!("{point} float4 main(P p) : SV_TARGET {{ return float4(0, 1, 0, 1); }}");
+        let files = [("VertexShader.hlsl", &*vertex), ("HullShader.hlsl", &hull), ("DomainShader.hlsl", &domain)];
+        let frame = "[[objects]]\nmesh = 'cylinder'\n[[passes]]\nwireframe = false";
+        let mut lab = Lab::new(&[&files[..], &[("Green.hlsl", &pixel), ("lab.toml", frame)]].concat());
+        assert_eq!(lab.prepared().unwrap().program.passes[0].stages.len(), 4);
+        lab.draw(SIZE)
+    };
+    assert!(draw(1).count([0, 255, 0]) > 500 && draw(1).differences(&draw(64)) < 20);
 }

@@ -16,7 +16,7 @@ use crate::project::{Program, Stages};
 const POST_PARTS: &str = "post blur bloom gauss tonemap vignet sobel edgedet sepia grayscale greyscale invert negativ \
     fxaa sharpen emboss pixelat pixeliz pixelis posteri chromatic aberration dither depthoffield fullscreen screenspace \
     ssao bright threshold downsampl upsampl combine composit desaturat scanline grading blackandwhite nightvision \
-    upscal downscal godray lightshaft sunshaft crepuscular volumetric kuwahara";
+    upscal downscal godray lightshaft sunshaft crepuscular volumetric kuwahara finalpass";
 
 /// The same, for words that are too short to count as a part of another.
 const POST_WORDS: [&str; 10] = ["pp", "ppps", "dof", "fade", "glow", "edge", "crt", "merge", "hdr", "filter"];
@@ -163,7 +163,7 @@ impl Signs<'_> {
             || flow.position.has(Mark::VertexId) && !self.is_projected
             || self.rehearsal.pass.first().is_fitted && self.is_technique();
         let is_deferred = holds(&["gbuffer"]) || plan.is_lit() || is_named(self.program, &["deferred"]);
-        let lights_gbuffer = holds(&["normal"]) && holds(&["depth", "position"])
+        let lights_gbuffer = holds(&["normal"]) && holds(&["depth", "position", "worldpos"])
             || holds(&["normal", "gbuffer"]) && is_deferred && !flow.color.has_position();
         let name_words = words(self.program.source.name.rsplit('/').next().unwrap_or(""));
         let is_named = is_named(self.program, &POST_PARTS.split_whitespace().collect::<Vec<_>>())

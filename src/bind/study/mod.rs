@@ -63,7 +63,7 @@ impl Plan {
         if self.purpose == Purpose::Surface && self.corners == 1 && !has_hull && self.has_camera() {
             ground::suit_sprites(self, &rehearsal);
         }
-        if self.purpose == Purpose::Surface {
+        if self.purpose == Purpose::Surface || self.purpose == Purpose::Screen && self.lights_surfaces() {
             switches::suit(self, pass, guesses);
         }
         if matches!(self.purpose, Purpose::Surface | Purpose::Screen) {

@@ -6,7 +6,7 @@
 use super::Guesses;
 use super::rehearsal::Rehearsal;
 use super::tuning::{is_free, start_at, tune, value_changes};
-use crate::bind::{Bench, Plan, Setup};
+use crate::bind::{Bench, Plan, Setup, Variable};
 use crate::project::Pass;
 
 const WHY: &str = "the lights do not show at the lab's usual first value";
@@ -40,6 +40,11 @@ pub fn suit(plan: &mut Plan, pass: &Pass, guesses: &mut Guesses) {
         let (rehearsal, mut trial) = (Rehearsal::new(pass), plan.clone());
         let changes = |plan: &Plan| value_changes(plan, |variable| !known.contains_key(&variable.pattern));
         tune(&mut trial, &rehearsal, changes, |plan| score(plan, &rehearsal));
+        // In a chain of debug views, switching one off only shows the next.
+        if score(&trial, &rehearsal) <= 0.5 {
+            let is_view = |own: &&mut Variable| is_free(own) && own.is_choice && !known.contains_key(&own.pattern);
+            trial.variables_mut().filter(is_view).for_each(|variable| variable.default = [0.0; 4]);
+        }
         let pairs = || plan.all_variables().zip(trial.all_variables()).filter(|(own, _)| is_free(own));
         let helps = pairs().any(|(old, new)| old.default != new.default) && score(&trial, &rehearsal) > 0.5;
         for (old, new) in pairs() {

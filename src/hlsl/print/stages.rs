@@ -25,6 +25,9 @@ const MAX_CONTROL_POINTS: u32 = 32;
 /// A geometry shader with more may be at the device's limit.
 const MAX_PADDED_VERTICES: u32 = 64;
 
+/// The numbers in all vertices of one run of a geometry shader. Every Vulkan device allows Direct3D's limit.
+const MAX_EMITTED: u32 = 1024;
+
 /// How a stage runs, as its attributes and parameters say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Execution {
@@ -283,6 +286,14 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
         .find(|primitive| keyword.to_lowercase().starts_with(primitive.keyword()))
         .unwrap_or(Primitive::Point);
 
+    let emitted = u64::from(max_vertices).saturating_mul(vertex.components());
+    if emitted > MAX_EMITTED.into() {
+        let message = format!(
+            "{max_vertices} vertices of `{vertex}` are {emitted} numbers, and a geometry shader may give {MAX_EMITTED}"
+        );
+        return Err(p.job.sources.error(function.span, message).code("X8000"));
+    }
+
     // shaderc takes `Append` on any variable for the entry point's stream, so that need not be passed along.
     let (holder, mut results) = (Code::variable("vertex".to_owned(), &vertex), Results::new());
     let elements = p.job.entry.main.signature.outputs.iter().filter(|element| element.parameter == Some(stream));
@@ -297,7 +308,9 @@ fn geometry(p: &mut Printer, ports: &mut Ports, function: &Function) -> Printed 
     p.out.lines.insert(0, "LAB_OUTPUT lab_output;".to_owned());
     // Mesa 22's software driver has room for as many strips as there could be whole triangles, and writes past that
     // if each ends after one vertex. So it is promised two more vertices than it will get.
-    let spare = if max_vertices <= MAX_PADDED_VERTICES && !p.job.is_standalone { 2 } else { 0 };
+    let has_room =
+        max_vertices <= MAX_PADDED_VERTICES && (max_vertices + 2) * (vertex.components() as u32 + 1) <= MAX_EMITTED;
+    let spare = if has_room && !p.job.is_standalone { 2 } else { 0 };
     p.out.line(format!("if (lab_emitted++ < {max_vertices}) lab_output.Append(lab_output);"));
     let emit = format!("void lab_emit({}){}", p.out.types.declare(&vertex, &holder.text), finish(p));
     p.prototypes += &format!("void lab_emit({});\nvoid lab_cut();\n", p.out.types.declare(&vertex, &holder.text));
