@@ -56,7 +56,9 @@ impl Slot {
     }
 
     pub fn is_typed(&self) -> bool {
-        self.declared.contains(LightProperty::Type)
+        // Without a direction, a type that is never read leaves only a lamp.
+        self.used.contains(LightProperty::Type)
+            || self.declared.contains(LightProperty::Type) && self.declared.contains(LightProperty::Direction)
     }
 
     /// The 64-byte record, whose direction is defined to be the way the light travels, at any length.

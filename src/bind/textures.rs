@@ -1,6 +1,5 @@
 //! What goes in each texture and sampler.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::key_of;
@@ -151,8 +150,14 @@ impl TexturePlan {
         let of_stage = |stage: &'_ Compiled| -> Vec<Self> {
             stage.shader.resources.iter().flat_map(|resource| Self::each(resource, stage)).collect()
         };
-        let mut seen = HashSet::new();
-        program.stages().flat_map(of_stage).filter(|texture| seen.insert(texture.name.clone())).collect()
+        let mut textures: Vec<Self> = Vec::new();
+        for texture in program.stages().flat_map(of_stage) {
+            match textures.iter_mut().find(|known| known.name == texture.name) {
+                Some(known) => known.kind.is_depth |= texture.kind.is_depth,
+                None => textures.push(texture),
+            }
+        }
+        textures
     }
 
     pub fn is_called(&self, name: &str) -> bool {

@@ -43,7 +43,7 @@ material mtl mtrl matl
 surface base albedo
 intensity strength brightness radiance
 power pow exponent exp hardness
-specular+power shininess shine
+specular+power shininess shine ns
 material+diffuse kd
 material+specular ks
 material+ambient ka

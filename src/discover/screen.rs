@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::finder::{Finder, Studied};
 use crate::assets::image::StandIn;
 use crate::bind::{OVEREXPOSURE, Purpose, TexturePlan};
-use crate::frame::{Binding, Clear, Format, Groups, Life, Pass, Resource, ResourceId, SCREEN, Size, Target, Work};
+use crate::frame::{
+    Binding, Clear, Format, Groups, Life, Pass, Port, Resource, ResourceId, SCREEN, Size, Target, Work,
+};
 use crate::hlsl::Dimension;
 use crate::project::{Fit, Program, ProgramSource};
 use crate::source::{Diagnostic, fold_name};
@@ -265,7 +267,10 @@ impl Finder<'_, '_> {
         );
         match program.stages().flat_map(|stage| &stage.shader.resources).find(|resource| resource.is_writable) {
             Some(canvas) if program.computes() => {
-                pass.bindings.push(Binding::new(&*canvas.name, SCREEN));
+                if Port::each(canvas, &program.passes[0].last().unit).iter().any(|port| port.channels == 1) {
+                    self.frame.output = self.add_target("result", Format::R32F, 1.0, Clear::Value([0.0; 4]));
+                }
+                pass.bindings.push(Binding::new(&*canvas.name, self.frame.output));
                 pass.work = Work::Dispatch(Groups::Cover);
             }
             _ => pass.colors = vec![SCREEN.into()],

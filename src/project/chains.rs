@@ -17,6 +17,13 @@ pub fn are_namesakes(first: Link, second: Link) -> bool {
         && (first.0 == second.0 || stem(first.0) == stem(second.0) || subject_of(first) == subject_of(second))
 }
 
+/// How many of the inputs of `later` are no outputs of `earlier`.
+fn missing((_, earlier): Link, (_, later): Link) -> usize {
+    let is_given =
+        |input: &SignatureElement| earlier.signature.outputs.iter().any(|own| own.semantic == input.semantic);
+    later.signature.inputs.iter().filter(|input| !input.is_system_value() && !is_given(input)).count()
+}
+
 /// How well `earlier` feeds `later`: more is better, and none is not at all.
 fn fit(earlier: Link, later: Link) -> Option<impl Ord + use<>> {
     let is_taken = |input: &&SignatureElement| !input.is_system_value();
@@ -24,7 +31,7 @@ fn fit(earlier: Link, later: Link) -> Option<impl Ord + use<>> {
         (&earlier.1.signature.outputs, later.1.signature.inputs.iter().filter(is_taken).collect());
     let supplier = |input: &SignatureElement| given.iter().find(|output| output.semantic == input.semantic);
     let is_alike = are_namesakes(earlier, later);
-    let missing = taken.iter().filter(|input| supplier(input).is_none()).count();
+    let missing = missing(earlier, later);
     // Direct3D matches stages by register, so namesakes may differ in a semantic that is never read.
     if missing > 0 && !is_alike {
         return None;
@@ -116,7 +123,10 @@ pub fn chain_to<'a>(pixel: Link<'a>, all: &[Link<'a>], needs_one: bool) -> Optio
     feeders.sort_by(|a, b| b.0.cmp(&a.0));
     feeders.into_iter().find_map(|(_, feeder)| {
         let mut chain = chain_through(feeder, all)?;
-        chain.retain(|link| link.1.stage != Stage::Pixel);
+        // A geometry shader that follows the feeder may be for another pixel shader.
+        let fits_worse =
+            |link: &Link| link.1.stage == Stage::Geometry && missing(*link, pixel) > missing(feeder, pixel);
+        chain.retain(|link| link.1.stage != Stage::Pixel && !fits_worse(link));
         Some([chain, vec![pixel]].concat())
     })
 }

@@ -17,6 +17,9 @@ fn one_that_makes_a_picture_of_a_picture_is_a_post_process() {
         assert_near(picture.at(159, 89), [255 - 41; 3]);
         assert!(picture.distinct_colors() > 50, "{}", file.0);
     }
+    let grey =
+        NEGATIVE.replace("RWTexture2D<float4>", "RWTexture2D<float>").replace("1 - cache[own.x]", "cache[own.x].g");
+    assert!(Lab::new(&[("Grey.hlsl", &grey)]).draw([160, 90]).distinct_colors() > 50);
 }
 
 #[test]
@@ -41,8 +44,7 @@ fn one_lights_a_gbuffer_with_shadows_whichever_of_the_two_is_chosen() {
     let project = Project::new(&[("Fill.hlsl", writer), ("LightingCS.hlsl", reader)]);
     for choice in ["", " --program LightingCS"] {
         project.run(&format!("render -o shot.png --size 160x90{choice}"), 0).says("`Fill` fills the G-buffer");
-        let [shadowed, lit] = [[255, 0, 0], [0, 255, 0]].map(|color| project.picture("shot.png").count(color));
-        assert!(shadowed > 50 && lit > 3 * shadowed, "{choice}: {shadowed} and {lit}");
+        crate::shadows::assert_shadows(&project.picture("shot.png"));
     }
 }
 

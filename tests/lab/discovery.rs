@@ -514,3 +514,23 @@ fn waves_that_move_every_coordinate_get_a_ground() {
     let plan = &lab.prepared().unwrap().plan;
     assert!(plan.height_field.is_some() && plan.unbound().next().is_none());
 }
+
+#[test]
+fn a_dent_that_nothing_binds_leaves_the_objects_in_sight() {
+    let dented = format!(
+        "float3 dent; {}",
+        lit("0.2 + diffuse").replace("mul(p, world)", "mul(p - float4(dent * 60, 0), world)")
+    );
+    let [dented, plain] = [dented, lit("0.2 + diffuse")].map(|text| Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE));
+    assert_eq!(dented.differences(&plain), 0);
+}
+
+#[test]
+fn lights_with_a_place_and_a_type_that_is_never_read_are_lamps() {
+    let text = lit("dot(v.normal, normalize(lights[0].position)) * lights[0].color + diffuse * 0").replace(
+        "float3 lightDirection,",
+        "struct L { float type; float3 color, position; }; L lights[2]; static float3 lightDirection,",
+    );
+    let lab = Lab::new(&[("Lit.hlsl", &text)]);
+    assert_eq!(lab.settings.scene.lights[0].kind, hlsl_lab::scene::LightKind::Point);
+}

@@ -21,6 +21,12 @@ fn receiver(globals: &str, to_light: &str, open: &str) -> Project {
     Project::new(&[("Lit.hlsl", &text)])
 }
 
+#[track_caller]
+pub fn assert_shadows(picture: &Picture) {
+    let [shadowed, lit] = [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color));
+    assert!(shadowed > 50 && lit > 3 * shadowed, "{shadowed} and {lit}");
+}
+
 #[test]
 fn a_cube_is_drawn_with_the_planes_that_the_shader_assumes() {
     let draw = |near: f32, far: f32| {
@@ -31,8 +37,7 @@ fn a_cube_is_drawn_with_the_planes_that_the_shader_assumes() {
         project.picture("shot.png")
     };
     let picture = draw(0.5, 100.0);
-    let [shadowed, lit] = [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color));
-    assert!(shadowed > 50 && lit > 3 * shadowed, "{shadowed} and {lit}");
+    assert_shadows(&picture);
     assert!(picture.differences(&draw(1.0, 40.0)) < 60);
 }
 
@@ -50,4 +55,36 @@ fn a_map_that_is_read_in_the_wrong_place_gets_a_warning_at_that_line() {
             None => assert_eq!(complaints, ""),
         }
     }
+}
+
+#[test]
+fn a_map_whose_size_is_asked_for_or_given_holds_depths_of_that_size() {
+    let lookup =
+        "shadowMap.SampleCmpLevelZero(s, seen.xy / seen.w * float2(0.5, -0.5) + 0.5 + 1 / SIZE, seen.z / seen.w)";
+    let asked = "float Width() { float width, height; shadowMap.GetDimensions(width, height); return width; }";
+    for (globals, size) in [(asked, "Width()"), ("float TextureSize;", "TextureSize")] {
+        let open = format!("({size} > 1000) * {}", lookup.replace("SIZE", size));
+        let project = receiver(&format!("Texture2D shadowMap; {globals}"), "lightViewProjection", &open);
+        assert_shadows(&Lab::open(project).draw([160, 90]));
+    }
+}
+
+#[test]
+fn a_gbuffer_may_hold_the_place_in_the_map() {
+    let writer = "matrix world, view, projection, lightViewProjection;
+        struct V { float4 clip : SV_POSITION; float4 seen : TEXCOORD; float3 n : NORMAL; };
+        struct G { float4 normal : SV_TARGET0; float4 lightPos : SV_TARGET1; };
+        V VS(float4 p : POSITION, float3 n : NORMAL) {
+            p = mul(p, world);
+            V v = { mul(mul(p, view), projection), mul(p, lightViewProjection), mul(n, (float3x3)world) };
+            return v;
+        }
+        G PS(V v) { G g = { normalize(v.n), 0, v.seen }; return g; }";
+    let reader = "Texture2D normals, lightPositions, shadowMap; SamplerState s; float3 lightDirection;
+        float4 main(float4 pixel : SV_POSITION, float2 uv : TEXCOORD) : SV_TARGET {
+            float4 seen = lightPositions.Sample(s, uv);
+            float open = shadowMap.Sample(s, seen.xy * float2(0.5, -0.5) + 0.5).r > seen.z - 0.002;
+            return float4(1 - open, open, 0, 1) * (dot(normals.Sample(s, uv).xyz, -lightDirection) > 0.1);
+        }";
+    assert_shadows(&Lab::new(&[("Fill.hlsl", writer), ("LightPS.hlsl", reader)]).draw([160, 90]));
 }

@@ -222,7 +222,9 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     part_channels(plan, &reaches);
     if !weights.is_empty() {
         let gain = filtered(plan, rehearsal, SPOTS[4], &|_| [0.02; 4]).red / 0.02;
-        for variable in plan.variables_mut().filter(|variable| weights.contains(&variable.pattern) && gain > 0.1) {
+        for variable in
+            plan.variables_mut().filter(|variable| weights.contains(&variable.pattern) && (0.1..1e4).contains(&gain))
+        {
             variable.default = variable.default.map(|weight| weight / gain);
         }
     }

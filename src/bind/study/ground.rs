@@ -1,5 +1,7 @@
 //! The mesh, heights and tessellation factors for a program that moves its vertices.
 
+use glam::DVec3;
+
 use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, start_at, tune, value_changes};
 use crate::assets::image::StandIn;
@@ -15,6 +17,9 @@ const SPOTS: [[f64; 2]; 8] =
 /// A displacement that shows on a shape 2 wide, and does not tear it apart.
 const LEAST_LIFT: f32 = 0.15;
 const MOST_LIFT: f32 = 0.8;
+
+/// More would take a shape out of the picture that frames it.
+const FARTHEST_MOVE: f64 = 3.0;
 
 pub fn suit_tessellation(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
     let steering: Vec<_> = plan.among(flow, flow.tess_factors).map(|variable| variable.pattern.clone()).collect();
@@ -123,6 +128,20 @@ pub fn suit_displacement(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow
         (true, true) => (Primitive::CoarseTerrain, wide),
     };
     plan.height_field = (!keeps_shapes).then_some(HeightField { mesh, heights });
+}
+
+/// Dents, offsets and the like must not carry the mesh out of sight.
+pub fn keep_in_place(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
+    let free = plan.among(flow, flow.position).filter(|variable| is_free(variable));
+    let steering: Vec<_> = free.map(|variable| variable.pattern.clone()).collect();
+    let stays = |plan: &Plan| {
+        let inputs = Inputs { runs_pixel: false, ..Inputs::default() };
+        let [x, y, z, w] = rehearsal.flat(plan, inputs).clip;
+        f64::from((DVec3::new(x, y, z) / w).distance(inputs.position.into()) < FARTHEST_MOVE)
+    };
+    if !steering.is_empty() {
+        tune(plan, rehearsal, |plan| value_changes(plan, |variable| steering.contains(&variable.pattern)), stays);
+    }
 }
 
 /// Points stand far apart for a geometry shader that makes large shapes of them, which would otherwise fill the picture.

@@ -55,6 +55,7 @@ impl Plan {
             Purpose::Screen => filter::suit(self, &rehearsal, &flow),
             Purpose::Sky => surface::suit_sky(self, &rehearsal),
             _ if self.moves_vertices && self.has_camera() => ground::suit_displacement(self, &rehearsal, &flow),
+            _ if self.has_camera() => ground::keep_in_place(self, &rehearsal, &flow),
             _ => {}
         }
         if pass.first().shader.interface.reads_vertex_id && !self.has_camera() {

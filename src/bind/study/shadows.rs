@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::rehearsal::has_any;
+use super::tuning::is_free;
 use crate::assets::image::StandIn;
 use crate::bind::dataflow::{Dataflow, Lookup, Mark, Origins};
 use crate::bind::purpose::{DepthEncoding, DepthUnit, LightView, SIZED_MAP_SIDE, ShadowMap};
@@ -70,7 +71,10 @@ pub fn find(plan: &mut Plan, flow: &Dataflow) {
                     plan.among(flow, lookup.coordinates).any(of_lamp)
                         || (is_named || texture.kind.is_depth) && claim_offset(plan, flow, lookup)
                 }
-                false => claim_matrices(plan, flow, lookup, is_named || texture.kind.is_depth),
+                false => {
+                    claim_matrices(plan, flow, lookup, is_named || texture.kind.is_depth)
+                        || is_placed_earlier(flow, &texture, lookup)
+                }
             };
             if is_projected
                 && (is_named
@@ -107,7 +111,19 @@ pub fn find(plan: &mut Plan, flow: &Dataflow) {
         });
     }
     add_unread_maps(plan);
+    size_maps(plan, flow, found.iter().fold(Origins::default(), |all, (_, lookup)| all | lookup.coordinates));
     aim_variables(plan, flow, &views, found.iter().fold(Origins::default(), |all, (_, lookup)| all | lookup.reference));
+}
+
+/// A texture's size that moves the lookups in a shadow map is that map's.
+fn size_maps(plan: &mut Plan, flow: &Dataflow, coordinates: Origins) {
+    for variable in plan.variables_mut().filter(|own| is_free(own) && flow.is_in(&own.path, coordinates)) {
+        if has_any(variable.member(), &["texel"]) {
+            variable.default = [1.0 / f64::from(SIZED_MAP_SIDE); 4];
+        } else if has_any(variable.member(), &["texturesize", "texsize", "mapsize", "resolution"]) {
+            variable.default = [f64::from(SIZED_MAP_SIDE); 4];
+        }
+    }
 }
 
 fn is_of_light(plan: &Plan, flow: &Dataflow, origins: Origins) -> bool {
@@ -165,6 +181,13 @@ fn claim_matrices(plan: &mut Plan, flow: &Dataflow, lookup: &Lookup, is_shadow: 
         }
     }
     true
+}
+
+/// Whether a shadow map is read at, and compared with, a place in the light's clip space that a G-buffer holds.
+fn is_placed_earlier(flow: &Dataflow, texture: &TexturePlan, lookup: &Lookup) -> bool {
+    has_any(&texture.name, &["shadow"])
+        && flow.has_samples((lookup.coordinates & lookup.reference).without(lookup.samples))
+        && !lookup.coordinates.has(Mark::Transformed)
 }
 
 /// A cube may be read through a matrix that moves its lamp to the origin. Tells whether there is one.
