@@ -81,10 +81,13 @@ fn a_gbuffer_may_hold_the_place_in_the_map() {
         }
         G PS(V v) { G g = { normalize(v.n), 0, v.seen }; return g; }";
     let reader = "Texture2D normals, lightPositions, shadowMap; SamplerState s; float3 lightDirection;
-        float4 main(float4 pixel : SV_POSITION, float2 uv : TEXCOORD) : SV_TARGET {
+        struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };
+        V VS(float4 p : POSITION, float2 uv : TEXCOORD) { V v = { p, uv }; return v; }
+        float4 PS(V v) : SV_TARGET {
+            float2 uv = v.uv;
             float4 seen = lightPositions.Sample(s, uv);
             float open = shadowMap.Sample(s, seen.xy * float2(0.5, -0.5) + 0.5).r > seen.z - 0.002;
             return float4(1 - open, open, 0, 1) * (dot(normals.Sample(s, uv).xyz, -lightDirection) > 0.1);
         }";
-    assert_shadows(&Lab::new(&[("Fill.hlsl", writer), ("LightPS.hlsl", reader)]).draw([160, 90]));
+    assert_shadows(&Lab::new(&[("Fill.hlsl", writer), ("Light.hlsl", reader)]).draw([160, 90]));
 }
