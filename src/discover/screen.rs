@@ -39,7 +39,7 @@ const CONTENTS: [(&[&str], Content); 13] = [
     ),
     (&["noambient", "albedo", "diffuse", "original", "normalscene"], Content::Color),
     (&["norm"], Content::Normal),
-    (&["position", "worldpos", "posmap", "postex", "posbuf"], Content::Position),
+    (&["position", "worldpos", "lightpos", "wpos", "posmap", "postex", "posbuf"], Content::Position),
     (&["depth"], Content::Depth),
     (&["spec"], Content::Specular),
     (&["rough"], Content::Roughness),
@@ -76,7 +76,8 @@ fn match_outputs(reader: &Studied, inputs: &[&TexturePlan], outputs: &[Arc<str>]
         let is_alike =
             |output: &usize| content(&outputs[*output]) == content_of(texture) && !matches.contains(&Some(*output));
         let is_namesake = |output: &usize| fold_name(&texture.name).contains(&fold_name(&outputs[*output]));
-        let best = (0..outputs.len()).filter(is_alike).min_by_key(|output| !is_namesake(output));
+        let likeness = |output: &usize| if is_namesake(output) { outputs[*output].len() } else { 0 };
+        let best = (0..outputs.len()).rev().filter(is_alike).max_by_key(likeness);
         let twin = outputs.iter().position(|output| fold_name(output) == fold_name(&texture.name));
         matches.push(twin.or(best.filter(|_| content_of(texture) != Content::Pattern)));
     }

@@ -106,6 +106,12 @@ impl Finder<'_, '_> {
                 lit.name()
             ));
         }
+        if lit.plan.is_lit() && lit.program.passes.iter().all(|pass| pass.states.culls_clockwise()) {
+            self.notes.push(format!(
+                "`{}` culls clockwise faces, so it shows the far insides of the lab's meshes; its own may be wound the other way",
+                lit.name()
+            ));
+        }
         pass.states.cull = lit.cull();
         pass.depth = Some(self.frame.depth_of(colors[0]).into());
         pass.colors = colors.into_iter().map(Part::from).collect();

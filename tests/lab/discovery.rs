@@ -534,3 +534,29 @@ fn lights_with_a_place_and_a_type_that_is_never_read_are_lamps() {
     let lab = Lab::new(&[("Lit.hlsl", &text)]);
     assert_eq!(lab.settings.scene.lights[0].kind, hlsl_lab::scene::LightKind::Point);
 }
+
+#[test]
+fn a_technique_that_shows_the_insides_says_so() {
+    for (states, is_inside) in
+        [("CullMode = FRONT;", true), ("FrontCounterClockwise = true;", true), ("CullMode = NONE;", false)]
+    {
+        let effect = format!(
+            "{} RasterizerState Own {{ {states} }}; technique11 T {{ pass {{ SetRasterizerState(Own);
+            SetVertexShader(CompileShader(vs_5_0, VS())); SetPixelShader(CompileShader(ps_5_0, PS())); }} }}",
+            lit("0.2 + diffuse")
+        );
+        let lab = Lab::new(&[("Lit.fx", &effect)]);
+        assert_eq!(lab.prepared().unwrap().source.notes.concat().contains("far insides"), is_inside, "{states}");
+    }
+}
+
+#[test]
+fn a_lamp_that_a_constant_dims_is_made_bright_enough() {
+    let text = lit("0.04 * lightColor * saturate(dot(normalize(v.normal), normalize(lightPosition - v.p)))")
+        .replace("lightDirection,", "lightPosition,")
+        .replace("-lightDirection", "0")
+        .replace(": NORMAL; }", ": NORMAL; float3 p : POSITION; }")
+        .replace("(float3x3)world) }", "(float3x3)world), mul(p, world).xyz }");
+    let picture = Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE);
+    assert!(picture.colors().filter(|[red, ..]| *red > 150).count() > 50);
+}

@@ -18,6 +18,9 @@ use crate::scene::LightKind;
 /// Less light than this counts as none.
 const FAINT: f32 = 1e-4;
 
+/// A lamp that adds less to a white surface nearby hardly shows.
+const DIM: f32 = 0.08;
+
 /// More lights with names of their own are bound by those names alone.
 const MAX_FAMILIES: usize = 12;
 
@@ -269,7 +272,9 @@ impl Trial<'_> {
         };
         let measure = || {
             let far = needed(FAR).filter(|far| *far > 4.0)?;
-            needed(NEAR).filter(|near| far > 2.0 * near).map(|near| Gain([near, far]))
+            // A constant factor is the host's to make up for too.
+            let is_dim = bench.adds(&bench.lit_by(slot, kind).with_lamps_at(NEAR).seen_from(70.0, 0.0)) < DIM;
+            needed(NEAR).filter(|near| far > 2.0 * near || is_dim).map(|near| Gain([near, far]))
         };
         let gain = if is_free { self.guesses.gains.get(&position).copied().unwrap_or_else(measure) } else { return };
         self.guesses.gains.insert(position.clone(), gain);

@@ -173,6 +173,12 @@ pub struct RenderStates {
     pub color_mask: u32,
 }
 
+impl RenderStates {
+    pub fn culls_clockwise(&self) -> bool {
+        self.cull == if self.clockwise_front { Cull::Front } else { Cull::Back }
+    }
+}
+
 impl Default for RenderStates {
     fn default() -> Self {
         Self {
