@@ -115,6 +115,7 @@ impl TexturePlan {
         let name = state.map_or(&*resource.name, |state| &state.text);
         let both_names = format!("{name} {}", resource.name);
         let role = texture_role(&both_names);
+        let is_scene = ["scene", "screen"].iter().any(|part| fold_name(name).contains(part));
         let element = |index: u32| {
             let role = match (kind.dimension, role) {
                 _ if is_depth => StandIn::White,
@@ -122,7 +123,8 @@ impl TexturePlan {
                 (Dimension::Cube, _) => first_match(SKY_TABLES, &both_names).unwrap_or(StandIn::Sky),
                 (Dimension::D1, _) => StandIn::Ramp,
                 (_, StandIn::Sky) | (Dimension::D3, StandIn::Checker) => StandIn::Grey,
-                (_, StandIn::Checker) if resource.holds_directions.contains(&index) => StandIn::FlatNormal,
+                // A contrast filter takes a half from the scene, as unpacking does from a normal.
+                (_, StandIn::Checker) if resource.holds_directions.contains(&index) && !is_scene => StandIn::FlatNormal,
                 _ => role,
             };
             let name = if resource.count > 1 { format!("{name}[{index}]").into() } else { name.into() };

@@ -39,6 +39,10 @@ impl Studied {
         })
     }
 
+    pub fn shows_insides(&self) -> bool {
+        self.program.passes.iter().all(|pass| pass.states.culls_clockwise())
+    }
+
     /// Which way a patch or a new primitive faces depends on the order of corners in the application's own mesh.
     pub fn cull(&self) -> Option<Cull> {
         let turns_them = |stage: &Compiled| {
@@ -137,6 +141,7 @@ impl<'a, 'b> Finder<'a, 'b> {
                 && plan.places_objects()
                 && !plan.moves_vertices
                 && studied.outputs().len() == 1
+                && !studied.shows_insides()
                 && plan.shows_floor(&studied.program)
                 && studied.shows_a_light()
         };

@@ -106,7 +106,7 @@ impl Finder<'_, '_> {
                 lit.name()
             ));
         }
-        if lit.plan.is_lit() && lit.program.passes.iter().all(|pass| pass.states.culls_clockwise()) {
+        if lit.plan.is_lit() && lit.shows_insides() {
             self.notes.push(format!(
                 "`{}` culls clockwise faces, so it shows the far insides of the lab's meshes; its own may be wound the other way",
                 lit.name()

@@ -560,3 +560,27 @@ fn a_lamp_that_a_constant_dims_is_made_bright_enough() {
     let picture = Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE);
     assert!(picture.colors().filter(|[red, ..]| *red > 150).count() > 50);
 }
+
+#[test]
+fn a_folder_or_a_textures_name_marks_a_post_process() {
+    let quad = "V VS(float4 p : POSITION, float2 uv : TEXCOORD) { V v = { p, uv }; return v; }";
+    for (file, texture, color) in
+        [("Post/Pulse.hlsl", "gTexture", "c.bgra"), ("Harsh.hlsl", "SceneTexture", "(c - 0.5) * 2 + 0.5 + 0.34")]
+    {
+        let text = format!(
+            "{VARYINGS} {quad} Texture2D {texture}; SamplerState s;
+            float4 PS(V v) : SV_TARGET {{ float4 c = {texture}.Sample(s, v.uv); return {color}; }}"
+        );
+        let picture = Lab::new(&[(file, &text)]).draw(SIZE);
+        assert!(gap(picture.at(0, 0), BACKGROUND) < 3 && picture.distinct_colors() > 50, "{file}");
+    }
+}
+
+#[test]
+fn two_white_ambient_colours_do_not_hide_the_light() {
+    let text = format!(
+        "float3 firstAmbient, secondAmbient; {}",
+        lit("ambient + firstAmbient + secondAmbient + diffuse * 0.5")
+    );
+    assert_eq!(Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE).count([255; 3]), 0);
+}

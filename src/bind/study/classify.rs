@@ -168,6 +168,9 @@ impl Signs<'_> {
         let name_words = words(self.program.source.name.rsplit('/').next().unwrap_or(""));
         let is_named = is_named(self.program, &POST_PARTS.split_whitespace().collect::<Vec<_>>())
             || name_words.iter().any(|word| POST_WORDS.contains(&word.as_str()));
+        let folder = self.program.source.files().last().and_then(|file| file.parent()?.file_name());
+        let is_filed = folder.is_some_and(|folder| words(&folder.to_string_lossy()).concat().starts_with("post"));
+        let is_named = is_named || is_filed && !plan.has_camera();
         let has_kernel =
             self.lookups(Dimension::D2).any(|lookup| lookup.taps.len() >= 4) && !flow.has_samples(flow.position);
         let is_of_screen = |source| matches!(source, Source::Scene(property) if property.is_of_screen());

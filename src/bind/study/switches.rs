@@ -4,7 +4,7 @@
 //! it may hide every light. Each variable is judged once, so that a later edit which hides the lights does show.
 
 use super::Guesses;
-use super::rehearsal::Rehearsal;
+use super::rehearsal::{Rehearsal, has_any};
 use super::tuning::{is_free, start_at, tune, value_changes};
 use crate::bind::{Bench, Plan, Setup, Variable};
 use crate::project::Pass;
@@ -40,10 +40,11 @@ pub fn suit(plan: &mut Plan, pass: &Pass, guesses: &mut Guesses) {
         let (rehearsal, mut trial) = (Rehearsal::new(pass), plan.clone());
         let changes = |plan: &Plan| value_changes(plan, |variable| !known.contains_key(&variable.pattern));
         tune(&mut trial, &rehearsal, changes, |plan| score(plan, &rehearsal));
-        // In a chain of debug views, switching one off only shows the next.
+        // Of several debug views or white ambient colours, switching one off only shows the next.
         if score(&trial, &rehearsal) <= 0.5 {
-            let is_view = |own: &&mut Variable| is_free(own) && own.is_choice && !known.contains_key(&own.pattern);
-            trial.variables_mut().filter(is_view).for_each(|variable| variable.default = [0.0; 4]);
+            let may_hide = |own: &Variable| own.is_choice || has_any(own.member(), &["ambient"]);
+            let is_open = |own: &&mut Variable| is_free(own) && may_hide(own) && !known.contains_key(&own.pattern);
+            trial.variables_mut().filter(is_open).for_each(|variable| variable.default = [0.0; 4]);
         }
         let pairs = || plan.all_variables().zip(trial.all_variables()).filter(|(own, _)| is_free(own));
         let helps = pairs().any(|(old, new)| old.default != new.default) && score(&trial, &rehearsal) > 0.5;
