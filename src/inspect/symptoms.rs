@@ -36,8 +36,10 @@ pub fn diagnose(
         Some(first) if !drawn.clone().all(|pixel| is_near(pixel, first)) => {
             let is_dim = drawn.clone().all(|pixel| pixel[..3].iter().all(|channel| *channel < DIM));
             let whites = drawn.clone().filter(|pixel| is_near(pixel, &[255; 3])).count();
+            // Round the objects of a G-buffer, the picture is black.
+            let shaded = drawn.filter(|pixel| bench.plan.purpose != Purpose::Screen || !is_near(pixel, &[0; 3]));
             let is_washed_out =
-                bench.plan.is_lit() && bench.plan.shadow_maps.is_empty() && whites * 10 > drawn.count() * 8;
+                bench.plan.is_lit() && bench.plan.shadow_maps.is_empty() && whites * 10 > shaded.count() * 8;
             is_dim.then_some("nearly black").or(is_washed_out.then_some("nearly white"))
         }
         Some(first) if is_near(first, &[0; 3]) => Some("black"),
@@ -55,15 +57,31 @@ pub fn diagnose(
             bench.kinds(slot).next().and_then(|kind| bench.run(&bench.lit_by(slot, kind).dark(), false).shown());
         bench.plan.purpose == Purpose::Surface && unlit == Some([1.0; 3])
     };
+    let has_white = picture.pixels().filter(|pixel| pixel.0 == [255; 4]).count() * 50 > picture.pixels().len();
     let (subject, symptom) = match symptom {
         Some("blank") => ("the picture", symptom),
-        None => ("even with no light, the surface", bench.slots().next().is_some_and(is_white).then_some("white")),
+        None if bench.slots().next().is_some_and(is_white) => ("even with no light, the surface", Some("white")),
+        None => (
+            "on every side, the surface",
+            (has_white && is_white_all_round(bench, lighting, bounds, eye)).then_some("white"),
+        ),
         _ => ("all that is drawn", symptom),
     };
     let note = symptom.map(|symptom| {
         Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
     });
     note.into_iter().chain(idle).chain(fog(bench, eye.distance(bounds.0.midpoint(bounds.1)))).collect()
+}
+
+/// Under the scene's own lights, in the middle of the objects.
+fn is_white_all_round(bench: &Bench, lighting: &Lighting, (low, high): (Vec3, Vec3), eye: Vec3) -> bool {
+    let lit = |slot| Some((slot, lighting.lights.get(lighting.index_of(slot)?)?.lamp.clone()));
+    let (point, lamps) = (low.midpoint(high), bench.slots().filter_map(lit).collect());
+    let facing = Setup { point, normal: (eye - point).normalize_or(Vec3::Y), eye, lamps, ..Setup::default() };
+    let is_white = |normal| bench.run(&Setup { normal, ..facing.clone() }, false).shown() == Some([1.0; 3]);
+    bench.plan.purpose == Purpose::Surface
+        && bench.plan.is_lit()
+        && [0.0, 72.0, 144.0, 216.0, 288.0].into_iter().all(|turn| is_white(facing.direction(75.0, turn)))
 }
 
 /// A fog with distances of its own may end before the objects, whose middle is `distance` from the camera.

@@ -6,7 +6,7 @@ use image::RgbaImage;
 
 use super::Session;
 use super::auditor::{Audit, Job};
-use crate::bind::{Bench, Lighting, Plan};
+use crate::bind::{Bench, Lighting, Plan, Purpose};
 use crate::inspect::diagnose;
 use crate::project::Program;
 use crate::render::View;
@@ -69,13 +69,19 @@ impl Session {
         let (Some(prepared), scene) = (self.prepared().filter(|_| is_plain), &self.settings.scene) else {
             return Vec::new();
         };
-        let Some(bench) = Bench::new(&prepared.plan, &prepared.program, scene, &self.values) else { return Vec::new() };
+        // What a G-buffer's writer looks like is up to the pass that lights it.
+        let lights_gbuffer = |plan: &Arc<Plan>| {
+            Arc::ptr_eq(plan, &prepared.light_plan) && plan.purpose == Purpose::Screen && plan.lights_surfaces()
+        };
+        let pass = prepared.plans.iter().position(lights_gbuffer).unwrap_or(prepared.source.main);
+        let (plan, program) = (&prepared.plans[pass], &prepared.source.frame.passes[pass].program);
+        let Some(bench) = Bench::new(plan, program, scene, &self.values) else { return Vec::new() };
         diagnose(
             picture,
             self.statistics().nan_pixels > 0,
             scene.background,
             &bench,
-            &Lighting::new(&prepared.plan, scene, self.program_name(), self.time),
+            &Lighting::new(plan, scene, self.program_name(), self.time),
             self.bounds(),
             self.camera(picture.dimensions().into()).position,
         )

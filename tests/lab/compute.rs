@@ -46,6 +46,13 @@ fn one_lights_a_gbuffer_with_shadows_whichever_of_the_two_is_chosen() {
         project.run(&format!("render -o shot.png --size 160x90{choice}"), 0).says("`Fill` fills the G-buffer");
         crate::shadows::assert_shadows(&project.picture("shot.png"));
     }
+    project.edit(
+        "LightingCS.hlsl",
+        "faces * (1 - open), faces * open, 0, 1",
+        "gAlbedo[id.xy].aaa * (0.995 + faces), 1",
+    );
+    project.edit("LightingCS.hlsl", "shadowMap.SampleCmpLevelZero(s, seen.xy * float2(0.5, -0.5) + 0.5, seen.z)", "1");
+    project.run("render -o shot.png --size 160x90", 0).says("nearly white");
 }
 
 #[test]

@@ -494,11 +494,12 @@ fn a_post_process_gets_noise_and_a_distortion_that_keeps_the_picture() {
         post_process("Texture2D NoiseMap;", "return NoiseMap.Sample(s, v.uv).r + 0.001 * Pixels.Sample(s, v.uv);");
     assert!(Lab::new(&[("GrainPS.hlsl", &grain)]).draw(SIZE).distinct_colors() > 50);
     let draw = |scale: &str| {
-        let body = format!("return Pixels.Sample(s, v.uv + (DistortMap.Sample(s, v.uv).gb - 0.5) * level * {scale});");
-        Lab::new(&[("PostPS.hlsl", &post_process("Texture2D DistortMap; float level;", &body))]).draw(SIZE)
+        let body = format!("return Pixels.Sample(s, v.uv + (DistortMap.Sample(s, v.uv).gb - 0.5) * gLevel * {scale});");
+        Lab::new(&[("PostPS.hlsl", &post_process("Texture2D DistortMap; float gLevel;", &body))]).draw(SIZE)
     };
     let (moved, still) = (draw("1"), draw("1e-9"));
-    assert!(moved.differences(&still) > 500 && moved.count(BACKGROUND) > still.count(BACKGROUND) * 8 / 10);
+    let is_clear = (0..SIZE[0]).all(|x| moved.at(x, 4) == BACKGROUND);
+    assert!(is_clear && moved.differences(&still) > 500 && moved.count(BACKGROUND) > still.count(BACKGROUND) * 8 / 10);
 }
 
 #[test]
@@ -583,4 +584,16 @@ fn two_white_ambient_colours_do_not_hide_the_light() {
         lit("ambient + firstAmbient + secondAmbient + diffuse * 0.5")
     );
     assert_eq!(Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE).count([255; 3]), 0);
+}
+
+#[test]
+fn a_sky_does_not_hide_that_the_objects_are_white() {
+    let sky = "matrix viewProjection; TextureCube cube; SamplerState s;
+        float4 VS(float3 p : POSITION, out float3 way : WAY) : SV_POSITION { way = p; return mul(float4(p, 0), viewProjection).xyww; }
+        float4 PS(float3 way : WAY) : SV_TARGET { return cube.Sample(s, way); }";
+    let project = Project::new(&[("Lit.hlsl", &lit("lightColor * 9 + diffuse")), ("Sky.hlsl", sky)]);
+    project
+        .run("render -o shot.png --size 160x90", 0)
+        .says("drawn as the sky")
+        .says("on every side, the surface is white");
 }

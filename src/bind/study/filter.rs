@@ -204,7 +204,10 @@ pub fn suit(plan: &mut Plan, rehearsal: &Rehearsal, flow: &Dataflow) {
                 variable.default = [f64::from(!has(&["disable", "debug", "only", "show"])); 4]
             }
             _ if is_number && has(&["threshold", "cutoff"]) && !has_kernel => start_at(variable, [0.45; 4]),
-            _ if is_number && (is_whole(variable) || has(&["level"])) && has(&COUNT_WORDS) => {
+            _ if is_number
+                && (is_whole(variable) || has(&["level"]) && (has_kernel || !steers))
+                && has(&COUNT_WORDS) =>
+            {
                 start_at(variable, [if is_counted { TAPS.into() } else { 4.0 }; 4])
             }
             _ if is_number && has(&["fade"]) => start_at(variable, [0.6; 4]),
