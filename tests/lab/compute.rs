@@ -52,7 +52,7 @@ fn one_lights_a_gbuffer_with_shadows_whichever_of_the_two_is_chosen() {
         "gAlbedo[id.xy].aaa * (0.995 + faces), 1",
     );
     project.edit("LightingCS.hlsl", "shadowMap.SampleCmpLevelZero(s, seen.xy * float2(0.5, -0.5) + 0.5, seen.z)", "1");
-    project.run("render -o shot.png --size 160x90", 0).says("nearly white");
+    project.run("render -o shot.png --size 160x90 --set first=0 --set second=0", 0).says("nearly white");
 }
 
 #[test]

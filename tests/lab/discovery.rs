@@ -495,7 +495,16 @@ fn a_post_process_gets_noise_and_a_distortion_that_keeps_the_picture() {
     assert!(Lab::new(&[("GrainPS.hlsl", &grain)]).draw(SIZE).distinct_colors() > 50);
     let draw = |scale: &str| {
         let body = format!("return Pixels.Sample(s, v.uv + (DistortMap.Sample(s, v.uv).gb - 0.5) * gLevel * {scale});");
-        Lab::new(&[("PostPS.hlsl", &post_process("Texture2D DistortMap; float gLevel;", &body))]).draw(SIZE)
+        let area = format!(
+            "{VARYINGS} float2 areaSize; static const float2 corners[4] = {{ 0, 0, 0, 1, 1, 0, 1, 1 }};
+            V main(uint id : SV_VertexID) {{
+                float2 uv = corners[id] * areaSize;
+                V v = {{ uv * float2(2, -2) + float2(-1, 1), 0, 1, uv }};
+                return v;
+            }}"
+        );
+        let pixel = post_process("Texture2D DistortMap; float gLevel;", &body);
+        Lab::new(&[("PostVS.hlsl", &area), ("PostPS.hlsl", &pixel)]).draw(SIZE)
     };
     let (moved, still) = (draw("1"), draw("1e-9"));
     let is_clear = (0..SIZE[0]).all(|x| moved.at(x, 4) == BACKGROUND);

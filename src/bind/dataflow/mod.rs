@@ -216,7 +216,7 @@ impl Dataflow {
         let mut cells = varyings.get(&input.semantic).cloned().unwrap_or_default();
         // The vertex of the run is a corner of the picture, and its pixel lies within.
         let origins = origins_of(&cells);
-        let is_corner = origins.has_position() || origins.is_empty();
+        let is_corner = origins.has_position() || origins.is_empty() || origins.meets(self.position);
         if input.length == 2 && (origins.has(Mark::VertexId) || inputs.pixel.is_some() && is_corner) {
             cells.iter_mut().zip([u, v]).for_each(|(cell, value)| cell.value = value);
         }
