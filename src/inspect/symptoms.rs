@@ -110,7 +110,8 @@ fn reason(symptom: &str, bench: &Bench, lighting: &Lighting, has_idle_light: boo
     let lamp = bench.slots().find_map(|slot| Some(bench.lit_by(slot, bench.kinds(slot).next()?)));
     let (flow, plan) = (bench.run(&lamp.unwrap_or_default(), false), bench.plan);
     let is_blank = symptom == "blank";
-    let unfed = named(bench.unfed(&flow, if is_blank { flow.position } else { flow.color }));
+    let unfed = bench.unfed(&flow, if is_blank { flow.position } else { flow.color });
+    let unfed = named(unfed.into_iter().filter(|variable| variable.initial.is_none()).collect());
     let reason = match unfed {
         _ if is_blank && flow.is_discarded => "the shader discards its pixels",
         _ if is_blank && !flow.clip.iter().all(|part| part.is_finite()) => "the vertex shader's position is NaN",

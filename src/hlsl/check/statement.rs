@@ -237,7 +237,10 @@ fn local(
     let local = cx.module.tree.add_local(name.text.clone(), if is_open { Type::Error } else { ty.clone() }, name.span);
     // As in C, the variable hides an outer one from its own initial value on.
     define(cx, name, if is_counter { Symbol::Counter(local) } else { Symbol::Local(local) });
-    let value = declarator.initializer.as_ref().map(|value| initial_value(cx, value, &ty, is_open));
+    // To fxc, the braces in `int i{}` are a block of states, which means nothing on a number.
+    let is_value =
+        |value: &&syntax::Expression| ty.object().is_some() || !matches!(value.kind, syntax::ExpressionKind::States(_));
+    let value = declarator.initializer.as_ref().filter(is_value).map(|value| initial_value(cx, value, &ty, is_open));
     let is_const = written.has("const");
     let is_patch = ty.object().is_some_and(|object| object.kind == ObjectKind::Patch);
     if value.is_none() && (is_const && !written.has("static") || is_patch) {
