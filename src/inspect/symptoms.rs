@@ -63,7 +63,7 @@ pub fn diagnose(
         None if bench.slots().next().is_some_and(is_white) => ("even with no light, the surface", Some("white")),
         None => (
             "on every side, the surface",
-            (has_white && is_white_all_round(bench, lighting, bounds, eye)).then_some("white"),
+            (has_white && is_white_all_round(bench, lighting, bounds, eye)).then_some("nearly white"),
         ),
         _ => ("all that is drawn", symptom),
     };
@@ -78,12 +78,7 @@ fn is_white_all_round(bench: &Bench, lighting: &Lighting, (low, high): (Vec3, Ve
     let lit = |slot| Some((slot, lighting.lights.get(lighting.index_of(slot)?)?.lamp.clone()));
     let (point, lamps) = (low.midpoint(high), bench.slots().filter_map(lit).collect());
     let facing = Setup { point, normal: (eye - point).normalize_or(Vec3::Y), eye, lamps, ..Setup::default() };
-    let is_white = |normal| {
-        let flow = bench.run(&Setup { normal, ..facing.clone() }, false);
-        // The run's textures are white, and the checker's darkest channel is a half.
-        let least = if flow.has_samples(flow.color) { 2.0 } else { 1.0 };
-        flow.rgb.is_some_and(|rgb| rgb.iter().all(|channel| *channel >= least))
-    };
+    let is_white = |normal| bench.run(&Setup { normal, ..facing.clone() }, false).shown() == Some([1.0; 3]);
     bench.plan.purpose == Purpose::Surface
         && bench.plan.is_lit()
         && [0.0, 72.0, 144.0, 216.0, 288.0].into_iter().all(|turn| is_white(facing.direction(75.0, turn)))

@@ -604,5 +604,5 @@ fn a_sky_does_not_hide_that_the_objects_are_white() {
     project
         .run("render -o shot.png --size 160x90", 0)
         .says("drawn as the sky")
-        .says("on every side, the surface is white");
+        .says("on every side, the surface is nearly white");
 }
