@@ -325,5 +325,5 @@ impl<'a> Bench<'a> {
 /// Of an effect's passes, the one with the most resources tells the most.
 pub fn main_pass(program: &Program) -> Option<&Pass> {
     let resources = |pass: &&Pass| pass.stages.iter().map(|stage| stage.shader.resources.len()).sum::<usize>();
-    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes() || program.source.traits.paints)
+    program.passes.iter().rev().max_by_key(resources).filter(|_| !program.computes() || program.paints())
 }

@@ -7,6 +7,7 @@ use super::project::Project;
 use super::{Failure, Outcome, SourceArgs, TechniqueArgs, output};
 use crate::compile::Compiler;
 use crate::discover;
+use crate::frame::SCREEN;
 use crate::project::{FrameRequest, ProgramCache, Programs};
 use crate::source::{Diagnostic, Reader, cache_folder, display_path, write_atomically};
 
@@ -50,6 +51,12 @@ pub fn run(args: &Args) -> Outcome {
     )?;
     found.warnings.iter().for_each(output::tell);
     found.notes.iter().for_each(|note| output::tell(&Diagnostic::note(note.clone())));
+    if found.frame.output != SCREEN {
+        let name = found.frame.name_of(found.frame.output.into());
+        output::tell(&Diagnostic::note(format!(
+            "no pass writes the screen; once they are listed, `--view {name}` shows their work"
+        )));
+    }
 
     let mut export = discover::export(&found, file.settings(), paths.home());
     // Once the passes name the shaders, no folder is searched for headers.

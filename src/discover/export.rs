@@ -24,7 +24,10 @@ pub fn export(found: &ProjectFrame, settings: &Settings, home: &Path) -> Export 
     let name_of = |part: Part| frame.name_of(part).replace(".depth", "-depth");
     let is_implied = |part: Part| frame[part.resource].name.ends_with(".depth") && !is_read(part);
     for pass in &frame.passes {
-        let parts = pass.attachments().filter(|part| part.resource != crate::frame::SCREEN && !is_implied(*part));
+        let parts = pass
+            .attachments()
+            .chain(pass.bindings.iter().map(|binding| binding.part))
+            .filter(|part| part.resource != crate::frame::SCREEN && !is_implied(*part));
         for (id, target) in parts.filter_map(|part| Some((part.resource, frame.target(part.resource)?))) {
             export.settings.targets.insert(name_of(id.into()), target_choice(target, settings));
         }

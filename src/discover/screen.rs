@@ -212,6 +212,24 @@ impl Finder<'_, '_> {
         )
     }
 
+    /// A compute shader writes the picture itself, unless its texture has one channel.
+    fn add_dispatch(&mut self, mut pass: Pass<Arc<Program>>) -> Result<(), Diagnostic> {
+        let stage = pass.program.passes[0].last();
+        let ports = stage.shader.resources.iter().flat_map(|resource| Port::each(resource, &stage.unit));
+        let canvas = { ports }.find(|port| port.is_writable);
+        let is_grey = canvas.as_ref().is_some_and(|canvas| canvas.channels == 1);
+        let target =
+            if is_grey { self.add_target("result", Format::R32F, 1.0, Clear::Value([0.0; 4])) } else { SCREEN };
+        pass.bindings.extend(canvas.map(|canvas| Binding::new(canvas.label(), target)));
+        self.frame.passes.push(Pass { work: Work::Dispatch(Groups::Cover), ..pass });
+        if is_grey {
+            let show = self.of_lab("grey", include_str!("hlsl/grey.hlsl"), Fit::Fullscreen)?.program;
+            let (bindings, colors) = (vec![Binding::new("source", target)], vec![SCREEN.into()]);
+            self.frame.passes.push(Pass { bindings, colors, ..Pass::new("grey", show, Work::Fullscreen) });
+        }
+        Ok(())
+    }
+
     /// Gives the program as the pass runs it.
     pub fn add_screen_pass(&mut self, reader: &Studied, writer: Option<&Studied>) -> Result<Arc<Program>, Diagnostic> {
         let is_input = |texture: &&TexturePlan| {
@@ -266,17 +284,11 @@ impl Finder<'_, '_> {
         pass.bindings.extend(
             inputs.iter().zip(sources).filter_map(|(texture, source)| Some(Binding::new(&*texture.name, source?))),
         );
-        match program.stages().flat_map(|stage| &stage.shader.resources).find(|resource| resource.is_writable) {
-            Some(canvas) if program.computes() => {
-                if Port::each(canvas, &program.passes[0].last().unit).iter().any(|port| port.channels == 1) {
-                    self.frame.output = self.add_target("result", Format::R32F, 1.0, Clear::Value([0.0; 4]));
-                }
-                pass.bindings.push(Binding::new(&*canvas.name, self.frame.output));
-                pass.work = Work::Dispatch(Groups::Cover);
-            }
-            _ => pass.colors = vec![SCREEN.into()],
+        if program.computes() {
+            self.add_dispatch(pass)?;
+        } else {
+            self.frame.passes.push(Pass { colors: vec![SCREEN.into()], ..pass });
         }
-        self.frame.passes.push(pass);
         Ok(program)
     }
 }

@@ -144,7 +144,7 @@ impl Unit {
 
     /// Of its own file.
     pub fn text(&self) -> &str {
-        &self.sources().file(0).text
+        self.sources().files().find(|file| file.path == self.path).map_or("", |file| &file.text)
     }
 
     pub fn sources(&self) -> &Sources {

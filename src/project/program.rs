@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::ProgramSource;
-use super::survey::{entry_points, faulty_entry, positionless_vertex};
+use super::survey::{Traits, entry_points, faulty_entry, positionless_vertex};
 use crate::compile::Shader;
 use crate::frame::Shaders;
 use crate::hlsl::lower::Entry;
@@ -74,12 +74,18 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn stages(&self) -> impl Iterator<Item = &Compiled> {
+    pub fn stages(&self) -> impl Iterator<Item = &Compiled> + Clone {
         self.passes.iter().flat_map(|pass| &pass.stages)
     }
 
     pub fn computes(&self) -> bool {
         self.passes[0].first().stage() == Stage::Compute
+    }
+
+    /// Whether it is a compute shader that makes one picture of others.
+    pub fn paints(&self) -> bool {
+        Traits::of(&self.passes[0].first().unit, self.stages().map(|stage| (stage.stage(), &*stage.shader.entry.name)))
+            .paints
     }
 }
 

@@ -107,7 +107,7 @@ pub struct Traits {
 }
 
 impl Traits {
-    fn of<'a>(unit: &'a Unit, entries: impl Iterator<Item = (Stage, &'a str)> + Clone) -> Self {
+    pub(super) fn of<'a>(unit: &'a Unit, entries: impl Iterator<Item = (Stage, &'a str)> + Clone) -> Self {
         let names: Vec<String> =
             unit.names_reached(entries.clone().map(|(_, name)| name)).into_iter().map(str::to_lowercase).collect();
         let mentions = |word: &&str| names.iter().any(|name| name.contains(*word));

@@ -19,7 +19,7 @@ fn one_that_makes_a_picture_of_a_picture_is_a_post_process() {
     }
     let grey =
         NEGATIVE.replace("RWTexture2D<float4>", "RWTexture2D<float>").replace("1 - cache[own.x]", "cache[own.x].g");
-    assert!(Lab::new(&[("Grey.hlsl", &grey)]).draw([160, 90]).distinct_colors() > 50);
+    crate::discovery::assert_written_frame_draws_alike(&Project::new(&[("Grey.hlsl", &grey)]), "Grey");
 }
 
 #[test]
@@ -46,6 +46,7 @@ fn one_lights_a_gbuffer_with_shadows_whichever_of_the_two_is_chosen() {
         project.run(&format!("render -o shot.png --size 160x90{choice}"), 0).says("`Fill` fills the G-buffer");
         crate::shadows::assert_shadows(&project.picture("shot.png"));
     }
+    crate::discovery::assert_written_frame_draws_alike(&Project::copy_of(&project.path("")), "LightingCS");
     project.edit(
         "LightingCS.hlsl",
         "faces * (1 - open), faces * open, 0, 1",

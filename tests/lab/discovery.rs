@@ -2,12 +2,12 @@
 
 use crate::support::*;
 
-const SIZE: [u32; 2] = [160, 90];
+pub const SIZE: [u32; 2] = [160, 90];
 const BACKGROUND: [u8; 3] = [41; 3];
 
-const VARYINGS: &str = "struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };";
+pub const VARYINGS: &str = "struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };";
 
-fn vertex_shader(position: &str) -> String {
+pub fn vertex_shader(position: &str) -> String {
     format!(
         "{VARYINGS} matrix world, view, projection;
         V main(float4 p : POSITION, float2 uv : TEXCOORD)
@@ -15,11 +15,11 @@ fn vertex_shader(position: &str) -> String {
     )
 }
 
-fn post_process(globals: &str, body: &str) -> String {
+pub fn post_process(globals: &str, body: &str) -> String {
     format!("{VARYINGS} Texture2D Pixels; SamplerState s; {globals} float4 main(V v) : SV_TARGET {{ {body} }}")
 }
 
-fn vertex_file(lab: &Lab) -> String {
+pub fn vertex_file(lab: &Lab) -> String {
     lab.prepared().unwrap().program.source.files()[0].file_name().unwrap().to_string_lossy().into_owned()
 }
 
@@ -32,41 +32,6 @@ fn the_application_says_which_vertex_shader_a_pixel_shader_has() {
         let shaders = [("shaders/a_vs.hlsl", &*plain), ("shaders/b_vs.hlsl", &plain), ("shaders/tint_ps.hlsl", &tint)];
         assert_eq!(vertex_file(&Lab::new(&[&shaders[..], &[("Tint.cpp", &code)]].concat())), format!("{name}.hlsl"));
     }
-}
-
-#[test]
-fn a_triangle_whose_corners_come_from_branches_carries_a_post_process() {
-    let corners = format!(
-        "{VARYINGS} V main(uint id : SV_VertexID) {{
-            V v = {{ -1, 1, 0, 1, 0, 0 }};
-            if (id == 1) {{ v.clip.x = 3; v.uv.x = 2; }}
-            if (id == 2) {{ v.clip.y = -3; v.uv.y = 2; }}
-            return v;
-        }}"
-    );
-    let (negative, particle) = (post_process("", "return 1 - Pixels.Sample(s, v.uv);"), vertex_shader("p"));
-    let mut lab =
-        Lab::new(&[("FullscreenVS.hlsl", &corners), ("ParticleVS.hlsl", &particle), ("FlipPS.hlsl", &negative)]);
-    assert_eq!(vertex_file(&lab), "FullscreenVS.hlsl");
-    assert_near(lab.draw(SIZE).at(0, 0), BACKGROUND.map(|channel| 255 - channel));
-}
-
-#[test]
-fn a_bright_pass_gets_something_bright() {
-    let mut lab = Lab::new(&[("BrightPS.hlsl", &post_process("", "return max(Pixels.Sample(s, v.uv) - 1, 0);"))]);
-    let picture = lab.draw(SIZE);
-    assert!(picture.at(0, 0) == [0; 3] && picture.distinct_colors() > 20);
-}
-
-#[test]
-fn ambient_occlusion_reads_the_cameras_depths_and_no_shadow_map() {
-    let body = "float4 p = mul(invProjection, float4(v.uv * 2 - 1, Depths.Sample(s, v.uv).r, 1));
-        float4 near = mul(projection, float4(p.xyz / p.w + Normals.Sample(s, v.uv).xyz * 0.1, 1));
-        return Depths.Sample(s, near.xy / near.w * 0.5 + 0.5).r < near.z / near.w;";
-    let text = post_process("Texture2D Depths, Normals; matrix projection, invProjection;", body);
-    let lab = Lab::new(&[("SsaoPS.hlsl", &text)]);
-    let plan = &lab.prepared().unwrap().plan;
-    assert!(plan.shadow_maps.is_empty() && plan.purpose == hlsl_lab::bind::Purpose::Screen);
 }
 
 #[test]
@@ -113,16 +78,6 @@ fn a_domain_shader_clips() {
         [[255, 0, 0], [0, 255, 0]].map(|color| picture.count(color) > 0)
     };
     assert_eq!([draw("1"), draw("p.y")], [[true, true], [false, true]]);
-}
-
-#[test]
-fn a_post_process_gets_the_pictures_size_and_offsets_that_part_its_channels() {
-    let body = "return float4(textureWidth == 160 && textureHeight == 90, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);";
-    let sized = post_process("int textureWidth, textureHeight;", body);
-    assert_near(Lab::new(&[("PostPS.hlsl", &sized)]).draw(SIZE).middle(), [255, 0, 0]);
-    let body = "return float4(Pixels.Sample(s, v.uv + shifts.r).g, Pixels.Sample(s, v.uv + shifts.g).g, 0, 1);";
-    let picture = Lab::new(&[("PostPS.hlsl", &post_process("float3 shifts;", body))]).draw(SIZE);
-    assert!(picture.colors().filter(|[red, green, _]| red.abs_diff(*green) > 20).count() > 50);
 }
 
 #[test]
@@ -189,13 +144,7 @@ fn hills_that_look_up_their_shadows_on_the_flat_do_not_shadow_themselves() {
     assert!(picture.count([255; 3]) > 4 * picture.count([0; 3]));
 }
 
-#[test]
-fn a_blur_steps_by_the_size_of_a_texel() {
-    let body = "return float4(abs(texelSize * 160 - 1) < 1e-3, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv + texelSize);";
-    assert_near(Lab::new(&[("BlurPS.hlsl", &post_process("float texelSize;", body))]).draw(SIZE).middle(), [255, 0, 0]);
-}
-
-fn lit(color: &str) -> String {
+pub fn lit(color: &str) -> String {
     format!(
         "matrix world, view, projection; float3 lightDirection, lightColor, ambient;
         struct V {{ float4 clip : SV_POSITION; float3 normal : NORMAL; }};
@@ -204,21 +153,6 @@ fn lit(color: &str) -> String {
         float4 PS(V v) : SV_TARGET
         {{ float3 diffuse = saturate(dot(normalize(v.normal), -lightDirection)) * lightColor; return float4({color}, 1); }}"
     )
-}
-
-#[test]
-fn a_post_process_gets_a_scene_in_which_the_lights_show() {
-    let post = post_process("", "return 1 - Pixels.Sample(s, v.uv);");
-    for (color, author) in [("0.1 + diffuse * 0.7", "`Lit`"), ("0.3 + diffuse * 1e-4", "the lab")] {
-        let project = Project::new(&[("Lit.hlsl", &lit(color)), ("FlipPS.hlsl", &post)]);
-        project.run("render -o shot.png --size 64x36 --program FlipPS", 0).says(&format!("{author} draws the scene"));
-    }
-}
-
-#[test]
-fn a_picture_that_is_nearly_black_says_so() {
-    let project = Project::new(&[("Lit.hlsl", &lit("diffuse * 0.04"))]);
-    project.run("render -o shot.png --size 64x36 --set lightColor=1,1,1", 0).says("all that is drawn is nearly black");
 }
 
 #[test]
@@ -378,13 +312,6 @@ fn a_row_beside_arrays_of_lights_holds_a_number_for_each() {
 }
 
 #[test]
-fn a_post_process_keeps_its_own_decay() {
-    let body = "return float4(decay < 1, 0, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);";
-    let shader = post_process("cbuffer LightRays { float decay; };", body);
-    assert_near(Lab::new(&[("PostPS.hlsl", &shader)]).draw(SIZE).middle(), [255, 0, 0]);
-}
-
-#[test]
 fn a_sky_shows_whatever_z_it_gives() {
     let sky = "matrix view, projection;
         float4 VS(float3 p : POSITION) : SV_POSITION {
@@ -393,25 +320,6 @@ fn a_sky_shows_whatever_z_it_gives() {
         }
         float4 PS() : SV_TARGET { return float4(0, 0, 1, 1); }";
     assert!(Lab::new(&[("Sky.hlsl", sky)]).draw(SIZE).count([0, 0, 255]) > 10_000);
-}
-
-#[test]
-fn a_quad_from_vertex_numbers_covers_the_picture() {
-    for corners in
-        ["0, 0, 0, 1, 1, 0, 1, 1", "0, 0, 1, 0, 0, 1, 1, 1, 0, 1, 1, 0", "0, 0, 1, 0, 1, 1, 0, 0, 1, 1, 0, 1"]
-    {
-        let vertex = format!(
-            "{VARYINGS} float2 topLeft, size; static const float2 corners[] = {{ {corners} }};
-            V main(uint id : SV_VertexID) {{
-                float2 uv = topLeft + corners[id] * size;
-                V v = {{ uv.x * 2 - 1, 1 - uv.y * 2, 0, 1, uv }};
-                return v;
-            }}"
-        );
-        let pixel = post_process("", "return float4(0, 1, 0, 1) + 0.001 * Pixels.Sample(s, v.uv);");
-        let picture = Lab::new(&[("TintVS.hlsl", &vertex), ("TintPS.hlsl", &pixel)]).draw(SIZE);
-        assert_eq!(picture.count([0, 255, 0]), 160 * 90, "{corners}");
-    }
 }
 
 #[test]
@@ -468,50 +376,6 @@ fn a_casters_picture_for_the_eye_is_not_compared() {
 }
 
 #[test]
-fn a_kernel_with_a_count_keeps_the_brightness_and_a_tint_has_a_colour() {
-    let body = "float4 sum = 0;
-        for (int i = 0; i < sampleCount; i++) sum += Pixels.Sample(s, v.uv + offsets[i].xy) * weights[i].x;
-        return sum;";
-    let blur = post_process("int sampleCount; float4 offsets[100], weights[100];", body);
-    assert_near(
-        Lab::new(&[("BlurPS.hlsl", &blur)]).draw(SIZE).0.get_pixel(80, 2).0[..3].try_into().unwrap(),
-        BACKGROUND,
-    );
-    let tint = post_process("float4 tintColor;", "return tintColor + 0.001 * Pixels.Sample(s, v.uv);");
-    let [red, _, blue] = Lab::new(&[("PostPS.hlsl", &tint)]).draw(SIZE).middle();
-    assert!(red > blue + 50);
-}
-
-#[test]
-fn a_picture_that_is_nearly_white_says_so() {
-    let project = Project::new(&[("Lit.hlsl", &lit("0.98 + diffuse"))]);
-    project.run("render -o shot.png --size 160x90", 0).says("nearly white: the lights add up to more than 1");
-}
-
-#[test]
-fn a_post_process_gets_noise_and_a_distortion_that_keeps_the_picture() {
-    let grain =
-        post_process("Texture2D NoiseMap;", "return NoiseMap.Sample(s, v.uv).r + 0.001 * Pixels.Sample(s, v.uv);");
-    assert!(Lab::new(&[("GrainPS.hlsl", &grain)]).draw(SIZE).distinct_colors() > 50);
-    let draw = |scale: &str| {
-        let body = format!("return Pixels.Sample(s, v.uv + (DistortMap.Sample(s, v.uv).gb - 0.5) * gLevel * {scale});");
-        let area = format!(
-            "{VARYINGS} float2 areaSize; static const float2 corners[4] = {{ 0, 0, 0, 1, 1, 0, 1, 1 }};
-            V main(uint id : SV_VertexID) {{
-                float2 uv = corners[id] * areaSize;
-                V v = {{ uv * float2(2, -2) + float2(-1, 1), 0, 1, uv }};
-                return v;
-            }}"
-        );
-        let pixel = post_process("Texture2D DistortMap; float gLevel;", &body);
-        Lab::new(&[("PostVS.hlsl", &area), ("PostPS.hlsl", &pixel)]).draw(SIZE)
-    };
-    let (moved, still) = (draw("1"), draw("1e-9"));
-    let is_clear = (0..SIZE[0]).all(|x| moved.at(x, 4) == BACKGROUND);
-    assert!(is_clear && moved.differences(&still) > 500 && moved.count(BACKGROUND) > still.count(BACKGROUND) * 8 / 10);
-}
-
-#[test]
 fn waves_that_move_every_coordinate_get_a_ground() {
     let text = "matrix WMatrix, VMatrix, PMatrix; float time;
         float4 VS(float4 p : POSITION) : SV_POSITION {
@@ -546,21 +410,6 @@ fn lights_with_a_place_and_a_type_that_is_never_read_are_lamps() {
 }
 
 #[test]
-fn a_technique_that_shows_the_insides_says_so() {
-    for (states, is_inside) in
-        [("CullMode = FRONT;", true), ("FrontCounterClockwise = true;", true), ("CullMode = NONE;", false)]
-    {
-        let effect = format!(
-            "{} RasterizerState Own {{ {states} }}; technique11 T {{ pass {{ SetRasterizerState(Own);
-            SetVertexShader(CompileShader(vs_5_0, VS())); SetPixelShader(CompileShader(ps_5_0, PS())); }} }}",
-            lit("0.2 + diffuse")
-        );
-        let lab = Lab::new(&[("Lit.fx", &effect)]);
-        assert_eq!(lab.prepared().unwrap().source.notes.concat().contains("far insides"), is_inside, "{states}");
-    }
-}
-
-#[test]
 fn a_lamp_that_a_constant_dims_is_made_bright_enough() {
     let text = lit("0.04 * lightColor * saturate(dot(normalize(v.normal), normalize(lightPosition - v.p)))")
         .replace("lightDirection,", "lightPosition,")
@@ -572,21 +421,6 @@ fn a_lamp_that_a_constant_dims_is_made_bright_enough() {
 }
 
 #[test]
-fn a_folder_or_a_textures_name_marks_a_post_process() {
-    let quad = "V VS(float4 p : POSITION, float2 uv : TEXCOORD) { V v = { p, uv }; return v; }";
-    for (file, texture, color) in
-        [("Post/Pulse.hlsl", "gTexture", "c.bgra"), ("Harsh.hlsl", "SceneTexture", "(c - 0.5) * 2 + 0.5 + 0.34")]
-    {
-        let text = format!(
-            "{VARYINGS} {quad} Texture2D {texture}; SamplerState s;
-            float4 PS(V v) : SV_TARGET {{ float4 c = {texture}.Sample(s, v.uv); return {color}; }}"
-        );
-        let picture = Lab::new(&[(file, &text)]).draw(SIZE);
-        assert!(gap(picture.at(0, 0), BACKGROUND) < 3 && picture.distinct_colors() > 50, "{file}");
-    }
-}
-
-#[test]
 fn two_white_ambient_colours_do_not_hide_the_light() {
     let text = format!(
         "float3 firstAmbient, secondAmbient; {}",
@@ -595,14 +429,18 @@ fn two_white_ambient_colours_do_not_hide_the_light() {
     assert_eq!(Lab::new(&[("Lit.hlsl", &text)]).draw(SIZE).count([255; 3]), 0);
 }
 
+#[track_caller]
+pub fn assert_written_frame_draws_alike(project: &Project, program: &str) {
+    project.run(&format!("render -o found.png --size 160x90 --program {program}"), 0);
+    project.run(&format!("frame --program {program} --write"), 0).says("wrote lab.toml");
+    project.run("render -o listed.png --size 160x90", 0);
+    let found = project.picture("found.png");
+    assert!(found.distinct_colors() > 2 && found.differences(&project.picture("listed.png")) == 0);
+}
+
 #[test]
-fn a_sky_does_not_hide_that_the_objects_are_white() {
-    let sky = "matrix viewProjection; TextureCube cube; SamplerState s;
-        float4 VS(float3 p : POSITION, out float3 way : WAY) : SV_POSITION { way = p; return mul(float4(p, 0), viewProjection).xyww; }
-        float4 PS(float3 way : WAY) : SV_TARGET { return cube.Sample(s, way); }";
-    let project = Project::new(&[("Lit.hlsl", &lit("lightColor * 9 + diffuse")), ("Sky.hlsl", sky)]);
-    project
-        .run("render -o shot.png --size 160x90", 0)
-        .says("drawn as the sky")
-        .says("on every side, the surface is nearly white");
+fn a_written_frame_draws_as_the_found_one_with_the_labs_own_shaders() {
+    assert_written_frame_draws_alike(&receiver("", "0", "return float4(lit, 0.5, 0, 1);"), "Lit");
+    let merge = post_process("Texture2D Bloom;", "return Pixels.Sample(s, v.uv) + Bloom.Sample(s, v.uv);");
+    assert_written_frame_draws_alike(&Project::new(&[("MergePS.hlsl", &merge)]), "MergePS");
 }
