@@ -3,7 +3,7 @@
 use crate::support::*;
 
 pub const SIZE: [u32; 2] = [160, 90];
-const BACKGROUND: [u8; 3] = [41; 3];
+pub const BACKGROUND: [u8; 3] = [41; 3];
 
 pub const VARYINGS: &str = "struct V { float4 clip : SV_POSITION; float2 uv : TEXCOORD; };";
 
