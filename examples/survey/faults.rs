@@ -225,7 +225,7 @@ pub fn plant(original: &Path, total: &mut Tally) {
                 Some(Severity::Note) => &mut total.listed,
                 None => &mut total.missed,
             } += 1;
-            if found.is_none() || found_saved != Some(Severity::Error) {
+            if found <= Some(Severity::Note) || found_saved != Some(Severity::Error) {
                 let (place, text) = &edits[0];
                 let change = format!("`{}` became `{}`", place.excerpt.trim(), text.trim());
                 println!(

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::compare::{Comparer, Outcome, Sides, Use, list, padding_arrays, unmatched};
+use super::compare::{Comparer, Outcome, Sides, Use, list, padding_arrays, surplus, unmatched};
 use super::model::{Hosts, Origin, Purpose};
 use super::pair::{
     self, Basis, Certainty, Directory, HOST_SEPARATOR, Identity, Link, NO_HOST, Pairing, Role, Target, identity,
@@ -13,7 +13,7 @@ use super::pair::{
 use super::report::{Pair, Report, Side};
 use super::saved::{self, Saved};
 use crate::layout::{Layouts, Packing, ROW, Record};
-use crate::source::{Diagnostic, Severity, display_path};
+use crate::source::{Diagnostic, Location, Severity, display_path};
 
 /// What the user has said about the pairs.
 #[derive(Clone, Debug, Default)]
@@ -82,6 +82,7 @@ pub fn compare(shaders: &[Layouts], hosts: &Hosts, rules: &Rules) -> Report {
     let excused = given.iter().filter(|(_, host)| host == NO_HOST).flat_map(|(hlsl, _)| check.directory.targets(hlsl));
     let excused: HashSet<usize> = excused.collect();
     check.write_up();
+    check.find_surplus();
     check.find_drift(rules);
     check.account_for_buffers(&excused, rules.is_strict);
     check.account_for_hosts();
@@ -224,6 +225,22 @@ impl Check<'_> {
         }
     }
 
+    fn find_surplus(&mut self) {
+        let mut by_host: BTreeMap<_, Vec<&Compared>> = BTreeMap::new();
+        for compared in self.compared.iter().filter(|compared| self.targets[compared.link.target].role < Role::Free) {
+            let Location { path, line, column, .. } = &compared.outcome.host.location;
+            by_host.entry((path, line, column)).or_default().push(compared);
+        }
+        let differing: HashSet<&Location> =
+            self.report.pairs.iter().filter(|pair| !pair.matches).map(|pair| &pair.host.location).collect();
+        for all in by_host.into_values().filter(|all| !differing.contains(&all[0].outcome.host.location)) {
+            let records: Vec<&Record> = all.iter().map(|compared| &*compared.outcome.record).collect();
+            let mut seen = HashSet::new();
+            let warnings = surplus(&records, &all[0].outcome.host).into_iter();
+            self.report.diagnostics.extend(warnings.filter(|warning| seen.insert(warning.clone())));
+        }
+    }
+
     fn find_drift(&mut self, rules: &Rules) {
         let mut by_place: HashMap<_, Vec<usize>> = HashMap::new();
         for (index, pair) in self.report.pairs.iter().enumerate() {
@@ -315,7 +332,7 @@ impl Check<'_> {
         if !folders.is_empty() && self.compared.is_empty() {
             let folders: Vec<String> = folders.iter().map(|folder| display_path(folder)).collect();
             let message = format!(
-                "no layout was compared: no struct in {} is like a cbuffer",
+                "no layout was compared: no struct in {} is like a cbuffer and can be laid out",
                 list(folders.iter().map(String::as_str))
             );
             self.report.diagnostics.push(Diagnostic::warning(message).help("name a pair with --pair HLSL=HOST"));

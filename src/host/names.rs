@@ -27,6 +27,12 @@ const SPELLINGS: [(&str, &str); 12] = [
     ("vec", "vector"),
 ];
 
+/// Other words for the same thing, which count only where no closer name is found.
+const SYNONYMS: [(&str, &str); 3] = [("model", "world"), ("mvp", "wvp"), ("eye", "camera")];
+
+/// The fewest letters that two words with one root share.
+pub const ROOT_LETTERS: usize = 6;
+
 /// Words around a struct's name that only say that it is one.
 const WEAK_AFFIXES: [&str; 14] =
     ["shader", "type", "data", "struct", "t", "s", "c", "f", "g", "gpu", "cpu", "host", "hlsl", "element"];
@@ -77,7 +83,7 @@ fn says_padding(word: &str) -> bool {
 
 /// The words of a member's name, spelled out, without Hungarian prefixes or words that only give its type.
 fn telling_words(name: &str, is_loose: bool) -> Vec<String> {
-    let idle = ["matrix", "mat", "mtx", "color", "light", "vector", "value", "amount", "factor"];
+    let idle = ["matrix", "mat", "mtx", "color", "light", "vector", "value", "amount", "factor", "ws"];
     let idle = if is_loose { &idle[..] } else { &idle[..3] };
     // Some engines start each member with its buffer's initials, as in `PL_Range`.
     let is_initials = |(head, tail): &(&str, &str)| {
@@ -100,7 +106,10 @@ fn telling_words(name: &str, is_loose: bool) -> Vec<String> {
     let spell = |word: &String| {
         SPELLINGS.iter().find(|(short, _)| short == word).map_or(word.clone(), |(_, long)| long.to_string())
     };
-    let spelled: Vec<String> = rest.iter().map(spell).collect();
+    let loosen = |word: String| {
+        SYNONYMS.iter().find(|(other, _)| is_loose && *other == word).map_or(word, |(_, usual)| usual.to_string())
+    };
+    let spelled: Vec<String> = rest.iter().map(spell).map(loosen).collect();
     let telling: Vec<String> = spelled.iter().filter(|word| !idle.contains(&word.as_str())).cloned().collect();
     if telling.is_empty() { spelled } else { telling }
 }
@@ -117,6 +126,36 @@ pub fn member_key(name: &str) -> String {
 /// The same for `diffuse` and `lightDiffuseColour` too.
 pub fn loose_member_key(name: &str) -> String {
     telling_words(name, true).concat()
+}
+
+/// The names without the words that most of them start with. HLSL's cbuffers share one scope, so their members often
+/// carry the buffer's name, as `sunColor` and `sunDirection` do.
+pub fn without_shared_prefix(names: &[&str]) -> Vec<String> {
+    let all: Vec<Vec<String>> = names.iter().map(|name| words(name)).collect();
+    let mut real: Vec<&[String]> =
+        all.iter().zip(names).filter(|(_, name)| !is_padding(name)).map(|(words, _)| &words[..]).collect();
+    // Whatever most of a sorted list start with, its middle one does too.
+    real.sort();
+    let middle = real.get(real.len() / 2).copied().unwrap_or_default();
+    let is_shared = |prefix: &&[String]| {
+        let count = real.iter().filter(|words| words.len() > prefix.len() && words.starts_with(prefix)).count();
+        count > 1 && 4 * count > 3 * real.len()
+    };
+    let prefix = (1..middle.len()).map(|length| &middle[..length]).take_while(is_shared).last();
+    let rest = |(words, name): (&Vec<String>, &&str)| {
+        let rest = prefix.and_then(|prefix| words.strip_prefix(prefix)).filter(|rest| !rest.is_empty());
+        rest.map_or_else(|| name.to_string(), |rest| rest.join("_"))
+    };
+    all.iter().zip(names).map(rest).collect()
+}
+
+/// Whether two words differ at most in their endings, as `translate` and `translation` do.
+pub fn have_one_root(left: &str, right: &str) -> bool {
+    let shared = left.bytes().zip(right.bytes()).take_while(|(left, right)| left == right).count();
+    left == right
+        || shared >= ROOT_LETTERS
+            && shared + 3 >= left.len().max(right.len())
+            && shared + 1 >= left.len().min(right.len())
 }
 
 /// A struct's name in three forms, each looser than the one before.
@@ -180,7 +219,10 @@ pub fn names_a_vertex(name: &str) -> bool {
 pub fn twins(left: &[&str], right: &[&str]) -> Vec<Option<usize>> {
     let mut twins = vec![None; left.len()];
     let mut is_taken = vec![false; right.len()];
-    for key in [str::to_owned, fold_name, member_key, loose_member_key] {
+    let bare = [left, right].map(without_shared_prefix);
+    let [bare_left, bare_right] = bare.each_ref().map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
+    let whole = [str::to_owned, fold_name, member_key, loose_member_key].map(|key| (key, left, right));
+    for (key, left, right) in whole.into_iter().chain([(whole[3].0, &bare_left[..], &bare_right[..])]) {
         let mut groups: HashMap<String, [Vec<usize>; 2]> = HashMap::new();
         for (index, name) in left.iter().enumerate().filter(|(i, name)| twins[*i].is_none() && !is_padding(name)) {
             groups.entry(key(name)).or_default()[0].push(index);

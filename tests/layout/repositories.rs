@@ -226,3 +226,48 @@ fn padding_at_the_end_may_lie_elsewhere_in_the_host() {
     ]);
     assert!(report.pairs[0].matches, "{}", report.text(false));
 }
+
+#[test]
+fn members_pair_through_synonyms_and_a_prefix_that_all_share() {
+    for (members, name, fields) in [
+        ("matrix g_World, g_View, g_Proj;", "MatrixBuffer", "XMMATRIX view, model, proj;"),
+        ("float4 keyOneAmbient, keyOneDiffuse, keyOneAim;", "LampBuffer", "XMFLOAT4 hDiffuse, hAmbient, hAim;"),
+    ] {
+        let host = format!("struct {name} {{ {fields} }}; ConstantBuffer<{name}> buffer;");
+        assert_finding(&check(&[("a.hlsl", &format!("cbuffer First {{ {members} }};")), ("a.h", &host)]), &["swapped"]);
+    }
+}
+
+#[test]
+fn names_with_one_root_are_alike() {
+    let host = "struct TranslateBufferType { float translation; XMFLOAT3 padding; };";
+    let report = check(&[("a.hlsl", "cbuffer TranslationBuffer { float textureTranslation; };"), ("b.h", host)]);
+    assert_eq!(pairs(&report), ["TranslationBuffer=TranslateBufferType"]);
+}
+
+#[test]
+fn a_file_that_loads_every_shader_ties_no_struct_to_the_wrong_one() {
+    let game = "struct ShadowData { XMMATRIX world, view, proj; }; ConstantBuffer<ShadowData> own;
+        void Load() { L(\"sky.cso\", \"shadow.cso\", \"a.cso\", \"b.cso\", \"c.cso\", \"d.cso\"); }";
+    let mut files = vec![
+        ("sky.hlsl", "cbuffer Data { matrix view, projection; };"),
+        ("shadow.hlsl", "cbuffer Data { matrix world, view, projection; };"),
+        ("Game.cpp", game),
+        ("Box.cpp", "struct SkyBoxData { XMMATRIX view, proj; }; ConstantBuffer<SkyBoxData> own;"),
+    ];
+    files.extend(["a.hlsl", "b.hlsl", "c.hlsl", "d.hlsl"].map(|name| (name, "")));
+    assert_eq!(pairs(&check(&files)), ["shadow.hlsl:Data=ShadowData", "sky.hlsl:Data=SkyBoxData"]);
+}
+
+#[test]
+fn what_the_host_sends_and_no_shader_declares_gets_a_warning() {
+    let host = "struct Frame { XMFLOAT4 tint, fog, lights[4]; };";
+    let whole = "cbuffer Frame { float4 tint, fog, lights[4]; };";
+    let warns = |shaders: &[(&str, &str)], words: &str| {
+        let report = check(&[shaders, &[("Frame.h", host)]].concat());
+        assert!(report.passed() && report.text(false).contains(words), "{}", report.text(false));
+    };
+    warns(&[("a.hlsl", FRAME)], "`Frame` sends `lights`, which `Frame` has no member for");
+    assert_clean(&check(&[("a.hlsl", FRAME), ("b.hlsl", whole), ("Frame.h", host)]));
+    warns(&[("a.hlsl", "cbuffer Frame { float4 tint; float2 fog; float4 lights[4]; };")], "takes only 8 of the 16");
+}

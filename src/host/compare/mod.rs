@@ -1,18 +1,20 @@
 //! Compares one cbuffer or struct with one host struct.
 //!
 //! `lineup` joins members and fields by name, `members` walks them in order, `bytes` looks at the numbers under each
-//! component, and `findings` words what disagrees.
+//! component, and `findings` words what disagrees. `surplus` finds what a host sends in vain.
 
 mod bytes;
 mod findings;
 mod lineup;
 mod members;
+mod surplus;
 
 use std::sync::Arc;
 
 pub use self::findings::{Sides, Use, list};
 use self::lineup::Lineup;
 pub use self::members::{Comparer, Outcome};
+pub use self::surplus::surplus;
 use super::model::HostStruct;
 use super::names::{is_padding, mentions_padding};
 use crate::layout::{Packing, ROW, Record, Shape};

@@ -6,7 +6,7 @@ use super::likeness::{NameMatch, Overlap, Profile};
 use super::places::{Distance, Loading, Places, have_like_folders};
 use super::targets::{Role, Target};
 use crate::host::model::{Candidate, HostShape, HostStruct, Hosts, Number, Origin, Purpose, Usage};
-use crate::host::names::{names_a_buffer, names_a_vertex, stage_word};
+use crate::host::names::{ROOT_LETTERS, names_a_buffer, names_a_vertex, stage_word};
 use crate::source::nearness::{around, have_one_stem, shared_depth};
 use crate::source::{display_path, fold_name};
 
@@ -67,7 +67,8 @@ pub struct Witness<'a> {
 fn index_keys(profile: &Profile) -> BTreeSet<String> {
     let members = profile.members.iter().flatten().map(|member| format!(".{}", member.loose_key));
     let names = profile.keys.iter().flatten().cloned().chain([profile.subject.concat(), profile.surroundings.concat()]);
-    members.chain(names).filter(|key| !key.is_empty()).collect()
+    let root = profile.subject.iter().map(|word| word.chars().take(ROOT_LETTERS).collect::<String>()).collect();
+    members.chain(names).chain([root]).filter(|key| !key.is_empty()).collect()
 }
 
 /// Whether a struct has what no buffer can hold.
@@ -187,6 +188,11 @@ impl Evidence<'_> {
         matches!(self.loading, Loading::Named { .. })
     }
 
+    /// The code that loads the shader loads no more than one program's stages.
+    pub fn loads_few(&self) -> bool {
+        matches!(self.loading, Loading::Named { count: ..=5, .. })
+    }
+
     /// The code that uploads the struct loads this very shader, and their names or most of their members agree.
     pub fn is_loaded_twin(&self) -> bool {
         self.loads_shader() && self.usage.is_some() && (self.name >= NameMatch::Akin || self.overlap.share() >= 0.75)
@@ -217,7 +223,7 @@ impl Evidence<'_> {
             None => when(!is_buffer && self.name < NameMatch::Generic, -1.0),
         };
         let of_loading = match self.loading {
-            Loading::Named { count: ..=5, .. } => 2.0,
+            Loading::Named { .. } if self.loads_few() => 2.0,
             Loading::Named { .. } => 1.0,
             Loading::Unknown => 0.0,
             Loading::Others => -0.5,

@@ -7,7 +7,10 @@ use std::path::Path;
 
 use super::targets::Target;
 use crate::host::model::HostStruct;
-use crate::host::names::{file_subject, loose_member_key, member_words, mentions_padding, struct_keys, subject};
+use crate::host::names::{
+    file_subject, have_one_root, loose_member_key, member_words, mentions_padding, struct_keys, subject,
+    without_shared_prefix,
+};
 use crate::layout::Shape;
 
 /// The most pairs of leftover names that are compared for a partial likeness.
@@ -25,7 +28,8 @@ pub struct MemberName {
 
 /// The names of one struct of either side, in the forms that are compared.
 pub struct Profile {
-    /// Its members; and the same with those of its inner structs in their place, if it has any.
+    /// Its members. Where they differ from that, also those without the words that all start with, and those with the
+    /// members of its inner structs in their place.
     pub members: Vec<Vec<MemberName>>,
     /// `struct_keys` of each name that it has.
     pub keys: Vec<[String; 3]>,
@@ -112,8 +116,10 @@ impl Profile {
     }
 
     fn new(names: Vec<&str>, direct: Vec<&str>, spread: Vec<&str>, file: &Path, classes: &[String]) -> Self {
-        let mut lists = vec![direct, spread];
+        let bare = without_shared_prefix(&direct);
+        let mut lists = vec![direct.clone(), bare.iter().map(String::as_str).collect()];
         lists.dedup();
+        lists.extend((spread != direct).then_some(spread));
         Self {
             members: lists.into_iter().map(|names| member_names(names.into_iter())).collect(),
             keys: names.iter().map(|name| struct_keys(name)).collect(),
@@ -131,10 +137,12 @@ impl Profile {
         let holds =
             |outer: &[String], inner: &[String]| !inner.is_empty() && inner.iter().all(|word| outer.contains(word));
         let is_generic = self.subject.is_empty() || host.subject.is_empty();
+        let have_like_subjects = self.subject.len() == host.subject.len()
+            && self.subject.iter().zip(&host.subject).all(|(ours, theirs)| have_one_root(ours, theirs));
         let ends_alike = || self.keys.iter().any(|keys| keys[0].len() > 3 && host.keys[0][0].ends_with(&keys[0]));
         if !is_generic && (agree(0) || agree(1)) {
             NameMatch::Same
-        } else if !is_generic && (agree(2) || self.subject == host.subject) {
+        } else if !is_generic && (agree(2) || have_like_subjects) {
             NameMatch::Akin
         } else if self.subject.is_empty()
             && !host.subject.is_empty()

@@ -183,8 +183,10 @@ impl<'a> Pairing<'a> {
                 let nearness = if is_near && evidence.depth == nearest.1 { 2.0 } else { 1.5 * f32::from(is_near) };
                 let is_spoken_for = suits_another(evidence, favourites[&evidence.candidate]);
                 let likeness = 2.0 * evidence.overlap.share() + 2.0 * evidence.overlap.coverage();
-                // Without this, a like struct elsewhere would take the place of one that has drifted.
-                let of_loading = 3.0 * f32::from(evidence.is_loaded_twin());
+                // Without this, a like struct elsewhere would take the place of one that has drifted. A file that
+                // loads all the shaders does not tie a struct to one that it suits less than another.
+                let is_tied = evidence.is_loaded_twin() && (evidence.loads_few() || !is_spoken_for);
+                let of_loading = 3.0 * f32::from(is_tied);
                 evidence.points + nearness + likeness + of_loading - MARGIN * f32::from(is_spoken_for)
             };
             judged.sort_by(|a, b| rank(b.0).total_cmp(&rank(a.0)));
@@ -263,7 +265,9 @@ impl<'a> Pairing<'a> {
                 return None;
             }
             if !(is_whole || is_tied && is_enough) {
-                let is_plausible = !is_sibling && (share >= 0.75 || is_tied && !evidence.is_named && share >= 0.5);
+                let is_filled_by_it = is_part && overlap.members > 2 && evidence.loads_shader() && is_used_so;
+                let is_plausible =
+                    !is_sibling && (share >= 0.75 || is_filled_by_it || is_tied && !evidence.is_named && share >= 0.5);
                 certainty = is_plausible.then_some(Certainty::Likely)?;
             }
         }
