@@ -85,12 +85,20 @@ fn numeric_type(name: &str) -> Option<Type> {
     })
 }
 
+/// The start of the names of Direct3D 11.3's views, which the lab runs as their `RW` namesakes.
+pub const RASTERIZER_ORDERED: &str = "RasterizerOrdered";
+
 /// The kind of an object type, and its keyword in Direct3D 11.
 fn object_type(name: &str) -> Option<(ObjectKind, &str)> {
     use Dimension::{Cube, D1, D2, D3};
     use ObjectKind::{
         ByteBuffer, ConstantBuffer, EffectState, Patch, Sampler, Stream, StructuredBuffer, Texture, TypedBuffer,
     };
+    if let Some(rest) = name.strip_prefix(RASTERIZER_ORDERED) {
+        let views = "RWBuffer RWByteAddressBuffer RWStructuredBuffer RWTexture1D RWTexture1DArray RWTexture2D \
+            RWTexture2DArray RWTexture3D";
+        return object_type(views.split(' ').find(|view| view[2..] == *rest)?);
+    }
     Some(match name {
         "texture" | "Texture" | "TEXTURE" => (Texture(None), "Texture2D"),
         "Texture1D" | "texture1D" => (Texture(Some(D1)), "Texture1D"),

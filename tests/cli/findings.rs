@@ -144,3 +144,9 @@ fn every_stage_compiles_by_itself() {
         }
     }
 }
+
+#[test]
+fn rasterizer_ordered_views_compile_with_a_warning() {
+    let shader = shader_with("RasterizerOrderedTexture2D<float> depths : register(u1);", "depths[p.xy] += 1;");
+    Project::new(&[("a.hlsl", &shader)]).run("check").exits(0).says("warning[unordered-view]");
+}

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::context::{Context, NamedType};
+use crate::hlsl::keywords::{RASTERIZER_ORDERED, builtin_type};
 use crate::hlsl::syntax::TypeSpecifier;
 use crate::hlsl::types::MAX_NESTING;
 use crate::hlsl::{Matrix, Object, ObjectKind, Order, Scalar, Type};
@@ -22,6 +23,11 @@ fn with_order(ty: &Type, order: Order) -> Type {
 /// `element` and `sizes` are what stands in the angle brackets.
 pub fn resolve(cx: &mut Context, written: &TypeSpecifier, element: Option<Type>, sizes: &[u32]) -> NamedType {
     let (name, span) = (&written.name, written.name.span);
+    if name.text.starts_with(RASTERIZER_ORDERED) && builtin_type(&name.text).is_some() {
+        let message =
+            format!("the lab does not keep the accesses to a `{}` in the order of their triangles", name.text);
+        cx.warn("unordered-view", span, message, "it runs as the `RW` type, so overlapping pixels may race");
+    }
     let mut named = cx.named_type(&name.text).unwrap_or_else(|| {
         let common = [
             "float",
