@@ -119,7 +119,7 @@ pub fn by_name(name: &str, shape: &Shape) -> (Widget, [f64; 4]) {
     }
     if length == 1 {
         let plain = if scalar.is_float()
-            || ["count", "num", "level", "step", "sample", "size", "times", "iteration"].into_iter().any(has)
+            || ["count", "num", "total", "level", "step", "sample", "size", "times", "iteration"].into_iter().any(has)
         {
             1.0
         } else {

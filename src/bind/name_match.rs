@@ -86,7 +86,7 @@ impl Name {
             let (prefix, rest) = letters.split_at_checked(skip)?;
             prefix
                 .chars()
-                .all(|letter| PREFIXES.contains(letter))
+                .all(|letter| PREFIXES.contains(letter) && prefix != "up")
                 .then(|| split(rest))?
                 .filter(|parts| !parts.is_empty())
         };
@@ -304,7 +304,7 @@ mod tests {
             ("lights.count", 1, "lightCount numLights nLights NUM_LIGHTS numberOfLights nrOfLights"),
             ("lights.point-count", 1, "numPointLights"),
             ("time", 1, "time totalTime gTime"),
-            ("manual", 3, "fogColor waveDirection colorB"),
+            ("manual", 3, "fogColor waveDirection colorB upVector"),
             ("manual", 1, "times tintSpecular specularModel deltaTime TextureEnabled useLight lightBleed"),
         ] {
             for name in names.split(' ') {

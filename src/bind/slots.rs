@@ -13,6 +13,8 @@ pub struct Slot {
     pub key: LightKey,
     pub declared: Properties,
     pub used: Properties,
+    /// Its members lie in two structs.
+    is_split: bool,
 }
 
 /// A set of properties, as bits: it is asked about for every member of every light in every frame.
@@ -57,13 +59,13 @@ impl Slot {
 
     pub fn is_typed(&self) -> bool {
         // Without a direction, a type that is never read leaves only a lamp.
-        self.used.contains(LightProperty::Type)
-            || self.declared.contains(LightProperty::Type) && self.declared.contains(LightProperty::Direction)
+        let is_meant = self.declared.contains(LightProperty::Type) && self.declared.contains(LightProperty::Direction);
+        self.used.contains(LightProperty::Type) || is_meant && !self.is_split
     }
 
     /// The 64-byte record, whose direction is defined to be the way the light travels, at any length.
     pub fn is_record(&self) -> bool {
-        self.is_typed() && self.key.struct_size == Some(size_of::<Light>() as u32)
+        self.is_typed() && !self.is_split && self.key.struct_size == Some(size_of::<Light>() as u32)
     }
 
     /// The kind that it is made for; none if it holds a type.
@@ -96,15 +98,21 @@ impl Slot {
     }
 }
 
+/// Two stages may each declare their own half of `lights[i]`, in structs of different sizes.
+fn across_stages(key: &LightKey) -> LightKey {
+    LightKey { struct_size: key.struct_size.map(|_| 0), ..key.clone() }
+}
+
 /// Gives every light variable its slot.
 pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
     let (mut slots, mut numbers) = (Vec::<Slot>::new(), HashMap::new());
     for variable in variables.iter() {
         let Source::Light(None, property) = variable.feed.source else { continue };
-        let number = *numbers.entry(variable.light.clone()).or_insert_with(|| {
+        let number = *numbers.entry(across_stages(&variable.light)).or_insert_with(|| {
             slots.push(Slot { key: variable.light.clone(), ..Slot::default() });
             slots.len() - 1
         });
+        slots[number].is_split |= slots[number].key != variable.light;
         slots[number].add(property, variable.is_used);
         if let Some(Source::Light(_, fourth)) = variable.packing.fourth {
             slots[number].add(fourth, variable.is_used);
@@ -138,7 +146,9 @@ pub fn gather(variables: &mut [&mut Variable]) -> Vec<Slot> {
     let kept: Vec<usize> = (0..slots.len()).filter(|slot| merged_into[*slot] == *slot).collect();
     for variable in variables.iter_mut() {
         if let Source::Light(slot @ None, _) = &mut variable.feed.source {
-            *slot = numbers.get(&variable.light).and_then(|number| kept.binary_search(&merged_into[*number]).ok());
+            *slot = numbers
+                .get(&across_stages(&variable.light))
+                .and_then(|number| kept.binary_search(&merged_into[*number]).ok());
         }
     }
     settle_doubles(variables);

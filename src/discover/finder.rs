@@ -9,7 +9,7 @@ use crate::frame::Frame;
 use crate::hlsl::Cull;
 use crate::project::{Compiled, Fit, FrameRequest, Program, ProgramSource, Programs};
 use crate::scene::{Scene, Values};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, extension};
 
 /// The most programs that are compiled in the search for one part.
 const MAX_TRIED: usize = 5;
@@ -67,6 +67,12 @@ fn folder_of(source: &ProgramSource) -> &Path {
     source.files().last().and_then(|file| file.parent()).unwrap_or(Path::new(""))
 }
 
+/// Whether a folder has an application of its own, as each chapter of a book does.
+fn holds_application(folder: &Path) -> bool {
+    let is_root = |path: &Path| matches!(extension(path).as_str(), "vcxproj" | "csproj");
+    folder.read_dir().into_iter().flatten().flatten().any(|entry| is_root(&entry.path()))
+}
+
 impl<'a, 'b> Finder<'a, 'b> {
     pub fn new(request: &'a FrameRequest, programs: &'a mut Programs<'b>, plans: &'a PlanCache) -> Self {
         Self { request, programs, plans, frame: Frame::new(), warnings: Vec::new(), notes: Vec::new() }
@@ -105,12 +111,13 @@ impl<'a, 'b> Finder<'a, 'b> {
     ) -> Result<Option<Studied>, Diagnostic> {
         let (request, catalog) = (self.request, &self.request.catalog);
         let home = folder_of(&request.chosen);
+        let is_project = holds_application(home);
         // A folder further off is another project, or another chapter.
         let nearness = |source: &ProgramSource| match folder_of(source) {
             _ if source.files() == request.chosen.files() => Some(3),
             folder if folder == home => Some(2),
             folder if folder.starts_with(home) || home.starts_with(folder) => Some(1),
-            folder => (folder.parent() == home.parent()).then_some(0),
+            folder => (folder.parent() == home.parent() && !is_project).then_some(0),
         };
         let others = catalog.programs.iter().chain(&catalog.spare).filter(|source| **source != request.chosen);
         let mut ranked: Vec<_> = others
@@ -145,10 +152,11 @@ impl<'a, 'b> Finder<'a, 'b> {
                 && plan.shows_floor(&studied.program)
                 && studied.shows_a_light()
         };
-        self.find(
-            "the scene",
-            |source| Some(source.traits.lighting).filter(|lighting| *lighting > 2 && !source.traits.has_middle_stages),
-            is_plain,
-        )
+        let rank = |source: &ProgramSource| {
+            let is_special = source.is_named(&["water", "ocean", "terrain", "grass", "glass", "cloud", "particle"]);
+            let is_likely = source.traits.lighting > 2 && !source.traits.has_middle_stages;
+            is_likely.then(|| source.traits.lighting + 100 * u32::from(!is_special))
+        };
+        self.find("the scene", rank, is_plain)
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::finder::{Finder, Studied};
 use crate::assets::image::StandIn;
 use crate::bind::{OVEREXPOSURE, Purpose, TexturePlan};
+use crate::compile::TextureKind;
 use crate::frame::{
     Binding, Clear, Format, Groups, Life, Pass, Port, Resource, ResourceId, SCREEN, Size, Target, Work,
 };
@@ -234,7 +235,8 @@ impl Finder<'_, '_> {
     pub fn add_screen_pass(&mut self, reader: &Studied, writer: Option<&Studied>) -> Result<Arc<Program>, Diagnostic> {
         let is_input = |texture: &&TexturePlan| {
             let is_shadow = reader.plan.shadow_map(texture).is_some();
-            texture.kind.dimension == Dimension::D2 && !texture.kind.is_array && !texture.kind.is_depth && !is_shadow
+            let TextureKind { dimension, is_array, is_depth, scalar } = texture.kind;
+            dimension == Dimension::D2 && scalar.is_float() && !is_array && !is_depth && !is_shadow
         };
         let all: Vec<&TexturePlan> = reader.plan.textures.iter().filter(is_input).collect();
         let inputs: Vec<&TexturePlan> = all.iter().copied().filter(|texture| !self.is_given(texture)).collect();

@@ -4,6 +4,8 @@ use glam::Vec3;
 use image::RgbaImage;
 
 use crate::bind::{Bench, LightProperty, Lighting, Purpose, Setup, Variable};
+use crate::hlsl::Intrinsic;
+use crate::hlsl::flow::Op;
 use crate::scene::{Lamp, LightKind};
 use crate::source::Diagnostic;
 
@@ -57,31 +59,71 @@ pub fn diagnose(
             bench.kinds(slot).next().and_then(|kind| bench.run(&bench.lit_by(slot, kind).dark(), false).shown());
         bench.plan.purpose == Purpose::Surface && unlit == Some([1.0; 3])
     };
-    let has_white = picture.pixels().filter(|pixel| pixel.0 == [255; 4]).count() * 50 > picture.pixels().len();
+    let sides = Sides::new(bench, lighting, bounds, eye);
     let (subject, symptom) = match symptom {
         Some("blank") => ("the picture", symptom),
         None if bench.slots().next().is_some_and(is_white) => ("even with no light, the surface", Some("white")),
-        None => (
-            "on every side, the surface",
-            (has_white && is_white_all_round(bench, lighting, bounds, eye)).then_some("nearly white"),
-        ),
+        None => sides.symptom(picture).map_or(("", None), |(subject, symptom)| (subject, Some(symptom))),
         _ => ("all that is drawn", symptom),
     };
     let note = symptom.map(|symptom| {
         Diagnostic::note(format!("{subject} is {symptom}: {}", reason(symptom, bench, lighting, !idle.is_empty())))
     });
-    note.into_iter().chain(idle).chain(fog(bench, eye.distance(bounds.0.midpoint(bounds.1)))).collect()
+    let fog = fog(bench, eye.distance(bounds.0.midpoint(bounds.1)));
+    note.into_iter().chain(idle).chain(sides.fixed_backlight()).chain(fog).collect()
 }
 
-/// Under the scene's own lights, in the middle of the objects.
-fn is_white_all_round(bench: &Bench, lighting: &Lighting, (low, high): (Vec3, Vec3), eye: Vec3) -> bool {
-    let lit = |slot| Some((slot, lighting.lights.get(lighting.index_of(slot)?)?.lamp.clone()));
-    let (point, lamps) = (low.midpoint(high), bench.slots().filter_map(lit).collect());
-    let facing = Setup { point, normal: (eye - point).normalize_or(Vec3::Y), eye, lamps, ..Setup::default() };
-    let is_white = |normal| bench.run(&Setup { normal, ..facing.clone() }, false).shown() == Some([1.0; 3]);
-    bench.plan.purpose == Purpose::Surface
-        && bench.plan.is_lit()
-        && [0.0, 72.0, 144.0, 216.0, 288.0].into_iter().all(|turn| is_white(facing.direction(75.0, turn)))
+/// A point in the middle of the objects under the scene's own lights, with its surface turned each way.
+struct Sides<'a> {
+    bench: &'a Bench<'a>,
+    /// Its surface faces the camera.
+    facing: Setup,
+}
+
+impl<'a> Sides<'a> {
+    fn new(bench: &'a Bench, lighting: &Lighting, (low, high): (Vec3, Vec3), eye: Vec3) -> Self {
+        let lit = |slot| Some((slot, lighting.lights.get(lighting.index_of(slot)?)?.lamp.clone()));
+        let (point, lamps) = (low.midpoint(high), bench.slots().filter_map(lit).collect());
+        let normal = (eye - point).normalize_or(Vec3::Y);
+        Self { bench, facing: Setup { point, normal, eye, lamps, ..Setup::default() } }
+    }
+
+    fn color(&self, normal: Vec3) -> Option<[f64; 3]> {
+        let is_surface = self.bench.plan.purpose == Purpose::Surface;
+        is_surface.then(|| self.bench.run(&Setup { normal, ..self.facing.clone() }, false).shown())?
+    }
+
+    /// The subject and the symptom, where a sky or a shadow keeps the whole picture from being one colour.
+    fn symptom(&self, picture: &RgbaImage) -> Option<(&'static str, &'static str)> {
+        let percent = |byte| picture.pixels().filter(|pixel| pixel.0[..3] == [byte; 3]).count() * 100;
+        let [whites, blacks] = [255, 0].map(|byte| percent(byte) / picture.pixels().len().max(1));
+        let is_all_round = |shade: f64| {
+            let normals = [0.0, 72.0, 144.0, 216.0, 288.0].map(|turn| self.facing.direction(75.0, turn));
+            normals.into_iter().all(|normal| self.color(normal) == Some([shade; 3]))
+        };
+        let plan = self.bench.plan;
+        if whites >= 2 && plan.is_lit() && is_all_round(1.0) {
+            Some(("on every side, the surface", "nearly white"))
+        } else if whites >= 8 && plan.lights_surfaces() && self.color(Vec3::Y) == Some([1.0; 3]) {
+            Some(("what faces up", "nearly white"))
+        } else {
+            (blacks >= 2 && !plan.moves_vertices && is_all_round(0.0))
+                .then_some(("on every side, the surface", "black"))
+        }
+    }
+
+    /// The lab cannot move a light that is written into the shader.
+    fn fixed_backlight(&self) -> Option<Diagnostic> {
+        let mut graphs = self.bench.pass.stages.iter().map(|stage| &stage.shader.graph);
+        let has_dot = graphs.any(|graph| graph.live().any(|(_, node)| node.op == Op::Intrinsic(Intrinsic::Dot)));
+        let level =
+            Some(self.facing.normal.with_y(0.0).try_normalize()?).filter(|_| has_dot && !self.bench.plan.is_lit())?;
+        let far = Setup { normal: -level, eye: self.facing.point - level * 4.0, ..self.facing.clone() };
+        let (near, far) = (self.color(level)?, self.bench.run(&far, false).shown()?);
+        let message = "the shader's light is a constant, and shines on the sides that face away from the camera";
+        let is_behind = near.iter().zip(far).all(|(near, far)| far > near + 0.25);
+        is_behind.then(|| Diagnostic::note(message).help("turn the camera round the objects"))
+    }
 }
 
 /// A fog with distances of its own may end before the objects, whose middle is `distance` from the camera.

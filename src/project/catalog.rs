@@ -63,10 +63,13 @@ pub struct ProgramSource {
 }
 
 impl ProgramSource {
-    /// Whether it or its last file has any of `parts` in its name, in any letter case.
+    /// Whether it or its last file has any of `parts` in its name, in any letter case. A file such as `ps.hlsl` goes
+    /// by its folder's name.
     pub fn is_named(&self, parts: &[&str]) -> bool {
         let own = self.name.rsplit('/').next().map(str::to_owned);
-        let names = own.into_iter().chain(self.files().last().copied().map(stem));
+        let file = self.files().last().copied();
+        let folder = file.filter(|file| stem(file).len() <= 2 && stage_in_name(file).is_some()).and_then(Path::parent);
+        let names = own.into_iter().chain(file.into_iter().chain(folder).map(stem));
         names.map(|name| fold_name(&name)).any(|name| parts.iter().any(|part| name.contains(part)))
     }
 

@@ -527,3 +527,20 @@ fn a_fog_that_hides_all_objects_is_named() {
     };
     assert_eq!([is_named(8), is_named(200)], [true, false]);
 }
+
+#[test]
+fn two_stages_may_each_hold_half_of_a_light() {
+    let varyings = "struct V { float4 clip : SV_POSITION; float3 n : NORMAL, toLight : TO; };";
+    let vertex = format!(
+        "{varyings} struct LightVS {{ float3 position; }}; LightVS lights[2]; matrix world, viewProjection;
+        V main(float4 p : POSITION, float3 n : NORMAL) {{
+            V v = {{ mul(mul(p, world), viewProjection), n, lights[0].position - mul(p, world).xyz }};
+            return v;
+        }}"
+    );
+    let pixel = format!(
+        "{varyings} struct LightPS {{ int type; float3 direction; float4 color; }}; LightPS lights[2];
+        float4 main(V v) : SV_TARGET {{ return lights[0].color * saturate(dot(v.n, normalize(v.toLight))); }}"
+    );
+    assert_eq!(kinds(&Lab::new(&[("LitVS.hlsl", &vertex), ("LitPS.hlsl", &pixel)])), [LightKind::Point; 2]);
+}

@@ -141,3 +141,41 @@ fn a_folder_or_a_textures_name_marks_a_post_process() {
         assert!(gap(picture.at(0, 0), BACKGROUND) < 3 && picture.distinct_colors() > 50, "{file}");
     }
 }
+
+#[test]
+fn a_strip_covers_the_picture_although_its_pixel_shader_projects() {
+    let vertex = format!(
+        "{VARYINGS} V main(uint id : SV_VertexID)
+        {{ float2 uv = float2(id & 1, id >> 1); V v = {{ uv.x * 2 - 1, 1 - uv.y * 2, 0, 1, uv }}; return v; }}"
+    );
+    let body = "return float4(0, 1, 0, 1) + 1e-5 * saturate(mul(Pixels.Sample(s, v.uv), projection));";
+    let files = [("PostVS.hlsl", &*vertex), ("PostPS.hlsl", &post_process("matrix projection;", body))];
+    assert_eq!(Lab::new(&files).draw(SIZE).count([0, 255, 0]), 160 * 90);
+}
+
+#[test]
+fn an_integer_texture_does_not_get_the_scene() {
+    let text = post_process("Texture2D<int2> Tiles;", "return 1 - Pixels.Sample(s, v.uv) + 1e-6 * Tiles[v.clip.xy].x;");
+    assert_near(Lab::new(&[("PostPS.hlsl", &text)]).draw(SIZE).at(0, 0), BACKGROUND.map(|channel| 255 - channel));
+}
+
+#[test]
+fn a_file_that_is_named_only_for_its_stage_goes_by_its_folder() {
+    let text = format!(
+        "{VARYINGS} Texture2D last; SamplerState s; float4 main(V v) : SV_TARGET {{ return 1 - last.Sample(s, v.uv); }}"
+    );
+    let mut lab = Lab::new(&[("Invert/ps.hlsl", &text), ("Invert/vs.hlsl", &vertex_shader("p"))]);
+    assert_near(lab.draw(SIZE).at(0, 0), BACKGROUND.map(|channel| 255 - channel));
+}
+
+#[test]
+fn the_scene_is_drawn_by_a_plain_program_of_the_same_application() {
+    let (post, plain) = (post_process("", "return 1 - Pixels.Sample(s, v.uv);"), lit("0.1 + diffuse"));
+    let drawer = |files: &[(&str, &str)]| {
+        let project = Project::new(&[files, &[("One/PostPS.hlsl", &post)]].concat());
+        project.run("render --technique PostPS -o shot.png --size 16x9", 0)
+    };
+    drawer(&[("One/Water.hlsl", &plain), ("One/Wood.hlsl", &plain), ("One/Terrain.hlsl", &plain)]).says("`Wood` draws");
+    drawer(&[("Two/Wood.hlsl", &plain)]).says("`Wood` draws");
+    drawer(&[("Two/Wood.hlsl", &plain), ("One/One.vcxproj", "")]).says("the lab draws");
+}

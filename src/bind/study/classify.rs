@@ -34,20 +34,18 @@ fn projects(variable: &Variable) -> bool {
     matches!(variable.feed.source, Source::Transform(transform) if transform.projection && !transform.inverse)
 }
 
+/// Whether a projection matrix places the vertices.
+pub fn is_projected(plan: &Plan, flow: &Dataflow) -> bool {
+    plan.among(flow, flow.position).any(projects)
+}
+
 pub fn purpose(plan: &Plan, program: &Program, rehearsal: &Rehearsal, flow: &Dataflow) -> Purpose {
     if program.computes() {
         return Purpose::Screen;
     }
     let reads_normals =
         flow.color.has(Mark::Normal) || flow.lookups.iter().any(|lookup| lookup.coordinates.has(Mark::Normal));
-    let signs = Signs {
-        plan,
-        program,
-        rehearsal,
-        flow,
-        is_projected: plan.among(flow, flow.position).any(projects),
-        reads_normals,
-    };
+    let signs = Signs { plan, program, rehearsal, flow, is_projected: is_projected(plan, flow), reads_normals };
     match signs.depth() {
         Some(depth) => depth,
         None if rehearsal.pass.stages.len() > 2 || rehearsal.pass.last().is_fitted => Purpose::Surface,
@@ -79,7 +77,6 @@ struct Signs<'a> {
     program: &'a Program,
     rehearsal: &'a Rehearsal<'a>,
     flow: &'a Dataflow,
-    /// A projection matrix places its vertices.
     is_projected: bool,
     /// The mesh's normals have a bearing on its colour.
     reads_normals: bool,

@@ -58,7 +58,7 @@ impl Plan {
             _ if self.has_camera() => ground::keep_in_place(self, &rehearsal, &flow),
             _ => {}
         }
-        if pass.first().shader.interface.reads_vertex_id && !self.has_camera() {
+        if pass.first().shader.interface.reads_vertex_id && !classify::is_projected(self, &flow) {
             self.cover = classify::cover(self, &rehearsal);
         }
         if self.purpose == Purpose::Surface && self.corners == 1 && !has_hull && self.has_camera() {
