@@ -271,3 +271,13 @@ fn what_the_host_sends_and_no_shader_declares_gets_a_warning() {
     assert_clean(&check(&[("a.hlsl", FRAME), ("b.hlsl", whole), ("Frame.h", host)]));
     warns(&[("a.hlsl", "cbuffer Frame { float4 tint; float2 fog; float4 lights[4]; };")], "takes only 8 of the 16");
 }
+
+#[test]
+fn an_old_copy_of_a_shader_that_nothing_loads_is_only_likely() {
+    let (whole, old) = ("cbuffer Frame { float4 tint, fog, sun; };", "cbuffer Frame { float4 tint, sun; };");
+    let host =
+        "struct Frame { XMFLOAT4 tint, fog, sun; }; ConstantBuffer<Frame> own; void F() { L(\"a.cso\", \"b.cso\"); }";
+    let with = |own, copy| check(&[("a.hlsl", own), ("b.hlsl", whole), ("old/a.hlsl", copy), ("Game.cpp", host)]);
+    assert!(with(whole, old).passed(), "{}", with(whole, old).text(false));
+    assert!(!with(old, whole).passed());
+}

@@ -48,9 +48,11 @@ fn narrowed(record: &Record, lineup: &Lineup, member: &Member, field: &HostField
 fn unread(records: &[&Record], host: &HostStruct, largest: &Record, lineup: &Lineup) -> Option<Diagnostic> {
     let mut is_read = vec![false; host.fields.len()];
     for member in records.iter().flat_map(|record| &record.members) {
+        let end = member.offset + member.shape.size();
         let fields = host.fields.iter().zip(&mut is_read).skip(host.around(member.offset).start);
-        for (field, is_read) in fields.take_while(|(field, _)| field.offset < member.offset + member.shape.size()) {
-            *is_read |= !is_padding(&member.name) || *field.name == *member.name;
+        for (field, is_read) in fields.take_while(|(field, _)| field.offset < end) {
+            // The shader may call a whole field padding, if it has no use for it.
+            *is_read |= !is_padding(&member.name) || member.offset <= field.offset && field.end() <= end;
         }
     }
     // Bytes are padding by any name. So is a field in a gap, unless the two sides keep to the same names.

@@ -42,6 +42,8 @@ pub struct Evidence<'a> {
     pub is_beside_reflection: bool,
     /// That, and nothing uploads the struct.
     pub is_left_over: bool,
+    /// No code loads the shader, which may be an old copy.
+    pub is_abandoned: bool,
     /// Whether the two are named for the same stage, if both are named for one.
     pub shares_stage: Option<bool>,
     pub points: f32,
@@ -175,6 +177,7 @@ impl<'a> Witness<'a> {
             is_named: self.hosts.files[host.file].origin == Origin::Named,
             is_beside_reflection,
             is_left_over: is_beside_reflection && host.usages.is_empty(),
+            is_abandoned: self.places.is_abandoned(shader),
             shares_stage: stages.map(|(ours, theirs)| ours == theirs),
             points: 0.0,
         };

@@ -273,6 +273,7 @@ impl<'a> Pairing<'a> {
         }
         // Variables may be set by name, as loose globals mostly are, and a struct in no buffer may never leave the shader.
         let is_doubtful = match target.role {
+            _ if evidence.is_abandoned && suits_another(evidence, favourite) && !is_whole => true,
             Role::Cbuffer if evidence.is_beside_reflection && !is_whole => true,
             Role::Cbuffer => &*target.record.name == crate::layout::GLOBALS && evidence.usage.is_none() && share < 1.0,
             Role::Free => self.witness.targets[0].role < Role::Free,

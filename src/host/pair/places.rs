@@ -2,7 +2,7 @@
 //!
 //! A repository of tutorials holds many copies of one struct. Only their places tell which belongs to a shader.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::targets::Target;
@@ -49,6 +49,8 @@ pub struct Places<'a> {
     named: Vec<BTreeSet<&'a Path>>,
     /// For each shader, the candidates whose users name it.
     pub loaders: HashMap<&'a Path, Vec<usize>>,
+    /// The shaders that any file names, if that is most of them.
+    in_use: Option<HashSet<&'a Path>>,
 }
 
 impl<'a> Places<'a> {
@@ -64,12 +66,15 @@ impl<'a> Places<'a> {
             files.dedup_by_key(|file| file.parent());
             files.into_iter().map(|file| (file, nearest_depth(file, &code, |path| path))).collect()
         };
+        let named = named_shaders(&shaders, hosts);
+        let in_use: HashSet<&Path> = named.iter().flatten().copied().collect();
         let mut places = Self {
             hosts,
             users: Vec::new(),
             homes: Vec::new(),
             target_homes: targets.iter().map(target_home).collect(),
-            named: named_shaders(&shaders, hosts),
+            named,
+            in_use: Some(in_use).filter(|in_use| 2 * in_use.len() > shaders.len()),
             loaders: HashMap::new(),
         };
         let companions = |file: usize| {
@@ -104,6 +109,12 @@ impl<'a> Places<'a> {
             }
         };
         self.target_homes[target].iter().map(from).max().unwrap_or(Distance::Far)
+    }
+
+    /// Whether code loads most shaders by name, and none that has this target.
+    pub fn is_abandoned(&self, target: &Target) -> bool {
+        let mut shaders = target.shaders.iter().copied().chain([&*target.record.location.path]);
+        self.in_use.as_ref().is_some_and(|in_use| !shaders.any(|shader| in_use.contains(shader)))
     }
 
     pub fn loading(&self, target: &Target, candidate: usize) -> Loading {
@@ -157,7 +168,7 @@ fn named_shaders<'a>(shaders: &[&'a Path], hosts: &Hosts) -> Vec<BTreeSet<&'a Pa
         let rank = |shader: &Path| {
             let is_as_written =
                 ending.contains('/') && shader.to_string_lossy().to_lowercase().replace('\\', "/").ends_with(ending);
-            (is_as_written, shared_depth(file, shader))
+            (is_as_written, shared_depth(file, shader), shader.parent() == file.parent())
         };
         let best = namesakes.iter().map(|shader| rank(shader)).max();
         let nearest: Vec<&Path> = namesakes.iter().copied().filter(|shader| Some(rank(shader)) == best).collect();
