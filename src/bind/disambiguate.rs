@@ -69,7 +69,10 @@ pub fn settle(variables: &mut [&mut Variable], is_xna: bool) {
                 variable.default = [0.1; 4];
             }
             // A material's ambient colour is white only where the ambient light dims it.
-            Source::Manual if variable.widget != Widget::Checkbox && Name::new(variable.member()).has("ambient") => {
+            Source::Manual
+                if !matches!(variable.widget, Widget::Checkbox | Widget::Hidden)
+                    && Name::new(variable.member()).has("ambient") =>
+            {
                 if !has_ambient {
                     variable.default = [0.15, 0.15, 0.15, 1.0];
                 } else if variable.length() > 2 && fold_name(variable.member()).contains("light") {

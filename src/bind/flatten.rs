@@ -9,6 +9,7 @@ use super::vocabulary::{NAMESAKE, ONE_ANGLE, UNOWNED, WIDENED};
 use super::{Feed, LightProperty, SceneProperty, Source, defaults};
 use crate::hlsl::{self, Annotation};
 use crate::layout::Shape;
+use crate::scene::LightKind;
 use crate::source::{Location, fold_name};
 
 /// Where the walk stands.
@@ -31,6 +32,8 @@ pub struct Flattener<'a> {
     numbers_seen: usize,
     /// The elements of an array all read alike, so each pattern is worked out once.
     known: HashMap<Arc<str>, Variable>,
+    /// The same for structs: the part that each lends its members, and its kind of light.
+    structs: HashMap<Arc<str>, (Option<&'static str>, Option<LightKind>)>,
     pub variables: Vec<Variable>,
 }
 
@@ -41,6 +44,7 @@ impl<'a> Flattener<'a> {
             declaration: None,
             numbers_seen: 0,
             known: HashMap::new(),
+            structs: HashMap::new(),
             variables: Vec::new(),
         }
     }
@@ -72,22 +76,23 @@ impl<'a> Flattener<'a> {
                 }
             }
             Shape::Struct(record) => {
-                let own = Name::new(place.pattern.rsplit('.').next().unwrap_or("")).with_kind_of_light(true);
-                let of_type = Name::new(&record.name).with_kind_of_light(true);
-                let owner = of_type.owner().or(own.owner()).or(place.owner.flatten());
-                let kind = own.kind().or(of_type.kind());
+                let (owner, kind) = *self.structs.entry(place.pattern.clone()).or_insert_with(|| {
+                    let own = Name::new(place.pattern.rsplit('.').next().unwrap_or("")).with_kind_of_light(true);
+                    let of_type = Name::new(&record.name).with_kind_of_light(true);
+                    (of_type.owner().or(own.owner()).or(place.owner.flatten()), own.kind().or(of_type.kind()))
+                });
                 // `PointLight.base` is part of its holder; `Lighting.points[2]` is a light of its own.
                 if owner == Some("light") && (place.light.struct_size.is_none() || kind.is_some() || index.is_some()) {
                     let (family, struct_size) = (place.pattern.clone(), Some(record.size));
                     place.light = LightKey { family, kind, number: None, index, struct_size };
                 }
                 for member in &record.members {
-                    let pattern: Arc<str> = format!("{}.{}", place.pattern, member.name).into();
+                    let pattern: Arc<str> = [&place.pattern, ".", &member.name].concat().into();
                     let location = self
                         .known
                         .get(&pattern)
                         .map_or_else(|| Arc::new(member.location.clone()), |own| own.location.clone());
-                    let (path, offset) = (format!("{}.{}", place.path, member.name), place.offset + member.offset);
+                    let (path, offset) = ([&place.path, ".", &member.name].concat(), place.offset + member.offset);
                     let light = place.light.clone();
                     self.visit(
                         &member.shape,

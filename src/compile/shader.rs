@@ -6,10 +6,13 @@ use super::compiler::Failure;
 use super::spirv::Spirv;
 use super::{Compiler, Lifting, Resource};
 use crate::hlsl::flow::Graph;
-use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Recording, Watch, lower};
+use crate::hlsl::lower::{Entry, Execution, Interface, LowerOptions, Lowered, Recording, Watch, lower};
 use crate::hlsl::{Signature, Stage, Unit};
 use crate::layout::{Layouts, MAX_CBUFFER_BYTES};
 use crate::source::Diagnostic;
+
+/// The front end recurses as deeply as its limits on nesting allow.
+const STACK_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Debug)]
 pub struct Shader {
@@ -53,14 +56,27 @@ impl Shader {
 }
 
 impl Compiler {
-    pub fn compile(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Shader, Diagnostic> {
-        let mut lowered =
-            lower(unit, entry, &LowerOptions { lifts_numbers: self.lifting != Lifting::Never, ..*options })?;
-        if self.lifting == Lifting::IfKnown && !self.knows(&lowered.text, entry.stage) {
-            let plain = lower(unit, entry, &LowerOptions { lifts_numbers: false, ..*options })?;
-            self.owes_lifting |= plain.text != lowered.text;
-            lowered = plain;
+    /// With the numbers lifted or not, as [`Compiler::lifting`] has it.
+    fn lower(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Lowered, Diagnostic> {
+        let lower = |lifts_numbers| lower(unit, entry, &LowerOptions { lifts_numbers, ..*options });
+        if self.lifting != Lifting::IfKnown {
+            return lower(self.lifting == Lifting::Always);
         }
+        // A save waits for this, so both texts are printed at once.
+        let (lifted, plain) = std::thread::scope(|scope| {
+            let plain = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, || lower(false));
+            (lower(true), plain.ok().and_then(|thread| thread.join().ok()))
+        });
+        let lifted = lifted?;
+        let Some(plain) = plain.filter(|_| !self.knows(&lifted.text, entry.stage)).transpose()? else {
+            return Ok(lifted);
+        };
+        self.owes_lifting |= plain.text != lifted.text;
+        Ok(plain)
+    }
+
+    pub fn compile(&mut self, unit: &Unit, entry: &Entry, options: &LowerOptions) -> Result<Shader, Diagnostic> {
+        let lowered = self.lower(unit, entry, options)?;
         let layouts = Layouts::of(unit)?;
         if let Some(large) = layouts.cbuffers.iter().find(|cbuffer| cbuffer.size > MAX_CBUFFER_BYTES) {
             let message =

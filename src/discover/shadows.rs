@@ -137,6 +137,9 @@ impl Finder<'_, '_> {
             !receiver.plan.textures.iter().any(|texture| texture.name == map.texture && self.is_given(texture))
         };
         let maps: Vec<&ShadowMap> = receiver.plan.shadow_maps.iter().filter(is_open).take(MAX_MAPS).collect();
+        if maps.is_empty() {
+            return Ok(Vec::new());
+        }
         let has_size = receiver.plan.variables().any(|variable| {
             variable.is_used
                 && ["size", "resolution", "texel"].iter().any(|part| fold_name(variable.member()).contains(part))

@@ -102,7 +102,7 @@ impl<'a> Sides<'a> {
             normals.into_iter().all(|normal| self.color(normal) == Some([shade; 3]))
         };
         let plan = self.bench.plan;
-        if whites >= 2 && plan.is_lit() && is_all_round(1.0) {
+        if whites >= 2 && is_all_round(1.0) {
             Some(("on every side, the surface", "nearly white"))
         } else if whites >= 8 && plan.lights_surfaces() && self.color(Vec3::Y) == Some([1.0; 3]) {
             Some(("what faces up", "nearly white"))

@@ -104,7 +104,9 @@ impl Session {
                 *size = (*size).max(first + variable.length());
             }
         }
-        let paths: Vec<&str> = variables().map(|variable| variable.path.as_str()).collect();
+        // Only a name that fits nothing needs suggestions.
+        let lacks_any = named.iter().any(|key| !sizes.contains_key(key));
+        let paths: Vec<&str> = variables().take_while(|_| lacks_any).map(|variable| variable.path.as_str()).collect();
         let mut warnings: Vec<_> =
             layers.iter().flat_map(|(values, must_exist)| misfits(values, &sizes, *must_exist, &paths)).collect();
         for unknown in scene.bindings.keys().filter(|path| is_alone && !sizes.contains_key(&key_of(path))) {
@@ -119,7 +121,7 @@ impl Session {
             }
             _ => false,
         };
-        let passed_over = plan.variables().filter(|_| prepared.light_array.is_some()).filter(is_passed_over);
+        let passed_over = plan.variables().take_while(|_| prepared.light_array.is_some()).filter(is_passed_over);
         for variable in passed_over.filter(|variable| self.is_set(variable)).take(1) {
             let message =
                 format!("`{}` is set by hand, but the lab lists the lights as the scene has them", variable.path);
