@@ -50,6 +50,10 @@ impl Attribute {
             _ if has("weight") => 0,
             // A particle of type 0 is usually the emitter, which is not drawn.
             _ if has("scale") || has("size") || semantic == "type" || has("instance") && has("col") => 5,
+            // XNA passes a particle's own place and age as further positions.
+            _ if has("particle") && semantic == "position" && element.semantic.index > 0 => {
+                4 + u32::from(!name.contains("pos"))
+            }
             (_, Some(offset)) if !has("instance") => return Self::Mesh(offset as u32),
             _ => 4,
         };

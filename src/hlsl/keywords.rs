@@ -139,7 +139,8 @@ pub fn is_newer(name: &str) -> bool {
     const STARTS: &str = "WaveActive WavePrefix WaveReadLane WaveGetLane WaveIsFirstLane WaveMatch WaveMultiPrefix \
         QuadReadAcross QuadReadLane RayQuery RayDesc RaytracingAcceleration RAY_FLAG_ TraceRay DispatchRays DispatchMesh \
         BuiltInTriangle SetMeshOutputCounts FeedbackTexture GetAttributeAtVertex dot4add_ dot2add unpack_u8u unpack_s8s \
-        pack_clamp_ int16_t uint16_t int32_t uint32_t int64_t uint64_t float16_t float32_t float64_t vk::";
+        pack_clamp_ int16_t uint16_t int32_t uint32_t int64_t uint64_t float16_t float32_t float64_t vk:: \
+        GlobalRootSignature LocalRootSignature DispatchNodeInput ThreadNodeInput GroupNodeInput NodeOutput EmptyNode";
     STARTS.split(' ').any(|start| name.starts_with(start))
         || matches!(name, "ResourceDescriptorHeap" | "SamplerDescriptorHeap" | "IsHelperLane" | "QuadAny" | "QuadAll")
         || matches!(name, "select" | "and" | "or" | "sizeof")

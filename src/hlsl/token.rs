@@ -124,7 +124,8 @@ fn string_length(bytes: &[u8]) -> Option<usize> {
         match bytes.get(at)? {
             b'"' => return Some(at + 1),
             b'\n' => return None,
-            b'\\' if bytes.get(at + 1) != Some(&b'\n') => at += 2,
+            // That may be the end of a line, which the string then runs past.
+            b'\\' => at += 2,
             _ => at += 1,
         }
     }

@@ -150,3 +150,17 @@ fn rasterizer_ordered_views_compile_with_a_warning() {
     let shader = shader_with("RasterizerOrderedTexture2D<float> depths : register(u1);", "depths[p.xy] += 1;");
     Project::new(&[("a.hlsl", &shader)]).run("check").exits(0).says("warning[unordered-view]");
 }
+
+#[test]
+fn a_string_runs_past_a_backslash_at_the_end_of_a_line() {
+    let shader =
+        "#define SIG \"CBV(b0), \\\r\n SRV(t0)\"\r\n[RootSignature(SIG)] float4 main() : SV_TARGET { return 1; }";
+    Project::new(&[("a.hlsl", shader)]).run("check").exits(0).says("1 shader compiled");
+}
+
+#[test]
+fn a_work_graph_is_not_judged_by_fxcs_rules() {
+    let node =
+        "struct R { uint i; }; [Shader(\"node\")] [NumThreads(1, 1, 1)] void first(DispatchNodeInputRecord<R> r) {}";
+    Project::new(&[("a.hlsl", node), ("b.hlsl", PIXEL)]).run("check").exits(0).says("was not compiled");
+}

@@ -544,3 +544,17 @@ fn two_stages_may_each_hold_half_of_a_light() {
     );
     assert_eq!(kinds(&Lab::new(&[("LitVS.hlsl", &vertex), ("LitPS.hlsl", &pixel)])), [LightKind::Point; 2]);
 }
+
+#[test]
+fn a_particles_own_place_is_not_the_meshs() {
+    let draw = |place: &str| {
+        let text = format!(
+            "matrix world, viewProjection;
+            float4 VS(float4 p : POSITION, float4 particlePosition : POSITION1, out float4 c : COLOR) : SV_POSITION
+            {{ c = p; return mul(mul({place}, world), viewProjection); }}
+            float4 PS(float4 c : COLOR) : SV_TARGET {{ return c; }}"
+        );
+        Lab::new(&[("Shader.hlsl", &text)]).draw_anyway(SIZE)
+    };
+    assert_alike(&draw("p + particlePosition"), &draw("p"));
+}

@@ -281,3 +281,11 @@ fn an_old_copy_of_a_shader_that_nothing_loads_is_only_likely() {
     assert!(with(whole, old).passed(), "{}", with(whole, old).text(false));
     assert!(!with(old, whole).passed());
 }
+
+#[test]
+fn a_shared_struct_that_no_buffer_holds_is_no_error() {
+    let header = "struct Frame { float tint; }; struct Payload { bool hit; };";
+    let shader = "#include \"Shared.h\"\nConstantBuffer<Frame> frame;";
+    assert!(check(&[("a.hlsl", shader), ("Shared.h", header)]).passed());
+    assert!(!check(&[("a.hlsl", &format!("{shader} StructuredBuffer<Payload> all;")), ("Shared.h", header)]).passed());
+}

@@ -13,7 +13,7 @@ pub fn attributes(cursor: &mut Cursor) -> Parsed<Vec<Attribute>> {
             cursor.skip_bracketed()?;
             continue;
         }
-        if cursor.peek(1) == "shader" {
+        if cursor.peek(1).eq_ignore_ascii_case("shader") {
             cursor.note_newer("`[shader]`");
         }
         cursor.at += 1;

@@ -219,16 +219,18 @@ impl<'a> Pairing<'a> {
 
     /// `favourite` is the best pair that the same host struct has.
     fn certainty(&self, evidence: &Evidence, favourite: &Evidence) -> Option<Certainty> {
-        if evidence.is_shared {
-            return Some(Certainty::Sure);
-        }
         let (target, host) =
             (&self.witness.targets[evidence.target], &self.witness.hosts.candidates[evidence.candidate]);
+        let sure_if = |holds: bool| if holds { Certainty::Sure } else { Certainty::Likely };
+        // Beside buffers, a struct that none holds may never leave the shader, as a ray's payload does not.
+        let may_stay_inside = target.role == Role::Free && self.witness.targets[0].role < Role::Free;
+        if evidence.is_shared {
+            return Some(sure_if(evidence.is_named || !may_stay_inside));
+        }
         let (share, overlap) = (evidence.overlap.share(), evidence.overlap);
         let is_whole = share > 0.95 && overlap.common >= 2.0;
         let is_named_alike =
             evidence.name >= NameMatch::Akin || evidence.name >= NameMatch::Generic && evidence.is_named;
-        let sure_if = |holds: bool| if holds { Certainty::Sure } else { Certainty::Likely };
         let fills_a_buffer = self.taken.get(&evidence.candidate).is_some_and(|role| *role <= Role::Element);
         if target.role > Role::Element && fills_a_buffer && target.record.name != host.definition.name {
             return None;
@@ -271,13 +273,12 @@ impl<'a> Pairing<'a> {
                 certainty = is_plausible.then_some(Certainty::Likely)?;
             }
         }
-        // Variables may be set by name, as loose globals mostly are, and a struct in no buffer may never leave the shader.
+        // Variables may be set by name, as loose globals mostly are.
         let is_doubtful = match target.role {
             _ if evidence.is_abandoned && suits_another(evidence, favourite) && !is_whole => true,
             Role::Cbuffer if evidence.is_beside_reflection && !is_whole => true,
             Role::Cbuffer => &*target.record.name == crate::layout::GLOBALS && evidence.usage.is_none() && share < 1.0,
-            Role::Free => self.witness.targets[0].role < Role::Free,
-            _ => false,
+            _ => may_stay_inside,
         };
         let is_unfit = is_object(&host.definition) && evidence.usage.is_none();
         Some(certainty.min(sure_if(evidence.is_named || !(is_doubtful || is_unfit))))
