@@ -35,6 +35,8 @@ pub struct Plan {
     pub refused_bindings: Vec<(String, Diagnostic)>,
     pub purpose: Purpose,
     pub shadow_maps: Vec<ShadowMap>,
+    /// It has no light to say what casts its shadows, and reads them as only a sun's can be read.
+    pub(super) needs_sun: bool,
     /// It throws a picture onto the scene from a light.
     pub has_projector: bool,
     pub height_field: Option<HeightField>,

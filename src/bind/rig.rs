@@ -103,7 +103,9 @@ impl Plan {
             let is_cube = map.is_some_and(|map| map.kind.dimension == Dimension::Cube);
             let fallback = if is_cube {
                 LightKind::Point
-            } else if slot.is_none() || map.is_some_and(|map| fold_name(&map.texture).contains("spot")) {
+            } else if slot.is_none() && !self.needs_sun
+                || map.is_some_and(|map| fold_name(&map.texture).contains("spot"))
+            {
                 LightKind::Spot
             } else {
                 LightKind::Directional

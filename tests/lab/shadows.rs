@@ -91,3 +91,15 @@ fn a_gbuffer_may_hold_the_place_in_the_map() {
         }";
     assert_shadows(&Lab::new(&[("Fill.hlsl", writer), ("Light.hlsl", reader)]).draw([160, 90]));
 }
+
+#[test]
+fn a_shader_with_no_light_that_does_not_divide_by_w_gets_a_sun() {
+    let text = "matrix world, viewProjection, lightViewProjection; Texture2D shadowMap; SamplerComparisonState s;
+        float4 VS(float4 p : POSITION, out float4 seen : TEXCOORD) : SV_POSITION
+        { p = mul(p, world); seen = mul(p, lightViewProjection); return mul(p, viewProjection); }
+        float4 PS(float4 seen : TEXCOORD) : SV_TARGET {
+            float open = shadowMap.SampleCmpLevelZero(s, seen.xy * float2(0.5, -0.5) + 0.5, seen.z - 0.002);
+            return float4(1 - open, open, 0, 1);
+        }";
+    assert_shadows(&Lab::new(&[("Lit.hlsl", text)]).draw([160, 90]));
+}

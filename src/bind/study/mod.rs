@@ -16,6 +16,7 @@ mod switches;
 mod tuning;
 
 pub use self::lamps::Guesses;
+use self::misplaced::Misreading;
 use self::rehearsal::Rehearsal;
 use super::bench::main_pass;
 use super::dataflow::{Inputs, Lookup, Mark};
@@ -74,8 +75,10 @@ impl Plan {
         self.shows_vertex_colors =
             flow.color.has(Mark::Color) && self.textures.is_empty() && !self.is_lit() && shows(0.25) == 0.25;
         if self.purpose == Purpose::Surface && (has_hull || has_geometry || !self.shadow_maps.is_empty()) {
+            self.needs_sun = !self.is_lit()
+                && misplaced::find(self, &rehearsal).is_some_and(|(how, _)| how == Misreading::Undivided);
             surface::suit(self, &rehearsal);
-            self.warnings.extend(misplaced::warning(self, &rehearsal));
+            self.warnings.extend(misplaced::find(self, &rehearsal).map(|(_, warning)| warning));
         }
     }
 

@@ -274,8 +274,9 @@ impl<'a> Pairing<'a> {
             }
         }
         // Variables may be set by name, as loose globals mostly are.
+        let has_better_use = !favourite.is_abandoned || suits_another(evidence, favourite) && !is_whole;
         let is_doubtful = match target.role {
-            _ if evidence.is_abandoned && suits_another(evidence, favourite) && !is_whole => true,
+            _ if evidence.is_abandoned && has_better_use => true,
             Role::Cbuffer if evidence.is_beside_reflection && !is_whole => true,
             Role::Cbuffer => &*target.record.name == crate::layout::GLOBALS && evidence.usage.is_none() && share < 1.0,
             _ => may_stay_inside,
