@@ -208,7 +208,7 @@ impl Binder<'_> {
     fn has_slanted_lookups(&self, stage: &Compiled) -> bool {
         let names = || stage.unit.names_reached([&*stage.shader.entry.name]);
         stage.stage() == Stage::Pixel
-            && self.pass.work != frame::Work::Fullscreen
+            && !matches!(self.pass.work, frame::Work::Fullscreen | frame::Work::Sky)
             && names().iter().any(|name| matches!(*name, "Sample" | "SampleBias" | "SampleGrad" | "SampleCmp"))
     }
 

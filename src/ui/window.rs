@@ -25,6 +25,9 @@ const MAX_LOSSES: u32 = 4;
 /// Time does not leap after the window has been hidden or idle.
 const LONGEST_STEP: Duration = Duration::from_millis(250);
 
+/// Wine paints a window's background a moment after it asks for a frame, over what has been presented by then.
+const REPAINT_AFTER: Duration = Duration::from_millis(400);
+
 pub struct Open {
     /// Absent only while it is being replaced.
     screen: Option<Screen>,
@@ -36,6 +39,7 @@ pub struct Open {
     is_hidden: bool,
     /// The fingerprint of the interface on the screen, unless the screen is out of date anyway.
     shown: Option<u64>,
+    repaint_at: Option<Instant>,
     frames: u64,
     losses: u32,
     /// Set while there is no device.
@@ -69,6 +73,7 @@ impl Open {
             dropped: Vec::new(),
             is_hidden: false,
             shown: None,
+            repaint_at: None,
             frames: 0,
             losses: 0,
             reopening: None,
@@ -90,6 +95,7 @@ impl Open {
                 self.refresh();
             }
             WindowEvent::RedrawRequested | WindowEvent::Resized(_) | WindowEvent::ScaleFactorChanged { .. } => {
+                self.repaint_at = cfg!(windows).then(|| Instant::now() + REPAINT_AFTER);
                 self.refresh();
             }
             WindowEvent::Moved(_) => self.follow_monitor(),
@@ -117,7 +123,7 @@ impl Open {
             return Ok(Some(reopening.due));
         }
         let slow_build = work.build_turns_slow_at().filter(|_| !self.says_building);
-        Ok([self.next_frame(), work.next_update(), slow_build].into_iter().flatten().min())
+        Ok([self.next_frame(), work.next_update(), slow_build, self.repaint_at].into_iter().flatten().min())
     }
 
     fn follow_monitor(&mut self) {
@@ -151,6 +157,9 @@ impl Open {
         if !self.dropped.is_empty() {
             let next = work.take_drop(&std::mem::take(&mut self.dropped));
             self.switch(work, next)?;
+        }
+        if self.repaint_at.take_if(|time| *time <= Instant::now()).is_some() {
+            self.refresh();
         }
         let before = work.reloaded_at();
         if work.update() || !work.commands.is_empty() || work.is_slow_building() != self.says_building {

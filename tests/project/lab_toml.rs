@@ -21,7 +21,7 @@ fn numbers(numbers: &[f64]) -> Setting {
 
 #[test]
 fn format_1_opens_with_every_key() {
-    let at = |name: &str| in_repository("tests/project/format-1").join(name);
+    let at = |name: &str| std::path::absolute(in_repository("tests/project/format-1").join(name)).unwrap();
     let ball = Object {
         name: "Ball".into(),
         mesh: MeshSource::Primitive(Primitive::CoarseSphere),
